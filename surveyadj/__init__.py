@@ -1,0 +1,56 @@
+"""Survey adjustment with correlated instrument errors. The names in `__all__` are the public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from surveyadj.adjustment.result import Result, adjust
+    from surveyadj.errors import InputError, SurveyAdjError, UnsolvableError
+    from surveyadj.formats.loading import load, save
+    from surveyadj.model.instruments import ErrorSource, Instrument
+    from surveyadj.model.observations import Observation, correlated
+    from surveyadj.model.points import Point
+    from surveyadj.model.project import Project
+    from surveyadj.model.settings import Settings
+
+__all__ = [
+    "ErrorSource",
+    "InputError",
+    "Instrument",
+    "Observation",
+    "Point",
+    "Project",
+    "Result",
+    "Settings",
+    "SurveyAdjError",
+    "UnsolvableError",
+    "adjust",
+    "correlated",
+    "load",
+    "save",
+]
+
+# Imported on first use, so that each command starts with only what it needs.
+_HOMES = {
+    "adjustment.result": ("Result", "adjust"),
+    "errors": ("InputError", "SurveyAdjError", "UnsolvableError"),
+    "formats.loading": ("load", "save"),
+    "model.instruments": ("ErrorSource", "Instrument"),
+    "model.observations": ("Observation", "correlated"),
+    "model.points": ("Point",),
+    "model.project": ("Project",),
+    "model.settings": ("Settings",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

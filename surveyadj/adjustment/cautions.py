@@ -1,0 +1,95 @@
+"""What a user should know about a solution before trusting it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from surveyadj.adjustment.diagnosis import offsets
+from surveyadj.adjustment.solve import Solved
+from surveyadj.arrays import Bools, Floats
+from surveyadj.errors import Problem
+from surveyadj.model.precision import observation_groups
+from surveyadj.phrases import counted, listed
+
+WEAK_SIGMA = 10.0
+MOST_MISCLOSURES = 50
+
+
+def find_warnings(solved: Solved, xyz: Floats, sigmas: Floats, dof: int) -> Iterator[Problem]:
+    model = solved.solution.system.model
+    project, settings = model.network.project, model.settings
+    yield from map(Problem, project.notes)
+    for omission in solved.omissions:
+        problem, gone = omission.problem, counted(len(omission.rows), "observation")
+        message = f"{problem.message} Left out" + (f", with {gone}." if problem.table == "points" else ".")
+        yield Problem(message, problem.place, problem.table, problem.row, problem.column)
+    yield from solved.remarks
+    yield from _points(solved, xyz, sigmas)
+    yield from _datum(solved)
+    yield from _misclosures(solved)
+    if settings.sigma_used == "aposteriori" and not dof and not settings.planning:
+        yield Problem("With no degrees of freedom there is no a posteriori σ, so the a priori one is stated.")
+    if settings.correlations != "all" and model.specified:
+        yield Problem("Shared errors are treated as independent, for comparison only: these σ are not the true ones.")
+    present = {source.name for source in model.sources if len(source.rows)}
+    for row, source in enumerate(project.sources):
+        if source.sigma and source.name not in present:
+            message = f"no observation in use has the error '{source.name}'. Check its effect and groups."
+            yield Problem(message, f"Sources, row {row + 1}", "sources", row, "effect")
+    if settings.variance_factors and (stray := settings.variance_factors.keys() - observation_groups(project)[1]):
+        yield Problem(f"There is no group {listed(sorted(stray))}, so its variance factor does nothing.")
+
+
+def _points(solved: Solved, xyz: Floats, sigmas: Floats) -> Iterator[Problem]:
+    network = solved.solution.system.model.network
+    points = network.project.points
+
+    def about(marked: Bools, message: str) -> Iterator[Problem]:
+        if len(rows := np.flatnonzero(marked)):
+            yield Problem(message.format(listed(points.name[rows])), "", "points", int(rows[0]), "name")
+
+    idle = ~network.involved.any(axis=1) & ~network.fixed.any(axis=1)
+    idle[[o.problem.row for o in solved.omissions if o.problem.table == "points" and o.problem.row is not None]] = False
+    yield from about(idle, "Not adjusted, because no observation in use reaches them: {}.")
+    yield from about(network.is_mark, "Used as reference marks, for their azimuth alone and with no position: {}.")
+    yield from about((sigmas > WEAK_SIGMA).any(axis=1), "Barely determined, with a σ above 10 m: {}. Add observations.")
+    if network.settings.is_line:
+        for row in np.flatnonzero(np.diff(xyz[:, 0]) < 0).tolist():
+            message = f"{points.name[row + 1]} comes out before {points.name[row]}. Check the order of the points."
+            yield points.problem(row + 1, "name", message)
+
+
+def _datum(solved: Solved) -> Iterator[Problem]:
+    network = solved.solution.system.model.network
+    if network.settings.is_line or network.settings.datum == "free":
+        return
+    for free in solved.datum.free:
+        if free.by_default and free.chosen is not None:
+            names = network.names[np.unique(free.part.coordinates[free.chosen] // 3)]
+            yield Problem(
+                f"No fixed point settles the {listed(free.open_to)}, so this is a free network that changes "
+                f"{listed(names, 4)} least. Coordinates and their σ refer to that datum."
+            )
+
+
+def _misclosures(solved: Solved) -> Iterator[Problem]:
+    network = solved.solution.system.model.network
+    limit, observations = network.settings.misclosure_limit, network.project.observations
+    if limit is None:
+        return
+    # Computed start values drift across a large network, so there the adjusted coordinates are the yardstick.
+    computed = (network.unknown & np.isnan(network.project.points.xyz)).any(axis=1)
+    drifting = np.append(computed, False)[network.ends].any(axis=0)
+    solution, misses = solved.solution, solved.start_offsets
+    if drifting.any():
+        misses = np.where(drifting, offsets(solution.system.model, solution.values, solution.misclosure), misses)
+    beyond = np.flatnonzero(misses > limit)
+    for index in beyond[np.argsort(-misses[beyond])][:MOST_MISCLOSURES]:
+        row = network.rows[index]
+        message = (
+            f"{observations.describe(row)} misses the {'adjusted' if drifting[index] else 'approximate'} "
+            f"coordinates by {misses[index]:.3f} m, beyond the limit of {limit:g} m. It is kept: check it."
+        )
+        yield observations.problem(row, "value", message)
+    if len(beyond) > MOST_MISCLOSURES:
+        yield Problem(f"{counted(len(beyond) - MOST_MISCLOSURES, 'more observation')} miss by over {limit:g} m.")

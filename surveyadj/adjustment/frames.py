@@ -1,0 +1,137 @@
+"""How coordinates turn into what an instrument sees: distances, bearings and zenith angles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surveyadj.arrays import Bools, Floats, Ints
+from surveyadj.model.settings import Settings
+
+COMPASS = {"n": (1.0, 0.0), "s": (-1.0, 0.0), "e": (0.0, 1.0), "w": (0.0, -1.0)}
+
+
+@dataclass(frozen=True, slots=True)
+class Measured:
+    """Values along sights, with their derivatives by the x, y, z of the start and of the end (n × 3)."""
+
+    value: Floats
+    by_start: Floats
+    by_end: Floats
+
+    @classmethod
+    def of_difference(cls, value: Floats, by_end: Floats) -> "Measured":
+        """For a value that depends on end − start alone."""
+        return cls(value, -by_end, by_end)
+
+
+def north_east(axes: str) -> Floats:
+    """The 2 × 2 matrix that turns x, y into north, east."""
+    return np.array([COMPASS[axes[0]], COMPASS[axes[1]]]).T
+
+
+def bearing_plane(settings: Settings) -> Floats:
+    """The matrix that turns x, y into two axes in which a bearing is atan2(second, first)."""
+    return north_east(settings.axes) * [[1.0], [1.0 if settings.angle_sense == "clockwise" else -1.0]]
+
+
+class FlatFrame:
+    """Cartesian coordinates with parallel plumb lines.
+
+    Each method takes all coordinates and the point numbers at the two ends. `lift` is the target's height
+    less the instrument's.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.plane = bearing_plane(settings)
+
+    def difference(self, xyz: Floats, start: Ints, end: Ints, lift: Floats | float = 0.0) -> Floats:
+        delta = xyz.take(end, axis=0) - xyz.take(start, axis=0)
+        delta[:, 2] += lift
+        return delta
+
+    def horizontal(self, xyz: Floats, start: Ints, end: Ints) -> Measured:
+        delta = self.difference(xyz, start, end)
+        delta[:, 2] = 0
+        length = np.sqrt(np.einsum("ij,ij->i", delta, delta))
+        return Measured.of_difference(length, delta / length[:, None])
+
+    def slope(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Measured:
+        delta = self.difference(xyz, start, end, lift)
+        length = np.linalg.norm(delta, axis=1)
+        return Measured.of_difference(length, delta / length[:, None])
+
+    def bearing(self, xyz: Floats, start: Ints, end: Ints) -> Measured:
+        return self._bearing(self.difference(xyz, start, end))
+
+    def azimuth(self, xyz: Floats, start: Ints, end: Ints) -> Measured:
+        """The bearing that an observed azimuth is compared with."""
+        return self.bearing(xyz, start, end)
+
+    def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Measured:
+        return self._zenith(self.difference(xyz, start, end, lift))
+
+    def _bearing(self, delta: Floats) -> Measured:
+        first, second = self.plane @ delta[:, :2].T
+        turn = np.linalg.det(self.plane) / (first * first + second * second)
+        by_end = np.column_stack([-delta[:, 1] * turn, delta[:, 0] * turn, np.zeros(len(delta))])
+        return Measured.of_difference(np.arctan2(second, first), by_end)
+
+    def _zenith(self, delta: Floats) -> Measured:
+        level, up = np.hypot(delta[:, 0], delta[:, 1]), delta[:, 2]
+        # A plumb sight has no direction to lean in; it then says nothing about the plan position.
+        lean = np.divide(up, level, out=np.zeros(len(up)), where=level > 0)
+        by_end = np.column_stack([delta[:, 0] * lean, delta[:, 1] * lean, -level])
+        return Measured.of_difference(np.arctan2(level, up), by_end / (level * level + up * up)[:, None])
+
+
+class LineFrame(FlatFrame):
+    """Points on the x axis in the order of their numbers, which makes distances linear."""
+
+    def horizontal(self, xyz: Floats, start: Ints, end: Ints) -> Measured:
+        sign = np.sign(end - start).astype(float)
+        return Measured.of_difference(sign * (xyz[end, 0] - xyz[start, 0]), np.outer(sign, [1.0, 0.0, 0.0]))
+
+
+class CurvedFrame(FlatFrame):
+    """Ground coordinates in plan and heights above a curved earth, seen through refracting air."""
+
+    def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Measured:
+        flat, delta = super().zenith(xyz, start, end, lift), self.difference(xyz, start, end) * [1, 1, 0]
+        level = np.linalg.norm(delta, axis=1)
+        bend = (1 - self.settings.refraction) / (2 * self.settings.earth_radius)
+        along = delta / np.where(level > 0, level, 1.0)[:, None]
+        return Measured.of_difference(flat.value + bend * level, flat.by_end + bend * along)
+
+
+class TangentFrame(FlatFrame):
+    """Cartesian coordinates that touch the earth at `centre`; plumb lines lean away from there.
+
+    The derivatives leave out the change of the lean, which is a part in (sight / earth radius).
+    """
+
+    def __init__(self, settings: Settings, centre: Floats, has_height: Bools) -> None:
+        super().__init__(settings)
+        self.centre, self.has_height = centre, has_height
+
+    def _levelled(self, xyz: Floats, start: Ints, delta: Floats) -> Floats:
+        lean = (xyz[start, :2] - self.centre) / self.settings.earth_radius
+        up = delta[:, 2] + np.einsum("ij,ij->i", lean, delta[:, :2])
+        return np.column_stack([delta[:, :2] - lean * delta[:, 2:], up])
+
+    def bearing(self, xyz: Floats, start: Ints, end: Ints) -> Measured:
+        delta = self.difference(xyz, start, end)
+        delta[:, 2] *= self.has_height[start] & self.has_height[end]
+        return self._bearing(self._levelled(xyz, start, delta))
+
+    def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Measured:
+        return self._zenith(self._levelled(xyz, start, self.difference(xyz, start, end, lift)))
+
+
+def choose_frame(settings: Settings, xyz: Floats, involved: Bools) -> FlatFrame:
+    """`involved` marks the coordinates that take part in the adjustment."""
+    if settings.is_line:
+        return LineFrame(settings)
+    if settings.earth == "tangent" and involved[:, 0].any():
+        return TangentFrame(settings, xyz[involved[:, 0], :2].mean(axis=0), involved[:, 2])
+    return CurvedFrame(settings) if settings.earth == "curved" else FlatFrame(settings)

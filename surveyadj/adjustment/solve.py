@@ -1,0 +1,218 @@
+"""From a project to a converged solution, leaving out, with the reason, whatever is not determined."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from surveyadj.adjustment import diagnosis
+from surveyadj.adjustment.datum import Datum, find_parts
+from surveyadj.adjustment.equations import Linearisation, Model
+from surveyadj.adjustment.iteration import Diverged, Solution, iterate
+from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.start import StartValues, find_start_values
+from surveyadj.adjustment.system import System, Weighting
+from surveyadj.arrays import Bools, Floats
+from surveyadj.errors import InputError, Problem, UnsolvableError
+from surveyadj.model.checks import check
+from surveyadj.model.project import Project
+from surveyadj.phrases import counted, listed
+from surveyadj.progress import Progress, silent
+
+ABSURD_VARIANCE_FACTOR = 1e4
+
+
+@dataclass(frozen=True, slots=True)
+class Omission:
+    """Something that was left out, and the project's observation rows that went with it."""
+
+    problem: Problem
+    rows: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Solved:
+    """`start_offsets` says by what length each observation in use missed the start values."""
+
+    solution: Solution
+    datum: Datum
+    omissions: tuple[Omission, ...]
+    remarks: tuple[Problem, ...]
+    start_offsets: Floats
+
+
+@dataclass
+class _Attempt:
+    """What is still in the adjustment. Each method that finds a fault takes it out and records why."""
+
+    project: Project
+    used: Bools
+    progress: Progress
+    dropped: set[str] = field(default_factory=set)
+    omissions: list[Omission] = field(default_factory=list)
+    remarks: list[Problem] = field(default_factory=list)
+    start: StartValues | None = None
+
+    def run(self) -> Solved | None:
+        """The solution, or None after taking something out."""
+        network = Network(self.project, self.used)
+        if not network.size:
+            raise UnsolvableError([Problem("Nothing can be adjusted."), *(o.problem for o in self.omissions)])
+        if self.omit_lone_directions(network):
+            return None
+        self.progress("Finding start values", 0.0)
+        self.start = self.start or find_start_values(network)
+        if (missing := network.unknown & np.isnan(self.start.xyz)).any():
+            self.omit_points(network, diagnosis.unplaced(network, missing, self.start.ambiguous))
+            return None
+        model = Model(network, self.start.xyz, self.dropped)
+        at = model.linearise(model.start_values())
+        datum = Datum(model, at.design, at.values)
+        if adrift := [free for free in datum.free if free.chosen is None]:
+            self.omit_points(network, diagnosis.floating(network, adrift))
+            return None
+        system = first_system(model, datum, at, self.progress)
+        if self.omit_dependent(system, datum):
+            return None
+        offsets = diagnosis.offsets(model, at.values, at.misclosure)
+        solution = self.converge(system, datum, at)
+        if self.omit_dependent(solution.system, datum):
+            return None
+        return Solved(solution, datum, tuple(self.omissions), tuple(self.remarks), offsets)
+
+    def converge(self, system: System, datum: Datum, at: Linearisation) -> Solution:
+        """Wrong approximate coordinates can lead astray, so a failure is tried again without them."""
+        model, solution = system.model, None
+        with suppress(Diverged):
+            solution = iterate(system, datum, at, at.values, self.progress)
+        if solution is None or solution.sum_of_squares > ABSURD_VARIANCE_FACTOR * model.network.size:
+            fresh = self.restart(system, datum, at.values)
+            if fresh and (solution is None or fresh.sum_of_squares < solution.sum_of_squares / 2):
+                message = (
+                    "The approximate coordinates do not fit the observations, so start values were computed "
+                    "instead. Check the coordinates of the points that are not fixed."
+                )
+                self.remarks.append(Problem(message))
+                return fresh
+        if solution is None:
+            raise UnsolvableError(diagnosis.likeliest_blunders(model, at))
+        return solution
+
+    def restart(self, system: System, datum: Datum, origin: Floats) -> Solution | None:
+        model, network = system.model, system.model.network
+        if model.settings.is_line or np.isnan(self.project.points.xyz[network.unknown]).all():
+            return None
+        xyz = find_start_values(network, trust_approximations=False).xyz
+        at = model.linearise(model.start_values(np.where(np.isnan(xyz), model.start, xyz)))
+        with suppress(Diverged):
+            return iterate(first_system(model, datum, at, self.progress), datum, at, origin, self.progress)
+        return None
+
+    def omit(self, omissions: list[Omission]) -> None:
+        self.omissions += omissions
+        self.used = self.used.copy()
+        self.used[[row for omission in omissions for row in omission.rows]] = False
+
+    def omit_points(self, network: Network, loose: diagnosis.Loose) -> None:
+        touching = np.flatnonzero(network.touching(loose.coordinates))
+        if self.project.settings.is_line or not len(touching):
+            raise UnsolvableError(loose.problems)
+        owner = {problem.row: number for number, problem in enumerate(loose.problems)}
+        rows: list[list[int]] = [[] for _ in loose.problems]
+        for row, ends in zip(network.rows[touching].tolist(), network.ends[:, touching].T.tolist(), strict=True):
+            rows[next((owner[end] for end in ends if end in owner), 0)].append(row)
+        self.omit([Omission(problem, tuple(own)) for problem, own in zip(loose.problems, rows, strict=True)])
+
+    def omit_lone_directions(self, network: Network) -> bool:
+        observations, omissions = self.project.observations, []
+        for indices in diagnosis.lone_directions(network):
+            rows = network.rows[indices].tolist()
+            message = (
+                f"{observations.describe(rows[0])} is the only target of its set, so it says nothing about "
+                "the points. Add a second target to the set."
+            )
+            omissions.append(Omission(observations.problem(rows[0], "target", message), tuple(rows)))
+        self.omit(omissions)
+        return bool(omissions)
+
+    def omit_dependent(self, system: System, datum: Datum) -> bool:
+        model, network = system.model, system.model.network
+        if not len(system.factor.pinned):
+            return False
+        sources = diagnosis.undetermined_estimates(system)
+        if len(sources) < len(system.factor.pinned):
+            held = datum.held_columns(system.motions, nearby=True)
+            if datum.defect:
+                basis = (system.motions, system.conditions)
+                system = System(system.weighting, system.whole_design, basis, held, system.ordering)
+            self.omit_points(network, diagnosis.undetermined_points(system))
+        else:
+            problems = [diagnosis.estimate_problem(network, s) for s in {s.key: s for s in sources}.values()]
+            if model.settings.is_line:
+                raise UnsolvableError(problems)
+            self.dropped |= {source.key for source in sources}
+            self.omissions += map(Omission, problems)
+        return True
+
+
+def first_system(model: Model, datum: Datum, at: Linearisation, progress: Progress = silent) -> System:
+    weighting = Weighting(model, model.own_weights, model.settings.weights, model.settings.correlations)
+    basis = datum.basis(at.design, at.values)
+    return System(weighting, at.design, basis, datum.held_columns(basis[0]), progress=progress)
+
+
+def solve(project: Project, progress: Progress = silent) -> Solved:
+    check(project)
+    network = Network(project, project.observations.active)
+    if not network.size:
+        noun = "distances" if project.settings.is_line else "observations"
+        raise UnsolvableError(f"There are no {noun} to adjust. Add some, or switch some on.")
+    if project.settings.planning:
+        _require_positions(network)
+    if project.settings.is_line:
+        _require_one_line(network)
+    attempt = _Attempt(project, project.observations.active, progress)
+    while (solved := attempt.run()) is None:
+        pass
+    return solved
+
+
+def _require_positions(network: Network) -> None:
+    points = network.project.points
+    lacking = network.involved & np.isnan(points.xyz)
+    if not network.of_kind("slope_distance", "zenith").any():
+        lacking[:, 2] = False
+    message = "planning needs an approximate {} for {}. Give it."
+    problems = [
+        points.problem(point, "xyz"[axis], message.format("height" if axis == 2 else "position", points.name[point]))
+        for point, axis in np.argwhere(lacking).tolist()
+        if axis != 1
+    ]
+    if problems:
+        raise InputError(problems)
+
+
+def _require_one_line(network: Network) -> None:
+    """A line is small enough that a gap in it is always a mistake, and not something to adjust around."""
+    points, problems = network.project.points, []
+    held = network.fixed[:, 0]
+    for point in np.flatnonzero(~network.involved[:, 0] & ~held):
+        message = f"no distance connects {points.name[point]}. Add one, or delete the point."
+        problems.append(points.problem(point, "name", message))
+    parts = [part.points for part in find_parts(network)]
+    for members in parts:
+        if not (held[members].any() if held.any() else members[0] == min(part[0] for part in parts)):
+            message = (
+                f"no distance joins {listed(points.name[members])} to "
+                f"{'a fixed point' if held.any() else 'the start of the line'}. Add one."
+            )
+            problems.append(points.problem(members[0], "name", message))
+    needed = len(points) - max(1, int(held.sum()))
+    if problems and network.size < needed:
+        message = (
+            f"Too few distances: {counted(len(points), 'point')} need at least {needed}, "
+            f"and there {'is' if network.size == 1 else 'are'} {network.size}."
+        )
+        problems.insert(0, Problem(message))
+    if problems:
+        raise UnsolvableError(problems)

@@ -1,0 +1,44 @@
+"""The errors that a user can cause, each carrying its place as fields."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+MOST_PROBLEMS_SHOWN = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """What is wrong and how to cure it. `table`, `row` (from 0) and `column` locate the cell."""
+
+    message: str
+    place: str = ""
+    table: str = ""
+    row: int | None = None
+    column: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class SurveyAdjError(Exception):
+    """Base of every error that surveyadj raises on purpose."""
+
+    def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
+        if isinstance(problems, str):
+            problems = Problem(problems)
+        self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
+        if len(self.problems) > len(lines):
+            lines.append(f"... and {len(self.problems) - len(lines)} more problems")
+        return "\n".join(lines)
+
+
+class InputError(SurveyAdjError):
+    """The input is malformed or contradicts itself. Exit status 2."""
+
+
+class UnsolvableError(SurveyAdjError):
+    """The input is well formed but does not determine a result. Exit status 1."""

@@ -1,0 +1,1 @@
+"""Sparse Cholesky factorisation and the selected inverse. Knows nothing of surveying."""

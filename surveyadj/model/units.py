@@ -1,0 +1,128 @@
+"""Units, and numbers as people type them. Everything inside is metres, radians and plain ratios."""
+
+import math
+import re
+from dataclasses import dataclass
+from enum import Enum
+
+from surveyadj.errors import InputError
+from surveyadj.phrases import choices
+
+ARCSEC = math.pi / 648_000
+LENGTHS = {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "um": 1e-6, "nm": 1e-9}
+LENGTHS |= {"ft": 0.3048, "usft": 1200 / 3937}
+ANGLES = {"deg": math.pi / 180, "gon": math.pi / 200, "rad": 1.0, "arcsec": ARCSEC}
+ANGLES |= {"mgon": math.pi / 200_000, "cc": math.pi / 2_000_000, "mrad": 1e-3}
+RATIOS = {"ppm": 1e-6, "ratio": 1.0}
+FACTORS = LENGTHS | ANGLES | RATIOS | {"": 1.0, "dms": ANGLES["deg"]}
+SPELLINGS = {
+    "°": "deg", "degree": "deg", "degrees": "deg", "grad": "gon", "grads": "gon", "gons": "gon",
+    '"': "arcsec", "″": "arcsec", "sec": "arcsec", "µm": "um", "μm": "um", "mm/km": "ppm",
+    "metre": "m", "metres": "m", "meter": "m", "meters": "m", "feet": "ft", "ftus": "usft", "d-m-s": "dms",
+}  # fmt: skip
+SYMBOLS = {"deg": "°", "arcsec": "″", "usft": "US ft", "dms": "D-M-S"}
+
+_NUMBER = re.compile(r"([-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
+_DMS = re.compile(
+    r"""([-+]?)(\d{1,4})\s*[-°º:\s]\s*(\d{1,2})\s*[-'′’:\s]\s*(\d{1,2}(?:[.,]\d*)?)\s*(?:["″”]|'')?""", re.ASCII
+)
+
+
+class Measure(Enum):
+    """What a number is, which decides the unit that it is typed and shown in."""
+
+    LENGTH = "length"
+    SMALL_LENGTH = "small length"
+    ANGLE = "angle"
+    SMALL_ANGLE = "small angle"
+    RATIO = "ratio"
+    NUMBER = "number"
+
+    @property
+    def small(self) -> "Measure":
+        """The measure of this one's errors."""
+        return {Measure.LENGTH: Measure.SMALL_LENGTH, Measure.ANGLE: Measure.SMALL_ANGLE}.get(self, self)
+
+    @property
+    def accepted(self) -> dict[str, float]:
+        if self in (Measure.LENGTH, Measure.SMALL_LENGTH):
+            return LENGTHS
+        if self in (Measure.ANGLE, Measure.SMALL_ANGLE):
+            return ANGLES
+        return RATIOS if self is Measure.RATIO else {}
+
+
+@dataclass(frozen=True, slots=True)
+class Units:
+    """The units of a project's tables and reports."""
+
+    length: str = "m"
+    angle: str = "dms"
+
+    def of(self, measure: Measure) -> str:
+        return {
+            Measure.LENGTH: self.length,
+            Measure.SMALL_LENGTH: "mm" if self.length == "m" else self.length,
+            Measure.ANGLE: self.angle,
+            Measure.SMALL_ANGLE: "mgon" if self.angle == "gon" else "arcsec",
+            Measure.RATIO: "ppm",
+            Measure.NUMBER: "",
+        }[measure]
+
+    def symbol(self, measure: Measure) -> str:
+        return SYMBOLS.get(self.of(measure), self.of(measure))
+
+    def factor(self, measure: Measure) -> float:
+        """One displayed unit in metres, radians or as a ratio."""
+        return FACTORS[self.of(measure)]
+
+
+def unit_name(spelling: str) -> str:
+    """Our name for a unit as someone spelt it; unknown spellings come back in lower case."""
+    name = "".join(spelling.lower().split())
+    return SPELLINGS.get(name, name)
+
+
+def parse_quantity(text: str, measure: Measure, unit: str | None = None) -> float:
+    """Read '2mm', '39,85' or '12-34-56.7'. A bare number is in `unit`; with None, only zero may be bare."""
+    typed = text.strip().replace("−", "-")
+    if measure is Measure.ANGLE and (parts := _DMS.fullmatch(typed)):
+        return _from_dms(text, *parts.groups())
+    match = _NUMBER.fullmatch(typed)
+    written = unit_name(match[2]) if match else ""
+    if not match or (written and not written[0].isalpha()):
+        example = "12-34-56.7 or 13.9737gon" if measure is Measure.ANGLE else "12.345"
+        raise InputError(f"'{text}' is not a number. Type one such as {example}.")
+    number = float(match[1].replace(",", "."))
+    if not math.isfinite(number):
+        raise InputError(f"'{text}' is too large. Check the exponent.")
+    if written:
+        if written not in measure.accepted:
+            cure = f"Use {choices(measure.accepted)}." if measure.accepted else "Type the number alone."
+            raise InputError(f"'{text}' has the unit '{match[2]}', which does not fit here. {cure}")
+        return number * FACTORS[written]
+    if unit is None and measure.accepted and number:
+        example = Units(angle="deg").of(measure)
+        raise InputError(f"'{text}' has no unit. Add one, as in {typed}{example}.")
+    if unit == "dms" and not number.is_integer():
+        raise InputError(
+            f"'{text}' could be decimal degrees or packed D.MMSS. "
+            f"Type it as D-M-S (12-34-56.7), or add a unit ({typed}deg)."
+        )
+    return number * FACTORS[unit or ""]
+
+
+def _from_dms(text: str, sign: str, degrees: str, minutes: str, seconds: str) -> float:
+    second = float(seconds.replace(",", "."))
+    if int(minutes) >= 60 or second > 60:
+        raise InputError(f"'{text}' has minutes or seconds beyond 59. Correct the angle.")
+    return (-1 if sign == "-" else 1) * (int(degrees) * 3600 + int(minutes) * 60 + second) * ARCSEC
+
+
+def format_dms(radians: float, decimals: int = 2) -> str:
+    scale = 10**decimals
+    ticks = round(abs(radians) / ARCSEC * scale)
+    minutes, seconds = divmod(ticks, 60 * scale)
+    fraction = f".{seconds % scale:0{decimals}d}" if decimals else ""
+    sign = "-" if radians < 0 and ticks else ""
+    return f"{sign}{minutes // 60}-{minutes % 60:02d}-{seconds // scale:02d}{fraction}"

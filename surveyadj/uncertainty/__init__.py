@@ -1,0 +1,1 @@
+"""Readings, formulas, fits, and rounding a value to its uncertainty."""

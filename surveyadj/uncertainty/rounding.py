@@ -1,0 +1,38 @@
+"""The one place where a value is rounded to its uncertainty."""
+
+import math
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+_EXACT = Context(prec=700, rounding=ROUND_HALF_UP)
+
+
+def decimals_for(sigma: float, digits: int = 2) -> int | None:
+    """The decimal place of σ's last significant digit; None if σ is zero or not finite.
+
+    >>> decimals_for(0.087, 1), decimals_for(0.099, 1), decimals_for(230.0, 1)
+    (2, 1, -2)
+    """
+    if not (math.isfinite(sigma) and sigma > 0):
+        return None
+    rounded = Context(prec=digits, rounding=ROUND_HALF_UP).create_decimal(f"{sigma:.14e}")
+    return digits - 1 - rounded.adjusted()
+
+
+def fixed(value: float, decimals: int) -> str:
+    """The value to that decimal place, halves away from zero, and never as −0."""
+    if not math.isfinite(value):
+        return ""
+    rounded = _EXACT.quantize(Decimal(f"{value:.14e}"), Decimal(1).scaleb(-decimals))
+    return f"{abs(rounded) if rounded.is_zero() else rounded:f}"
+
+
+def round_to_uncertainty(value: float, sigma: float, digits: int = 2) -> tuple[str, str]:
+    """Value and σ as text, both ending at σ's last significant digit.
+
+    >>> round_to_uncertainty(0.1392, 0.0168635)
+    ('0.139', '0.017')
+    """
+    decimals = decimals_for(sigma, digits)
+    if decimals is None:
+        return f"{value:.12g}", f"{sigma:g}"
+    return fixed(value, decimals), fixed(sigma, decimals)
