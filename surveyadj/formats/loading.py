@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from surveyadj.errors import InputError, Problem
@@ -11,16 +11,18 @@ from surveyadj.formats.files import PathLike
 from surveyadj.formats.sadj import read_draft, write_draft
 from surveyadj.model.merging import merge
 from surveyadj.model.project import Project
-from surveyadj.model.settings import Settings
+from surveyadj.model.settings import CHOICES, Settings
 from surveyadj.phrases import choices
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ReadOptions:
-    """What settles a file that is ambiguous. `angle_unit` is that of bare numbers in a table."""
+    """What settles a file that is ambiguous. Each field is a keyword of `load`, and its metadata makes the flag."""
 
-    encoding: str | None = None
-    angle_unit: str | None = None
+    encoding: str | None = field(default=None, metadata={"metavar": "cp1252", "help": "of a file that is not UTF-8"})
+    angle_unit: str | None = field(
+        default=None, metadata={"choices": CHOICES["angle_unit"], "help": "of bare angles in a table"}
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +76,7 @@ def load(*paths: PathLike, line: list[str] | None = None, **options: str | None)
     """
     if not paths:
         raise InputError("No file was named. Give at least one.")
-    if stray := options.keys() - {field.name for field in dataclasses.fields(ReadOptions)}:
+    if stray := options.keys() - {option.name for option in dataclasses.fields(ReadOptions)}:
         raise TypeError(f"load() has no option {sorted(stray)}")
     parts = [(format_of(path).read(Path(path), ReadOptions(**options)), format_of(path)) for path in paths]
     return merge([part for part, _ in parts], [known.states_settings for _, known in parts], line)

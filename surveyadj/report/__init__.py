@@ -1,0 +1,1 @@
+"""One document model, which the terminal, the window, HTML and PDF all show."""

@@ -1,0 +1,3 @@
+from surveyadj.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,78 @@
+"""Where a command's result goes: the terminal, JSON or a report. Messages and progress go to standard error."""
+
+import argparse
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from surveyadj.errors import InputError
+from surveyadj.formats.files import PathLike, atomic_write
+from surveyadj.progress import Progress, silent
+from surveyadj.report.document import Document
+from surveyadj.report.json_stream import write_json
+from surveyadj.report.text import printable, render_text
+
+QUIET_SECONDS = 0.7
+MOST_WARNINGS = 40
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", metavar="PATH", help="write JSON; - prints it instead of the summary")
+    return group
+
+
+def refuse_overwriting(inputs: Iterable[PathLike | None], outputs: Iterable[PathLike | None]) -> None:
+    sources = {Path(path).resolve() for path in inputs if path}
+    for path in outputs:
+        if path and Path(path).resolve() in sources:
+            raise InputError(f"{path} is an input, and writing to it would destroy it. Choose another name.")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    texts = list(warnings)
+    for text in texts[:MOST_WARNINGS]:
+        print(f"warning: {printable(text)}", file=sys.stderr)
+    if len(texts) > MOST_WARNINGS:
+        print(f"warning: ... and {len(texts) - MOST_WARNINGS:,} more, which --json and --report hold.", file=sys.stderr)
+
+
+def emit(
+    arguments: argparse.Namespace,
+    summary: Callable[[], Document],
+    data: Callable[[], Mapping[str, Any]],
+) -> None:
+    """Each form of the result is built only if it is asked for."""
+    if arguments.json == "-":
+        sys.stdout.flush()
+        write_json(data(), sys.stdout.buffer)
+        return
+    if arguments.json:
+        with atomic_write(arguments.json) as stream:
+            write_json(data(), stream)
+    sys.stdout.write(render_text(summary()))
+
+
+@contextmanager
+def terminal_progress() -> Iterator[Progress]:
+    """One line that rewrites itself, on a terminal only, and only once the work has proved long."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    due, width = time.monotonic() + QUIET_SECONDS, 0
+
+    def show(stage: str, fraction: float) -> None:
+        nonlocal due, width
+        if time.monotonic() >= due:
+            line = f"{stage} ... {100 * fraction:.0f} %" if fraction else f"{stage} ..."
+            print(f"\r{line:<{width}}", end="", file=sys.stderr, flush=True)
+            due, width = time.monotonic() + 0.1, len(line)
+
+    try:
+        yield show
+    finally:
+        if width:
+            print(f"\r{'':<{width}}\r", end="", file=sys.stderr, flush=True)

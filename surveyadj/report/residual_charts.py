@@ -1,0 +1,131 @@
+"""Charts of residuals and budgets."""
+
+import numpy as np
+from scipy import special
+
+from surveyadj.adjustment.estimates import Estimate
+from surveyadj.adjustment.result import Result
+from surveyadj.arrays import Floats, Ints
+from surveyadj.model.kinds import DISTANCES
+from surveyadj.model.units import Measure
+from surveyadj.report.chart import Bars, Chart, Labels, Line, Mark, Markers, Rule
+from surveyadj.report.result_tables import angular_rows, budget_shares
+
+QUANTITIES = {"lengths": "Length residuals", "angles": "Angle residuals", "w": "Test values w"}
+VIEWS = {
+    "observation": "by observation",
+    "distance": "against distance",
+    "station": "by station",
+    "histogram": "histogram",
+    "normal": "normal Q-Q plot",
+}
+MOST_NAMED = 24
+MOST_ERROR_BARS = 400
+MOST_BARS = 12
+
+
+def _quantity(result: Result, quantity: str) -> tuple[Ints, Floats, Floats | None, str]:
+    """The rows that have it, its values and their σ, and its axis label."""
+    found, units = result.observations, result.project.settings.units
+    if quantity == "w":
+        rows = np.flatnonzero(np.isfinite(found.w))
+        return rows, found.w[rows], None, "w"
+    measure = Measure.SMALL_ANGLE if quantity == "angles" else Measure.SMALL_LENGTH
+    rows = np.flatnonzero(np.isfinite(found.residual) & (angular_rows(result) == (quantity == "angles")))
+    factor = units.factor(measure)
+    return rows, found.residual[rows] / factor, found.residual_sigma[rows] / factor, f"Residual [{units.symbol(measure)}]"
+
+
+def available_quantities(result: Result) -> list[str]:
+    return [quantity for quantity in QUANTITIES if len(_quantity(result, quantity)[0])]
+
+
+def sight_lengths(result: Result) -> Floats:
+    """The length of each observation's sight or levelling run; NaN if it has none."""
+    observations, (station, target, _) = result.project.observations, result.project.ends
+    plan = np.vstack([result._xyz[:, :2], [np.nan, np.nan]])
+    lengths = np.where(np.isnan(observations.length), np.hypot(*(plan[target] - plan[station]).T), observations.length)
+    return np.where(observations.of_kind(*DISTANCES), result.observations.observed, lengths)
+
+
+def residual_chart(result: Result, quantity: str, view: str) -> Chart:
+    rows, values, sigmas, label = _quantity(result, quantity)
+    if view == "histogram":
+        return _histogram(values, label, standard=sigmas is None)
+    if view == "normal":
+        return _normal_plot(rows, values, label, standard=sigmas is None)
+    project, limit = result.project, result.summary.w_limit
+    ticks = None
+    if view == "distance":
+        units = project.settings.units
+        x, x_label = sight_lengths(result)[rows] / units.factor(Measure.LENGTH), f"Distance [{units.symbol(Measure.LENGTH)}]"
+    elif view == "station":
+        stations, number = np.unique(project.ends[0, rows], return_inverse=True)
+        x, x_label = number + 1.0, "Station"
+        ticks = list(enumerate(project.points.name[stations].tolist(), 1))
+    else:
+        x, x_label = rows + 1.0, "Observation"
+        if project.settings.is_line and len(rows) <= MOST_NAMED:
+            ticks = [(row + 1, project.observations.label(row)) for row in rows.tolist()]
+    marks: list[Mark] = [Rule(0.0, colour="muted")]
+    bars = sigmas if len(rows) <= MOST_ERROR_BARS else None
+    if sigmas is None:
+        marks += [Rule(limit, colour="alarm", label=f"test limit ±{limit:.2f}"), Rule(-limit, colour="alarm")]
+    elif bars is not None:
+        edges = limit * np.concatenate([bars, -bars])
+        marks.append(Markers(np.tile(x, 2), edges, symbol="dash", colour="alarm", label=f"limit, {limit:.2f} σ"))
+    suspect = result.observations.suspect[rows]
+    usual = "" if bars is None else "residual ± its σ"
+    for chosen, colour, symbol, name in ((~suspect, "main", "circle", usual), (suspect, "alarm", "square", "suspect")):
+        if (chosen := chosen & np.isfinite(x)).any():
+            errors = None if bars is None else bars[chosen]
+            marks.append(Markers(x[chosen], values[chosen], errors, None, symbol, rows[chosen], colour=colour, label=name))
+    return Chart(marks, x_label, label, x_ticks=ticks, table="observations")
+
+
+def _histogram(values: Floats, label: str, standard: bool) -> Chart:
+    spread = 1.0 if standard else float(np.sqrt(np.mean(values**2))) if len(values) else 0.0
+    reach = max(float(np.abs(values).max(initial=0)), 3.5 * spread) or 1.0
+    counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)), 4, 30)) * 2 + 1, (-reach, reach))
+    width, x = float(edges[1] - edges[0]), np.linspace(-reach, reach, 301)
+    marks: list[Mark] = [Bars(edges[:-1] + width / 2, counts.astype(float), 0.92 * width)]
+    if spread:
+        curve = len(values) * width * np.exp(-((x / spread) ** 2) / 2) / (spread * np.sqrt(2 * np.pi))
+        marks.append(Line(x, curve, colour="second", label="standard normal" if standard else "normal, same RMS"))
+    return Chart(marks, label, "Count")
+
+
+def _normal_plot(rows: Ints, values: Floats, label: str, standard: bool) -> Chart:
+    order = np.argsort(values)
+    quantiles = special.ndtri((np.arange(len(values)) + 0.625) / (len(values) + 0.25))
+    ends = np.array([quantiles.min(initial=-1), quantiles.max(initial=1)])
+    slope = 1.0 if standard or not len(values) else float(np.sqrt(np.mean(values**2)))
+    marks = [
+        Line(ends, slope * ends, colour="second", label="standard normal" if standard else "normal, same RMS"),
+        Markers(quantiles, values[order], rows=rows[order]),
+    ]
+    return Chart(marks, "Normal quantile", label, table="observations")
+
+
+def share_chart(shares: list[tuple[str, float]]) -> Chart:
+    """Variances, largest first, as bars of their share of the sum."""
+    if len(shares) > MOST_BARS:
+        shares = [*shares[: MOST_BARS - 1], ("all others", sum(share for _, share in shares[MOST_BARS - 1 :]))]
+    variances = np.array([share for _, share in shares])
+    percents, position = 100 * variances / (variances.sum() or 1.0), -np.arange(len(shares), dtype=float)
+    marks = [
+        Bars(position[:1], percents[:1], horizontal=True, colour="second"),
+        Bars(position[1:], percents[1:], horizontal=True),
+        Labels(percents.clip(0), position, [f"{share:.1f} %" for share in percents], "right", colour="ink"),
+    ]
+    return Chart(
+        marks,
+        "Share of the variance [%]",
+        y_ticks=[(-number, name) for number, (name, _) in enumerate(shares)],
+        x_range=(min(0.0, percents.min(initial=0)), max(100.0, percents.max(initial=0)) + 15),
+        y_range=(0.4 - max(len(shares), 3), 0.6),
+    )
+
+
+def budget_chart(estimate: Estimate, by_group: bool = False) -> Chart:
+    return share_chart(budget_shares(estimate, by_group))

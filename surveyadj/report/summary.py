@@ -1,0 +1,32 @@
+"""The short account of an adjustment, as the command line prints it."""
+
+from collections.abc import Sequence
+
+from surveyadj.adjustment.estimates import Estimate
+from surveyadj.adjustment.result import Result
+from surveyadj.report import result_tables as tables
+from surveyadj.report.document import Block, Document, Heading, Paragraph
+from surveyadj.report.notation import Notation
+from surveyadj.report.verdict import summary_facts, verdict
+
+MOST_COMPARED = 20_000
+
+
+def estimate_blocks(result: Result, estimates: Sequence[Estimate], notation: Notation) -> list[Block]:
+    """Results with their budgets. The other methods' claims need two more solutions, so large networks go without."""
+    if not estimates:
+        return []
+    claims = result.claims(estimates) if result.summary.observations <= MOST_COMPARED else None
+    blocks: list[Block] = [Heading("Results"), tables.estimates_table(estimates, claims, notation)]
+    if not result.project.settings.planning:
+        blocks += [Paragraph(tables.parameter_sentence(parameter, notation)) for parameter in result.parameters]
+    return [*blocks, Heading("Budgets: where each variance comes from"), tables.budget_table(estimates, notation)]
+
+
+def summary_document(result: Result, derived: Sequence[Estimate] = (), extra: Sequence[Block] = ()) -> Document:
+    project, notation = result.project, Notation(result.project.settings.units)
+    blocks: list[Block] = [*verdict(result), summary_facts(result)]
+    blocks += estimate_blocks(result, [*result.segments, *result.parameters, *derived], notation)
+    blocks += [Heading("Chainages" if project.settings.is_line else "Points"), tables.points_table(result, notation)]
+    blocks += [Heading("Observations"), tables.observations_table(result, notation, brief=True), *extra]
+    return Document(project.title or "Adjustment", blocks)
