@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]  # of float64, which numpy's types cannot follow through arithmetic
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Texts = NDArray[np.object_]
@@ -18,6 +18,11 @@ CHUNK_ENTRIES = 4_000_000
 def is_constant(column: NDArray[Any]) -> bool:
     """Whether the column is one value broadcast, as the unused columns of a table are."""
     return column.strides == (0,)
+
+
+def any_along(mask: Bools, axis: int = 1) -> Bools:
+    """mask.any(axis), which numpy's types take for a scalar."""
+    return np.asarray(mask.any(axis=axis))
 
 
 def factorise(column: Texts) -> tuple[Ints, list[str]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from surveyadj.adjustment.diagnosis import offsets
 from surveyadj.adjustment.solve import Solved
-from surveyadj.arrays import Bools, Floats
+from surveyadj.arrays import Bools, Floats, any_along
 from surveyadj.errors import Problem
 from surveyadj.model.precision import observation_groups
 from surveyadj.phrases import counted, listed
@@ -48,11 +48,11 @@ def _points(solved: Solved, xyz: Floats, sigmas: Floats) -> Iterator[Problem]:
         if len(rows := np.flatnonzero(marked)):
             yield Problem(message.format(listed(points.name[rows])), "", "points", int(rows[0]), "name")
 
-    idle = ~network.involved.any(axis=1) & ~network.fixed.any(axis=1)
+    idle = ~any_along(network.involved | network.fixed)
     idle[[o.problem.row for o in solved.omissions if o.problem.table == "points" and o.problem.row is not None]] = False
     yield from about(idle, "Not adjusted, because no observation in use reaches them: {}.")
     yield from about(network.is_mark, "Used as reference marks, for their azimuth alone and with no position: {}.")
-    yield from about((sigmas > WEAK_SIGMA).any(axis=1), "Barely determined, with a σ above 10 m: {}. Add observations.")
+    yield from about(any_along(sigmas > WEAK_SIGMA), "Barely determined, with a σ above 10 m: {}. Add observations.")
     if network.settings.is_line:
         for row in np.flatnonzero(np.diff(xyz[:, 0]) < 0).tolist():
             message = f"{points.name[row + 1]} comes out before {points.name[row]}. Check the order of the points."
@@ -79,7 +79,7 @@ def _misclosures(solved: Solved) -> Iterator[Problem]:
         return
     # Computed start values drift across a large network, so there the adjusted coordinates are the yardstick.
     computed = (network.unknown & np.isnan(network.project.points.xyz)).any(axis=1)
-    drifting = np.append(computed, False)[network.ends].any(axis=0)
+    drifting = any_along(np.append(computed, False)[network.ends], 0)
     solution, misses = solved.solution, solved.start_offsets
     if drifting.any():
         misses = np.where(drifting, offsets(solution.system.model, solution.values, solution.misclosure), misses)

@@ -214,7 +214,7 @@ class Datum:
             return np.zeros(0, np.intp)
         model, network = self.model, self.network
         point = model.point_of[: model.coordinates]
-        merit = np.ones(len(point))
+        merit: Floats = np.ones(len(point))
         if nearby:
             merit = 1e-3 ** self._remoteness()[point]
         merit[~network.placed[network.unknown]] = 0

@@ -10,7 +10,7 @@ from surveyadj.adjustment.equations import Linearisation, Model
 from surveyadj.adjustment.network import Network
 from surveyadj.adjustment.sources import Source
 from surveyadj.adjustment.system import System
-from surveyadj.arrays import Bools, Floats, Ints, split_by
+from surveyadj.arrays import Bools, Floats, Ints, any_along, split_by
 from surveyadj.errors import Problem
 from surveyadj.linalg.rank import null_motion
 from surveyadj.model.kinds import KINDS
@@ -46,7 +46,7 @@ def point_problems(network: Network, coordinates: Bools, template: str) -> list[
     points = np.flatnonzero(coordinates.any(axis=1))
     kinds: dict[int, Counter[str]] = {int(point): Counter() for point in points}
     for kind, rows in network.by_kind.items():
-        marked = coordinates[:, network.axes_of(kind)].any(axis=1)
+        marked = any_along(coordinates[:, network.axes_of(kind)])
         ends = network.ends[: KINDS[kind].points, rows]
         for point in ends[marked[ends]].tolist():
             kinds[point][KINDS[kind].title] += 1

@@ -1,6 +1,7 @@
 """Coordinates, distances, azimuths and height differences as functions of the unknowns."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -83,7 +84,7 @@ class Functions:
 
     def segments(self) -> list[Function]:
         names = self.model.network.names.tolist() if self.model.settings.is_line else []
-        return [self.distance(start, end) for start, end in zip(names, names[1:], strict=False)]
+        return [self.distance(start, end) for start, end in pairwise(names)]
 
     def parameters(self) -> list[Function]:
         model = self.model

@@ -58,9 +58,7 @@ def iterate(system: System, datum: Datum, at: Linearisation, origin: Floats, pro
         at, last_gain = _descend(system, at, step, gain), gain
         if _is_stale(system, at):
             basis = datum.basis(at.design, at.values)
-            system = System(
-                system.weighting, at.design, basis, system.held, system.ordering, system.trusted, progress
-            )
+            system = System(system.weighting, at.design, basis, system.held, system.ordering, system.trusted, progress)
     raise Diverged
 
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from surveyadj.arrays import Bools, Floats, Ints, group_rows, split_by
+from surveyadj.arrays import Bools, Floats, Ints, any_along, group_rows, split_by
 from surveyadj.model.kinds import BEARINGS, KINDS
 from surveyadj.model.points import AXES, axis_mask
 from surveyadj.model.project import Project
@@ -54,7 +54,7 @@ class Network:
         """The observations that involve any of the marked coordinates (points × 3)."""
         found = np.zeros(self.size, bool)
         for kind, rows in self.by_kind.items():
-            marked = coordinates[:, self.axes_of(kind)].any(axis=1)
+            marked = any_along(coordinates[:, self.axes_of(kind)])
             found[rows] = marked[self.ends[: KINDS[kind].points, rows]].any(axis=0)
         return found
 

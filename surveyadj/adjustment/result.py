@@ -156,8 +156,9 @@ class Result:
             specified = found.budget.get(source.name, 0.0) if self._model.settings.correlations == "all" else 0.0
             own = float(np.sqrt(max(found.sigma**2 - specified, 0.0)))
             significant = abs(found.value) > self._coverage(1) * own and not self._model.settings.planning
-            shared = (getattr(found, field.name) for field in dataclasses.fields(found))
-            parameters.append(Parameter(*shared, source.effect, source.owner, source.term, own, significant))
+            shared = {field.name: getattr(found, field.name) for field in dataclasses.fields(found)}
+            shared |= {"name": source.effect, "instrument": source.owner, "term": source.term}
+            parameters.append(Parameter(**shared, determination_sigma=own, significant=significant))
         return tuple(parameters)
 
     def coordinate(self, point: str, axis: str) -> Estimate:
@@ -188,15 +189,18 @@ class Result:
 
         By default it holds a line's segments or a network's coordinates, and then the parameters.
         """
-        functions: list[Function] = []
+        return self._covariance(self._listed_functions(of))
+
+    def _listed_functions(self, of: Iterable[Estimate | str] | None) -> list[Function]:
+        functions = self._functions
         if of is None:
             require_small(self._model.coordinates + len(self._model.estimates), "D(ΔY)")
-            is_line = self._model.settings.is_line
-            functions = (self._functions.segments() if is_line else self._functions.coordinates())
-            functions += self._functions.parameters()
-        for item in of or ():
-            functions += self._functions.coordinates([item]) if isinstance(item, str) else [item._function]
-        return self._covariance(functions)
+            return (
+                functions.segments() if self._model.settings.is_line else functions.coordinates()
+            ) + functions.parameters()
+        return [
+            f for item in of for f in (functions.coordinates([item]) if isinstance(item, str) else [item._function])
+        ]
 
     def _covariance(self, functions: Sequence[Function]) -> Covariance:
         require_small(len(functions), "D(ΔY)")

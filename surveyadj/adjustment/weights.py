@@ -40,7 +40,7 @@ class Weights:
     def widened(self, variance: Floats) -> "Weights":
         """With this much independent variance added to each observation."""
         sigma = np.sqrt(self.sigma**2 + variance)
-        shrink, blocks = self.sigma / sigma, []
+        shrink, blocks = self.sigma / sigma, Blocks()
         for rows, correlation in self.blocks:
             narrowed = correlation * shrink[rows][:, :, None] * shrink[rows][:, None, :]
             narrowed[:, range(rows.shape[1]), range(rows.shape[1])] = 1

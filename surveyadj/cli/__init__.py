@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from surveyadj import __version__
 from surveyadj.errors import InputError, SurveyAdjError
+from surveyadj.version import VERSION
 
 COMMANDS = {
     "adjust": "adjust a line or a network",
@@ -70,7 +70,7 @@ def _dispatch(words: list[str]) -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("file", nargs="?", metavar="FILE", help="a file to open in the window")
-    parser.add_argument("--version", action="version", version=f"surveyadj {__version__}")
+    parser.add_argument("--version", action="version", version=f"surveyadj {VERSION}")
     if words and not words[0].startswith("-") and not Path(words[0]).exists():
         raise InputError(f"'{words[0]}' is neither a file nor a command. The commands are: {', '.join(COMMANDS)}.")
     file = parser.parse_args(words).file

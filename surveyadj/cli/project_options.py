@@ -52,7 +52,9 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
     )
     for column in INSTRUMENTS:
         if measure := INSTRUMENT_MEASURES.get(column.field):
-            instrument.add_argument(_flag(column.field), type=quantity(measure), metavar=EXAMPLES[measure], help=column.help)
+            instrument.add_argument(
+                _flag(column.field), type=quantity(measure), metavar=EXAMPLES[measure], help=column.help
+            )
     instrument.add_argument(
         "--estimate", type=_effects, metavar="additive,scale", help=f"make unknowns of {choices(INSTRUMENT_EFFECTS)}"
     )
@@ -67,7 +69,9 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
     settings.add_argument("--confidence", type=probability, metavar="0.95", help="of ellipses and the global test")
     settings.add_argument("--significance", type=probability, metavar="0.001", help="of the w and τ tests")
     settings.add_argument("--power", type=probability, metavar="0.8", help="for the smallest detectable error")
-    settings.add_argument("--refraction", type=quantity(Measure.NUMBER, negative=True), metavar="0.13", help="its coefficient")
+    settings.add_argument(
+        "--refraction", type=quantity(Measure.NUMBER, negative=True), metavar="0.13", help="its coefficient"
+    )
 
 
 def _flag(name: str) -> str:
@@ -78,7 +82,9 @@ def _effects(text: str) -> list[str]:
     effects = [] if text == "none" else names(text)
     for name in effects:
         if name not in INSTRUMENT_EFFECTS:
-            raise argparse.ArgumentTypeError(f"'{name}' cannot be estimated. Use {choices([*INSTRUMENT_EFFECTS, 'none'])}.")
+            raise argparse.ArgumentTypeError(
+                f"'{name}' cannot be estimated. Use {choices([*INSTRUMENT_EFFECTS, 'none'])}."
+            )
     return effects
 
 

@@ -84,7 +84,7 @@ def parse_sheet(table: str, sheet: Sheet, units: Units) -> tuple[dict[str, Any],
     values: dict[str, Any] = {}
     problems = []
     for column in (column for column in TABLES[table] if column.field in sheet.columns):
-        cells, faults = sheet.columns[column.field], {}
+        cells, faults = sheet.columns[column.field], dict[int, str]()
         if column.is_number:
             values[column.field] = numbers = np.empty(sheet.length)
             for measure, rows in _measures(table, column, sheet.column(selector_field(table))):
@@ -149,7 +149,9 @@ def to_project(draft: Draft) -> Project:
     """Raises InputError for unreadable cells. Those in switched-off rows go into the row's note."""
     project, problems = parse(draft)
     observations = project.observations
-    idle = [p for p in problems if p.table == "observations" and p.column != "active" and not observations.active[p.row]]
+    idle = [
+        p for p in problems if p.table == "observations" and p.column != "active" and not observations.active[p.row]
+    ]
     if len(idle) < len(problems):
         raise InputError(problem for problem in problems if problem not in idle)
     if not idle:
@@ -189,7 +191,7 @@ def write_sheet(table: str, rows: Any, units: Units) -> Sheet:
 
 def to_draft(project: Project) -> Draft:
     sheets = {table: write_sheet(table, getattr(project, table), project.settings.units) for table in TABLES}
-    return Draft(**sheets, **{name: getattr(project, name) for name in CARRIED})
+    return Draft(**{name: getattr(project, name) for name in CARRIED}).replace(**sheets)
 
 
 def _converted(table: str, sheet: Sheet, old: Units, new: Units) -> Sheet:

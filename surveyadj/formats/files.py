@@ -24,7 +24,9 @@ MARKS = (
 def read_bytes(path: PathLike) -> bytes:
     try:
         if (size := Path(path).stat().st_size) > LARGEST_FILE:
-            raise InputError(Problem(f"the file has {size / 2**30:.1f} GiB, and the limit is 1 GiB. Split it.", str(path)))
+            raise InputError(
+                Problem(f"the file has {size / 2**30:.1f} GiB, and the limit is 1 GiB. Split it.", str(path))
+            )
         return Path(path).read_bytes()
     except FileNotFoundError:
         raise InputError(Problem("there is no such file. Check the name and the folder.", str(path))) from None

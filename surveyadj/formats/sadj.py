@@ -144,13 +144,12 @@ def parse_draft(text: str, name: str) -> Draft:
         except (TypeError, ValueError):
             raise refuse(f"calibrations.{key}", "it needs lists of numbers for corrections and covariance.") from None
     return Draft(
-        **{table: _parse_sheet(table, rows, name, lines.get(table)) for table, rows in tables.items()},
         **{key: data.get(key, "") for key in TEXTS},
         settings=settings,
         calibrations=tuple(calibrations),
         notes=tuple(notes),
         sections=section("tools"),
-    )
+    ).replace(**{table: _parse_sheet(table, rows, name, lines.get(table)) for table, rows in tables.items()})
 
 
 def _parse_sheet(table: str, text: str, name: str, first_line: int | None) -> Sheet:
@@ -163,7 +162,9 @@ def _parse_sheet(table: str, text: str, name: str, first_line: int | None) -> Sh
                 rows.append(row)
                 lines.append(offset + reader.line_num)
     except csv.Error as error:
-        raise InputError(Problem(f"the row cannot be read ({error}).", f"{file}, line {offset + reader.line_num}")) from None
+        raise InputError(
+            Problem(f"the row cannot be read ({error}).", f"{file}, line {offset + reader.line_num}")
+        ) from None
     if not rows:
         return Sheet()
     fields, headings = {c.heading: c.field for c in TABLES[table]}, [cell.strip().lower() for cell in rows[0]]
@@ -173,7 +174,9 @@ def _parse_sheet(table: str, text: str, name: str, first_line: int | None) -> Sh
             raise InputError(Problem(message, f"{file}, line {lines[0]}"))
     for row, line in zip(rows, lines, strict=True) if set(map(len, rows)) != {len(headings)} else ():
         if any(row[len(headings) :]):
-            message = f"the row has {len(row)} cells under {len(headings)} headings. Put quotes around a cell with a comma."
+            message = (
+                f"the row has {len(row)} cells under {len(headings)} headings. Put quotes around a cell with a comma."
+            )
             raise InputError(Problem(message, f"{file}, line {line}"))
         row[:] = [*row, *[""] * len(headings)][: len(headings)]
     del rows[0], lines[0]

@@ -78,7 +78,9 @@ INSTRUMENTS = (
     _precision("sigma_level", "σ levelling per √km", "Of a height difference levelled over 1 km."),
     _precision("sigma_centring", "σ centring", "In x and in y, shared by everything observed from one set-up."),
     _precision("sigma_height", "σ instr. height", "Shared by all slope distances and zenith angles of one set-up."),
-    _precision("sigma_target_centring", "σ target centring", "In x and in y, shared by all sights to one target set-up."),
+    _precision(
+        "sigma_target_centring", "σ target centring", "In x and in y, shared by all sights to one target set-up."
+    ),
     _precision("sigma_target_height", "σ target height", "Shared by all sights to one target set-up."),
     _precision("sigma_index", "σ index", "Of the vertical index error, which all its zenith angles share."),
     _precision("sigma_refraction", "σ refraction", "Of the refraction coefficient, shared by its zenith angles."),

@@ -56,7 +56,8 @@ class SelectedInverse:
 
     def _wide_forms(self, structure: Sparse, values: tuple[Floats, ...], rows: Ints, forms: Floats) -> None:
         """Rows of one correlated block have the same many columns, whose part of N⁻¹ is fetched once."""
-        columns, block = np.zeros(0, np.intp), np.zeros((0, 0))
+        columns = np.zeros(0, np.intp)
+        block: Floats = np.zeros((0, 0))
         for row in rows:
             slots = slice(structure.indptr[row], structure.indptr[row + 1])
             if not np.array_equal(columns, structure.indices[slots]):

@@ -99,7 +99,9 @@ def _merged_points(parts: Sequence[Project]) -> Points:
     for row, point in enumerate(table):
         known = merged.setdefault(point.name, point)
         changes: dict[str, Any]
-        changes = {f: "".join(a for a in AXES if a in getattr(known, f) + getattr(point, f)) for f in ("fixed", "datum")}
+        changes = {
+            f: "".join(a for a in AXES if a in getattr(known, f) + getattr(point, f)) for f in ("fixed", "datum")
+        }
         for axis in AXES:
             old, new = getattr(known, axis), getattr(point, axis)
             if axis in known.fixed and axis in point.fixed and old != new:

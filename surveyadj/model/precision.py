@@ -33,9 +33,7 @@ def own_sigmas(project: Project, values: Floats) -> Floats:
 def observation_groups(project: Project) -> tuple[Ints, list[str]]:
     """Each observation's group: the one it names, otherwise its kind, with its instrument if there are several."""
     observations = project.observations
-    number, first = group_rows(
-        observations.coded("group")[0], observations.coded("kind")[0], project.instrument_of
-    )
+    number, first = group_rows(observations.coded("group")[0], observations.coded("kind")[0], project.instrument_of)
     index: dict[str, int] = {}
     codes = [index.setdefault(_group_name(project, row), len(index)) for row in first]
     return np.array(codes, np.intp)[number], list(index)

@@ -64,7 +64,7 @@ class Table(Generic[Row]):
         for name, default in defaults.items():
             dtype: type = float if name in self.numbers else {bool: bool, int: int}.get(type(default), object)
             try:
-                column = np.asarray(columns.get(name, default), dtype)
+                column: Any = np.asarray(columns.get(name, default), dtype)
             except (TypeError, ValueError) as error:
                 raise InputError(f"{self.title}: every {name} must be a number ({error}).") from None
             setattr(self, name, np.broadcast_to(column, (length,)))
@@ -85,8 +85,8 @@ class Table(Generic[Row]):
             return f"{self.file[row]}, line {self.line[row]}"
         return f"{self.title.capitalize()}, row {row + 1}"
 
-    def problem(self, row: int, column: str, message: str) -> Problem:
-        return Problem(message, self.place(row), self.title, int(row), column)
+    def problem(self, row: int | np.integer[Any], column: str, message: str) -> Problem:
+        return Problem(message, self.place(int(row)), self.title, int(row), column)
 
     def __len__(self) -> int:
         return self._length

@@ -33,7 +33,12 @@ def _quantity(result: Result, quantity: str) -> tuple[Ints, Floats, Floats | Non
     measure = Measure.SMALL_ANGLE if quantity == "angles" else Measure.SMALL_LENGTH
     rows = np.flatnonzero(np.isfinite(found.residual) & (angular_rows(result) == (quantity == "angles")))
     factor = units.factor(measure)
-    return rows, found.residual[rows] / factor, found.residual_sigma[rows] / factor, f"Residual [{units.symbol(measure)}]"
+    return (
+        rows,
+        found.residual[rows] / factor,
+        found.residual_sigma[rows] / factor,
+        f"Residual [{units.symbol(measure)}]",
+    )
 
 
 def available_quantities(result: Result) -> list[str]:
@@ -56,9 +61,13 @@ def residual_chart(result: Result, quantity: str, view: str) -> Chart:
         return _normal_plot(rows, values, label, standard=sigmas is None)
     project, limit = result.project, result.summary.w_limit
     ticks = None
+    x: Floats
     if view == "distance":
         units = project.settings.units
-        x, x_label = sight_lengths(result)[rows] / units.factor(Measure.LENGTH), f"Distance [{units.symbol(Measure.LENGTH)}]"
+        x, x_label = (
+            sight_lengths(result)[rows] / units.factor(Measure.LENGTH),
+            f"Distance [{units.symbol(Measure.LENGTH)}]",
+        )
     elif view == "station":
         stations, number = np.unique(project.ends[0, rows], return_inverse=True)
         x, x_label = number + 1.0, "Station"
@@ -79,7 +88,9 @@ def residual_chart(result: Result, quantity: str, view: str) -> Chart:
     for chosen, colour, symbol, name in ((~suspect, "main", "circle", usual), (suspect, "alarm", "square", "suspect")):
         if (chosen := chosen & np.isfinite(x)).any():
             errors = None if bars is None else bars[chosen]
-            marks.append(Markers(x[chosen], values[chosen], errors, None, symbol, rows[chosen], colour=colour, label=name))
+            marks.append(
+                Markers(x[chosen], values[chosen], errors, None, symbol, rows[chosen], colour=colour, label=name)
+            )
     return Chart(marks, x_label, label, x_ticks=ticks, table="observations")
 
 

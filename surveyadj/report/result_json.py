@@ -57,7 +57,9 @@ def _points(result: Result) -> Iterator[dict[str, Any]]:
         rows = shown[start : start + CHUNK]
         numbers = np.hstack([result._xyz[rows], result._sigmas[rows], result._ellipses[rows]]).tolist()
         points = {}
-        for name, (x, y, z, sx, sy, sz, major, minor, azimuth) in zip(result._network.names[rows], numbers, strict=True):
+        for name, (x, y, z, sx, sy, sz, major, minor, azimuth) in zip(
+            result._network.names[rows], numbers, strict=True
+        ):
             point: dict[str, Any] = {} if x != x else {"x": x, "sx": sx}
             if y == y:
                 point.update(y=y, sy=sy, ellipse={"major": major, "minor": minor, "azimuth": azimuth})

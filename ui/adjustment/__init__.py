@@ -1,0 +1,1 @@
+"""The adjustment page: inputs, plot and results."""

@@ -1,0 +1,23 @@
+"""The drawing in the middle of the page."""
+
+from PyQt6.QtWidgets import QStackedWidget
+
+from surveyadj.report.line_drawing import line_chart
+from surveyadj.ui.open_project import OpenProject
+from surveyadj.ui.widgets.chart_view import ChartView
+
+
+class Drawing(QStackedWidget):
+    def __init__(self, opened: OpenProject) -> None:
+        super().__init__()
+        self.opened, self.line = opened, ChartView()
+        self.addWidget(self.line)
+        self.line.picked.connect(lambda row: opened.select(None, observations=[row]))
+        opened.outcome_changed.connect(self._show)
+        opened.selection_changed.connect(lambda: self.line.show_rows(opened.selection.observations))
+
+    def _show(self) -> None:
+        opened = self.opened
+        if opened.project.settings.is_line:
+            self.line.set_chart(line_chart(opened.project, opened.result))
+            self.line.show_rows(opened.selection.observations)

@@ -1,0 +1,130 @@
+"""One of the project's four tables, tied to the open project."""
+
+from PyQt6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
+
+from surveyadj.errors import Problem
+from surveyadj.formats.editing import Cells, with_cells
+from surveyadj.formats.survey_table import find_fields, read_survey_table
+from surveyadj.formats.table import parse_table
+from surveyadj.ui.adjustment import columns
+from surveyadj.ui.open_project import OpenProject
+from surveyadj.ui.widgets.basics import column, label, present, row, tooltip
+from surveyadj.ui.widgets.sheet_view import SheetView
+
+HINTS = {
+    "points": "Type or paste names into the last row.",
+    "observations": "Type or paste into the last row.",
+    "instruments": "Name an instrument, and give its σ.",
+    "sources": "Name an error that groups of observations share.",
+}
+
+
+class InputTable(QWidget):
+    def __init__(self, table: str, opened: OpenProject, with_filter: bool = True) -> None:
+        super().__init__()
+        self.table, self.opened, self.view = table, opened, SheetView()
+        self._asked_for: set[str] = set()
+        self.filter, self._count = QLineEdit(), label(faint=True)
+        self.filter.setPlaceholderText("Filter rows")
+        self.filter.setClearButtonEnabled(True)
+        self.filter.setMaximumWidth(180)
+        self.column_menu = QMenu(self)
+        self.column_menu.setToolTipsVisible(True)
+        chooser = QPushButton("Columns")
+        chooser.setFlat(True)
+        chooser.setMenu(self.column_menu)
+        self.setLayout(column(self.view, row(self._count, None, self.filter, chooser, margin=2), spacing=0))
+        self.filter.setVisible(with_filter)
+
+        self.column_menu.aboutToShow.connect(self._offer_columns)
+        self.filter.textChanged.connect(self._apply_filter)
+        self.view.filter_cleared.connect(self.filter.clear)
+        self.view.edited.connect(self._edit)
+        self.view.rows_kept.connect(self._keep_rows)
+        self.view.picked.connect(lambda: opened.select_rows(self, table, self.view.sheet_rows()))
+        self.view.paste_hook = self._paste_with_headings
+        opened.draft_changed.connect(self._show_draft)
+        opened.outcome_changed.connect(self._show_problems)
+        opened.selection_changed.connect(self._show_selection)
+        opened.replaced.connect(self._start_afresh)
+
+    def _start_afresh(self) -> None:
+        self._asked_for.clear()
+        self._show_draft()
+        self.view.reset_view()
+
+    def _show_draft(self) -> None:
+        draft = self.opened.draft
+        sheet = columns.shown_sheet(self.table, draft)
+        faulty = {field for _, field in self.view.sheet_model.problems}
+        self._needed = columns.needed_fields(self.table, draft, sheet, faulty)
+        self.view.set_sheet(sheet)
+        shown = self._needed | self._asked_for
+        self.view.set_columns([c for c in columns.offered_columns(self.table, draft) if c.field in shown])
+        self._show_count()
+
+    def _show_count(self) -> None:
+        shown, total = len(self.view.sheet_model.order), self.view.sheet_model.sheet.length
+        text = f"{shown:,} of {total:,} rows" if shown < total else f"{total:,} rows" if total > 1 else ""
+        if self.table == "points" and self.opened.draft.settings.is_line:
+            text = "In their order along the line."
+        self._count.setText(f" {text if total else HINTS[self.table]}")
+
+    def _apply_filter(self, text: str) -> None:
+        self.view.set_filter(text)
+        self._show_count()
+
+    def _show_problems(self) -> None:
+        own = (p for p in self.opened.problems if p.table == self.table and p.row is not None)
+        problems = {(p.row or 0, columns.shown_field(self.table, p.column)): p.message for p in own}
+        if problems != self.view.sheet_model.problems:
+            self.view.sheet_model.set_problems(problems)
+            self._asked_for |= {field for _, field in problems}
+            self._show_draft()
+
+    def _show_selection(self, origin: object) -> None:
+        if origin is not self and self.table in ("points", "observations"):
+            self.view.show_sheet_rows(self.opened.selected_rows(self.table))
+
+    def reveal(self, problem: Problem) -> None:
+        self.view.go_to(problem.row or 0, columns.shown_field(self.table, problem.column))
+
+    def _offer_columns(self) -> None:
+        self.column_menu.clear()
+        for offered in columns.offered_columns(self.table, self.opened.draft):
+            action = present(self.column_menu.addAction(offered.title))
+            action.setCheckable(True)
+            action.setChecked(offered.field in self._needed | self._asked_for)
+            action.setEnabled(offered.field not in self._needed)
+            action.setToolTip(tooltip(offered.help))
+            action.toggled.connect(lambda shown, field=offered.field: self.show_column(field, shown))
+
+    def show_column(self, field: str, shown: bool = True) -> None:
+        self._asked_for = self._asked_for | {field} if shown else self._asked_for - {field}
+        self._show_draft()
+
+    def _edit(self, cells: Cells) -> None:
+        draft = self.opened.draft
+        # A column stays in view when its last cell is cleared.
+        self._asked_for |= {field for _, field in cells}
+        stored = columns.stored_cells(draft.sheet(self.table), cells)
+        self.opened.edit(f"edit of {self.table}", with_cells(draft, self.table, stored))
+
+    def _keep_rows(self, rows: list[int]) -> None:
+        sheet = self.opened.draft.sheet(self.table)
+        action = "deletion" if len(rows) < sheet.length else "move"
+        self.opened.edit(f"{action} of {self.table}", self.opened.draft.replace(**{self.table: sheet.take(rows)}))
+
+    def _paste_with_headings(self, text: str) -> bool:
+        """Rows under their own headings are added at the end, whatever the order of the columns."""
+        pasted, draft = parse_table(text, "Clipboard"), self.opened.draft
+        if len(pasted.rows) < 2 or sum(map(bool, find_fields(self.table, pasted.rows[0]))) < max(
+            2, len(pasted.rows[0]) - 1
+        ):
+            return False
+        read = read_survey_table(pasted, draft.settings)
+        sheet, start = read.sheet(self.table), draft.sheet(self.table).length
+        cells = {(start + n, field): cell for field, cells in sheet.columns.items() for n, cell in enumerate(cells)}
+        if cells:
+            self.opened.edit("paste", with_cells(draft, self.table, cells).replace(notes=(*draft.notes, *read.notes)))
+        return bool(cells)

@@ -1,0 +1,64 @@
+"""The verdict, above the tabs of the result."""
+
+from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import QTabWidget, QWidget
+
+from surveyadj.phrases import counted
+from surveyadj.report.result_tables import observations_table, points_table
+from surveyadj.report.verdict import global_test
+from surveyadj.ui.adjustment.budget_panel import BudgetPanel
+from surveyadj.ui.adjustment.matrix_panel import MatrixPanel
+from surveyadj.ui.adjustment.residual_panel import ResidualPanel
+from surveyadj.ui.adjustment.table_panels import SummaryPanel, TablePanel
+from surveyadj.ui.open_project import OpenProject
+from surveyadj.ui.widgets.basics import Banner, column, tooltip
+
+STALE_AFTER_MS = 150
+
+
+class Results(QWidget):
+    def __init__(self, opened: OpenProject) -> None:
+        super().__init__()
+        self.opened, self.banner, self.tabs = opened, Banner(), QTabWidget()
+        self.summary, self.residuals, self.budget = SummaryPanel(opened), ResidualPanel(opened), BudgetPanel(opened)
+        self.points, self.observations = TablePanel(opened, points_table), TablePanel(opened, observations_table)
+        self.dx, self.dy = MatrixPanel(opened, "observations"), MatrixPanel(opened, "points")
+        for panel, title, purpose in (
+            (self.summary, "Summary", "The main results and the counts."),
+            (self.points, "Points", "Adjusted coordinates or chainages, with their σ."),
+            (self.observations, "Observations", "Residuals and their tests."),
+            (self.residuals, "Residual plots", "Patterns in the residuals."),
+            (self.budget, "Budget", "Any distance, azimuth or coordinate, and where its variance comes from."),
+            (self.dx, "D(ΔX)", "The covariance of the observations' errors."),
+            (self.dy, "D(ΔY)", "The covariance of the results' errors."),
+        ):
+            self.tabs.setTabToolTip(self.tabs.addTab(panel, title), tooltip(purpose))
+        self.tabs.setDocumentMode(True)
+        self.setLayout(column(self.banner, self.tabs, None, spacing=4))
+        self.layout().setStretchFactor(self.tabs, 1000)  # type: ignore[union-attr]
+        # A quick re-adjustment should not make the results flicker.
+        self._stale_timer = QTimer(self)
+        self._stale_timer.setSingleShot(True)
+        self._stale_timer.timeout.connect(self._show_state)
+        opened.worker.busy_changed.connect(lambda busy: self._stale_timer.start(STALE_AFTER_MS))
+        opened.outcome_changed.connect(self._show_state)
+
+    def _show_state(self) -> None:
+        opened = self.opened
+        self.tabs.setVisible(opened.last_result is not None)
+        self.tabs.setEnabled(opened.result is not None)
+        if opened.result is not None:
+            paragraph = global_test(opened.result)
+            self.banner.say(paragraph.text, paragraph.tone)
+            return
+        stale = "" if opened.last_result is None else " The results below are stale: they are those of earlier input."
+        if opened.worker.busy:
+            self.banner.say(f"Working…{stale}", "note")
+        elif opened.problems:
+            self.banner.say(
+                f"Not adjusted: {counted(len(opened.problems), 'problem')}, listed under Messages.{stale}", "bad"
+            )
+        elif not opened.draft.observations.length:
+            self.banner.say("Name the points, define an instrument, and type, paste or import observations.", "note")
+        else:
+            self.banner.say(f"Press F5 to adjust.{stale}", "warning")

@@ -1,0 +1,62 @@
+"""Every command of the menus and the toolbar, declared once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+from PyQt6.QtGui import QKeySequence
+
+if TYPE_CHECKING:
+    from surveyadj.ui.main_window import MainWindow
+
+Key = QKeySequence.StandardKey
+SEPARATOR = "-"
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    """One with `fills` is a submenu, which that method of the window fills as it opens."""
+
+    menu: str
+    title: str
+    run: Callable[["MainWindow"], object] | None = None
+    shortcut: QKeySequence.StandardKey | str = ""
+    toolbar: str = ""
+    fills: str = ""
+
+
+def later(function: str) -> Callable[["MainWindow"], object]:
+    """A function of the window, as "module:name", whose module is imported only when the command is used."""
+    return lambda window: resolve_name(function)(window)
+
+
+COMMANDS = (
+    Command("&File", "&New network", lambda window: window.files.new("network"), Key.New, "New network"),
+    Command("&File", "New &line", lambda window: window.files.new("line"), "Ctrl+Shift+N", "New line"),
+    Command("&File", "&Open…", lambda window: window.files.ask_open(), Key.Open, "Open"),
+    Command("&File", "Open &recent", fills="fill_recent"),
+    Command("&File", "E&xamples", fills="fill_examples"),
+    Command("&File", SEPARATOR),
+    Command("&File", "&Save", lambda window: window.files.save(), Key.Save, "Save"),
+    Command("&File", "Save &as…", lambda window: window.files.save_as(), "Ctrl+Shift+S"),
+    Command("&File", SEPARATOR),
+    Command("&File", "&Quit", lambda window: window.close(), "Ctrl+Q"),
+    Command("&Edit", "&Undo", lambda window: window.opened.history.undo(), Key.Undo, "Undo"),
+    Command("&Edit", "&Redo", lambda window: window.opened.history.redo(), Key.Redo, "Redo"),
+    Command("&Edit", SEPARATOR),
+    Command("&Edit", "&Copy\tCtrl+C", lambda window: window.tell_focused("copy")),
+    Command("&Edit", "&Paste\tCtrl+V", lambda window: window.tell_focused("paste")),
+    Command("&Edit", "&Set selected cells…", lambda window: window.tell_focused("ask_fill")),
+    Command("&Edit", "&Delete rows", lambda window: window.tell_focused("delete_rows")),
+    Command("&Adjust", "&Adjust now", lambda window: window.opened.adjust(), "F5", "Adjust"),
+    Command("&Adjust", "&Cancel", lambda window: window.opened.worker.cancel()),
+    Command("&View", "&More digits", lambda window: window.add_digits(1), "Ctrl+."),
+    Command("&View", "&Fewer digits", lambda window: window.add_digits(-1), "Ctrl+,"),
+    Command("&View", SEPARATOR),
+    Command("&View", "&Theme", fills="fill_themes"),
+    Command("&View", "&Panels", fills="fill_panels"),
+    Command("&View", "&Reset the layout", lambda window: window.adjustment.reset_layout()),
+    Command("&Help", "&Short guide", later("surveyadj.ui.help:show_guide"), "F1"),
+    Command("&Help", "&About", later("surveyadj.ui.help:show_about")),
+)

@@ -1,0 +1,115 @@
+"""Opening and saving projects from the window."""
+
+from collections.abc import Sequence
+from importlib import resources
+from pathlib import Path
+
+from PyQt6.QtWidgets import QWidget
+
+from surveyadj.formats.draft import Draft, to_draft
+from surveyadj.formats.loading import FORMATS, load
+from surveyadj.formats.sadj import read_draft, write_draft
+from surveyadj.model.settings import Settings
+from surveyadj.ui.open_project import OpenProject
+from surveyadj.ui.preferences import preferences
+from surveyadj.ui.recovery import Autosave, find_orphans
+from surveyadj.ui.widgets.basics import ask, errors_shown
+from surveyadj.ui.widgets.file_dialogs import ask_open_paths, ask_save_path
+from surveyadj.ui.worker import wait_for
+
+FIRST_EXAMPLE = "line-abcd.sadj"
+MOST_RECENT = 10
+
+
+def examples() -> list[Path]:
+    folder = Path(str(resources.files("surveyadj.projects")))
+    return sorted(folder.glob("*.sadj"), key=lambda path: (path.name != FIRST_EXAMPLE, path.name))
+
+
+def recent_files() -> list[Path]:
+    return [Path(name) for name in preferences().value("recent", [], list)]
+
+
+def _remember(path: Path) -> None:
+    paths = dict.fromkeys([path.resolve(), *recent_files()])
+    preferences().setValue("recent", [str(path) for path in paths][:MOST_RECENT])
+
+
+class ProjectFiles:
+    """No method here discards unsaved work without asking."""
+
+    def __init__(self, window: QWidget, opened: OpenProject) -> None:
+        self.window, self.opened, self.autosave = window, opened, Autosave(opened)
+
+    def _finish_typing(self) -> None:
+        """A cell that is still being typed in counts as typed."""
+        if (focused := self.window.focusWidget()) is not None:
+            focused.clearFocus()
+
+    def may_discard(self) -> bool:
+        self._finish_typing()
+        if not self.opened.modified:
+            return True
+        answer = ask(self.window, f"Save the changes to {self.opened.name}?", "Save", "Discard", "Cancel")
+        return self.save() if answer == "Save" else answer == "Discard"
+
+    def new(self, geometry: str) -> None:
+        if self.may_discard():
+            self.opened.open(Draft(settings=Settings(geometry=geometry)))
+
+    def open_example(self, path: Path) -> None:
+        """It has no path, so that saving never writes into the installation."""
+        if self.may_discard():
+            self.opened.open(read_draft(path), name=path.stem)
+
+    def ask_open(self) -> None:
+        if paths := ask_open_paths(self.window, "Open", {known.title: known.suffixes for known in FORMATS}):
+            self.open(paths)
+
+    def open(self, paths: Sequence[Path]) -> None:
+        """A project opens even with bad cells. Other formats become a new project, and are never written to."""
+        first = paths[0]
+        is_project = len(paths) == 1 and first.suffix.lower() == ".sadj"
+        if not self.may_discard():
+            return
+        with errors_shown(self.window):
+            draft = wait_for(
+                self.window, "Opening…", lambda _: read_draft(first) if is_project else to_draft(load(*paths))
+            )
+            self.opened.open(draft, first.resolve() if is_project else None, first.stem)
+            _remember(first)
+
+    def save(self) -> bool:
+        return self.save_as() if self.opened.path is None else self._write(self.opened.path)
+
+    def save_as(self) -> bool:
+        stem = self.opened.name.removesuffix(".sadj")
+        path = ask_save_path(self.window, "Save the project", stem, {"surveyadj project": ".sadj"})
+        return path is not None and self._write(path)
+
+    def _write(self, path: Path) -> bool:
+        self._finish_typing()
+        draft = self.opened.draft
+        with errors_shown(self.window):
+            wait_for(self.window, "Saving…", lambda _: write_draft(draft, path), cancellable=False)
+            self.opened.path, self.opened.name = path, path.name
+            self.opened.history.setClean()
+            self.opened.draft_changed.emit()
+            self.autosave.save()
+            _remember(path)
+            return True
+        return False
+
+    def offer_recovery(self) -> None:
+        for orphan in find_orphans():
+            name = orphan.original.name if orphan.original else "an untitled project"
+            question = f"surveyadj did not close properly, and has kept unsaved changes to {name}. Recover them?"
+            answer = ask(self.window, question, "Recover", "Discard", "Ask me later")
+            if answer == "Discard":
+                orphan.discard()
+            elif answer == "Recover":
+                with errors_shown(self.window):
+                    self.opened.open(read_draft(orphan.path), orphan.original, "Recovered", unsaved=True)
+                    if self.autosave.save_now():
+                        orphan.discard()
+                return

@@ -1,0 +1,280 @@
+"""A table to type into, which behaves like a spreadsheet."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+from PyQt6.QtCore import QAbstractItemModel, QModelIndex, Qt, pyqtSignal
+from PyQt6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QMouseEvent
+from PyQt6.QtWidgets import (
+    QAbstractItemDelegate,
+    QComboBox,
+    QInputDialog,
+    QMenu,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
+
+from surveyadj.formats.cells import NO, YES
+from surveyadj.formats.clipboard import split_range
+from surveyadj.formats.schema import Column
+from surveyadj.formats.sheet import Sheet
+from surveyadj.phrases import counted
+from surveyadj.ui.widgets.basics import errors_shown, present, tell
+from surveyadj.ui.widgets.grid import Grid
+from surveyadj.ui.widgets.sheet_model import SheetModel, is_tick, tick_text
+
+Key, Standard, Hint = Qt.Key, QKeySequence.StandardKey, QAbstractItemDelegate.EndEditHint
+
+
+class _Editors(QStyledItemDelegate):
+    """Any text may be typed, even where choices are offered; what is wrong with it is said afterwards."""
+
+    def __init__(self, view: "SheetView") -> None:
+        super().__init__(view)
+        self._view = view
+
+    def createEditor(self, parent: QWidget | None, option: QStyleOptionViewItem, index: QModelIndex) -> QWidget | None:
+        choices = self._view.sheet_model.columns[index.column()].choices
+        if not choices:
+            return super().createEditor(parent, option, index)
+        editor = QComboBox(parent)
+        editor.setEditable(True)
+        editor.setCompleter(None)
+        editor.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        editor.addItems(choices)
+        editor.setMinimumWidth(editor.sizeHint().width())
+        editor.activated.connect(lambda: self.commitData.emit(editor))
+        return editor
+
+    def setEditorData(self, editor: QWidget | None, index: QModelIndex) -> None:
+        # Qt calls this again whenever the table changes, which would wipe what is being typed.
+        if editor is None or editor.property("filled"):
+            return
+        editor.setProperty("filled", True)
+        if isinstance(editor, QComboBox):
+            editor.setCurrentIndex(editor.findText(index.data()))
+            editor.setEditText(index.data())
+            present(editor.lineEdit()).selectAll()
+        else:
+            super().setEditorData(editor, index)
+
+    def setModelData(self, editor: QWidget | None, model: QAbstractItemModel | None, index: QModelIndex) -> None:
+        text = editor.currentText() if isinstance(editor, QComboBox) else present(editor).property("text")
+        if QGuiApplication.keyboardModifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._view.fill(text.strip(), index)
+        else:
+            present(model).setData(index, text)
+
+
+class SheetView(Grid):
+    """Give it columns and a sheet. It reports `edited` cells, {(row, field): text}, and `rows_kept`: the rows
+    that remain after a deletion or a move, in their new order. `paste_hook` may take over a paste.
+    """
+
+    edited = pyqtSignal(object)
+    rows_kept = pyqtSignal(object)
+    filter_cleared = pyqtSignal()
+
+    def __init__(self) -> None:
+        self.sheet_model = SheetModel()
+        super().__init__(self.sheet_model)
+        self.paste_hook: Callable[[str], bool] = lambda text: False
+        self._entry_column: int | None = None
+        self.setItemDelegate(_Editors(self))
+        self.sheet_model.edited.connect(self.edited)
+        self.top.sectionClicked.connect(self._sort_by)
+
+    def set_columns(self, columns: Sequence[Column]) -> None:
+        model = self.sheet_model
+        if list(columns) == list(model.columns):
+            return
+        current, self.quiet = self.currentIndex(), True
+        field = model.columns[current.column()].field if current.isValid() else ""
+        row = current.row()
+        model.set_columns(columns)
+        for number, column in enumerate(columns):
+            if column.field == field:
+                self.setCurrentIndex(model.index(row, number))
+        self.quiet = False
+        self._fit()
+
+    def set_sheet(self, sheet: Sheet) -> None:
+        if sheet is not self.sheet_model.sheet:
+            self.quiet = True
+            self.sheet_model.set_sheet(sheet)
+            self.quiet = False
+            self._fit(only_wider=True)
+
+    def _fit(self, only_wider: bool = False) -> None:
+        unit = self.fontMetrics().horizontalAdvance("0")
+        widths = (0 if is_tick(c) else unit * (12 if c.holds == "value" else 7) for c in self.sheet_model.columns)
+        self.fit_columns(widths, only_wider)
+
+    def set_filter(self, text: str) -> None:
+        self._arrange(self.sheet_model.sorting, text.casefold().split())
+
+    def reset_view(self) -> None:
+        self._arrange(None, [])
+        self.filter_cleared.emit()
+        self._fit()
+
+    def _arrange(self, sorting: tuple[str, bool] | None, words: list[str]) -> None:
+        self.show_rows(np.zeros(0, np.intp))
+        self.sheet_model.arrange(sorting, words)
+
+    def _sort_by(self, section: int) -> None:
+        """Rising, falling, and then the sheet's own order again."""
+        model = self.sheet_model
+        field = model.columns[section].field
+        following = {(field, False): (field, True), (field, True): None}
+        self._arrange(following.get(model.sorting or ("", False), (field, False)), model.words)
+        self._fit(only_wider=True)
+
+    def sheet_rows(self) -> list[int]:
+        order = self.sheet_model.order
+        return order[[row for row in self.selected_rows() if row < len(order)]].tolist()
+
+    def show_sheet_rows(self, rows: Iterable[int]) -> None:
+        self.show_rows(np.flatnonzero(np.isin(self.sheet_model.order, list(rows))))
+
+    def go_to(self, row: int, field: str = "") -> None:
+        model = self.sheet_model
+        if row not in model.order:
+            self.reset_view()
+        shown = np.flatnonzero(model.order == row)
+        column = next((n for n, column in enumerate(model.columns) if column.field == field), 0)
+        self.setCurrentIndex(model.index(int(shown[0]) if len(shown) else len(model.order), column))
+        self.setFocus()
+
+    def _selected_cells(self, grow: bool = False) -> list[tuple[int, Column]]:
+        model = self.sheet_model
+        indices = (index for index in self.selectedIndexes() if grow or index.row() < len(model.order))
+        return [(model.sheet_row(index.row()), model.columns[index.column()]) for index in indices]
+
+    def fill(self, text: str, at: QModelIndex | None = None) -> None:
+        """The same text into every selected cell."""
+        cells = self._selected_cells(grow=len(self.selected_rows()) == 1)
+        if at is not None:
+            cells.append((self.sheet_model.sheet_row(at.row()), self.sheet_model.columns[at.column()]))
+        self.edited.emit({(row, c.field): text for row, c in cells if not is_tick(c) or text.lower() in YES | NO})
+
+    def ask_fill(self) -> None:
+        text, accepted = QInputDialog.getText(self, "Set selected cells", "Value for every selected cell:")
+        if accepted:
+            self.fill(text.strip())
+
+    def fill_down(self) -> None:
+        if rows := self.sheet_rows():
+            cell = self.sheet_model.sheet.cell
+            self.edited.emit({(row, c.field): cell(rows[0], c.field) for row, c in self._selected_cells()})
+
+    def clear_cells(self) -> None:
+        """Whole rows are deleted, since an empty row means nothing."""
+        if len(self.selected_columns()) == len(self.sheet_model.columns) > 1:
+            self.delete_rows()
+        else:
+            self.edited.emit({(row, column.field): "" for row, column in self._selected_cells() if not is_tick(column)})
+
+    def toggle(self, column: Column) -> None:
+        rows = self.sheet_rows()
+        ticked = not all(self.sheet_model.is_ticked(row, column) for row in rows)
+        self.edited.emit({(row, column.field): tick_text(column, ticked) for row in rows})
+
+    def delete_rows(self) -> None:
+        if doomed := set(self.sheet_rows()):
+            self.show_rows(np.zeros(0, np.intp))
+            self.rows_kept.emit([row for row in range(self.sheet_model.sheet.length) if row not in doomed])
+
+    def move_rows(self, step: int) -> None:
+        rows, order = sorted(self.sheet_rows(), reverse=step > 0), list(range(self.sheet_model.sheet.length))
+        if rows and 0 <= rows[0] + step < len(order):
+            for row in rows:
+                order[row], order[row + step] = order[row + step], order[row]
+            self.reset_view()
+            self.rows_kept.emit(order)
+            self.show_sheet_rows(row + step for row in rows)
+
+    def paste(self) -> None:
+        text = present(QGuiApplication.clipboard()).text()
+        with errors_shown(self):
+            if text.strip() and not self.paste_hook(text):
+                self._paste_range(split_range(text))
+
+    def _paste_range(self, lines: list[list[str]]) -> None:
+        model, rows, width = self.sheet_model, self.selected_rows(), max(map(len, lines))
+        top, left = (rows[0], self.selected_columns()[0]) if rows else (len(model.order), 0)
+        if len(lines) == width == 1 and rows:
+            self.fill(lines[0][0])
+            return
+        if is_tick(model.columns[left]) and lines[0][0].lower() not in {"yes", "no", "true", "false"}:
+            left += 1
+        if left + width > len(model.columns):
+            room = counted(len(model.columns) - left, "column")
+            tell(self, f"The clipboard has {width} columns, and there is room for {room}. Nothing was pasted. "
+                       "Start further left, or show more columns.")  # fmt: skip
+            return
+        self.edited.emit({
+            (model.sheet_row(top + down), model.columns[left + across].field): text
+            for down, line in enumerate(lines)
+            for across, text in enumerate(line)
+        })  # fmt: skip
+
+    def _step(self, across: bool) -> None:
+        """Tab moves on to the next cell to type in. Enter goes down, to the column where the tabbing began."""
+        model, current = self.sheet_model, self.currentIndex()
+        typed = [number for number, column in enumerate(model.columns) if not is_tick(column)]
+        row, later = current.row(), [number for number in typed if number > current.column()]
+        entry = current.column() if self._entry_column is None else self._entry_column
+        column = later[0] if across and later else typed[0] if across else entry
+        self._entry_column = entry if across and later else None
+        self.setCurrentIndex(model.index(row if across and later else min(row + 1, len(model.order)), column))
+
+    def closeEditor(self, editor: QWidget | None, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        moves = hint in (Hint.EditNextItem, Hint.SubmitModelCache)
+        super().closeEditor(editor, Hint.NoHint if moves else hint)
+        if moves:
+            self._step(across=hint == Hint.EditNextItem)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        self._entry_column = None
+        super().mousePressEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        event, current = present(event), self.currentIndex()
+        key, modifiers, columns = event.key(), event.modifiers(), self.sheet_model.columns
+        ticks = [c for c in (*columns[current.column() :][:1], columns[0]) if is_tick(c)] if columns else []
+        if self.state() == Grid.State.EditingState:
+            super().keyPressEvent(event)
+        elif event.matches(Standard.Paste):
+            self.paste()
+        elif event.matches(Standard.Cut):
+            self.copy()
+            self.clear_cells()
+        elif key == Key.Key_D and modifiers & Qt.KeyboardModifier.ControlModifier:
+            self.fill_down()
+        elif key in (Key.Key_Delete, Key.Key_Backspace):
+            self.clear_cells()
+        elif key == Key.Key_Space and ticks:
+            self.toggle(ticks[0])
+        elif key in (Key.Key_Up, Key.Key_Down) and modifiers & Qt.KeyboardModifier.AltModifier:
+            self.move_rows(-1 if key == Key.Key_Up else 1)
+        elif key in (Key.Key_Tab, Key.Key_Return, Key.Key_Enter) and current.isValid():
+            self._step(across=key == Key.Key_Tab)
+        else:
+            if key in (Key.Key_Up, Key.Key_Down, Key.Key_Left, Key.Key_Right):
+                self._entry_column = None
+            super().keyPressEvent(event)
+
+    def fill_menu(self, menu: QMenu) -> None:
+        super().fill_menu(menu)
+        menu.addAction("Paste\tCtrl+V", self.paste)
+        menu.addSeparator()
+        menu.addAction("Set selected cells…", self.ask_fill)
+        menu.addAction("Fill down\tCtrl+D", self.fill_down)
+        if is_tick(first := self.sheet_model.columns[0]):
+            menu.addAction("Switch on or off\tSpace", lambda: self.toggle(first))
+        menu.addSeparator()
+        menu.addAction("Move up\tAlt+Up", lambda: self.move_rows(-1))
+        menu.addAction("Move down\tAlt+Down", lambda: self.move_rows(1))
+        menu.addAction("Delete rows", self.delete_rows)
