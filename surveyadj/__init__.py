@@ -8,6 +8,7 @@ from surveyadj.version import VERSION
 __version__ = VERSION
 
 if TYPE_CHECKING:
+    from surveyadj import calibration, uncertainty
     from surveyadj.adjustment.result import Result, adjust
     from surveyadj.errors import InputError, SurveyAdjError, UnsolvableError
     from surveyadj.formats.loading import load, save
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from surveyadj.model.points import Point
     from surveyadj.model.project import Project
     from surveyadj.model.settings import Settings
+    from surveyadj.report.export import export
 
 __all__ = [
     "ErrorSource",
@@ -29,9 +31,12 @@ __all__ = [
     "SurveyAdjError",
     "UnsolvableError",
     "adjust",
+    "calibration",
     "correlated",
+    "export",
     "load",
     "save",
+    "uncertainty",
 ]
 
 # Imported on first use, so that each command starts with only what it needs.
@@ -44,10 +49,14 @@ _HOMES = {
     "model.points": ("Point",),
     "model.project": ("Project",),
     "model.settings": ("Settings",),
+    "report.export": ("export",),
 }
+_PACKAGES = ("calibration", "uncertainty")
 
 
 def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"{__name__}.{name}")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)

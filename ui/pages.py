@@ -17,4 +17,6 @@ class Page:
 
 PAGES = (
     Page("Adjustment", "surveyadj.ui.adjustment.page:AdjustmentPage"),
-)  # fmt: skip
+    Page("Calibration", "surveyadj.ui.calibration.page:CalibrationPage", "calibration"),
+    Page("Uncertainty", "surveyadj.ui.workbench.page:WorkbenchPage", "workbench"),
+)

@@ -13,6 +13,13 @@ from surveyadj.version import VERSION
 
 COMMANDS = {
     "adjust": "adjust a line or a network",
+    "calibrate": "calibrate a distance meter, or design a test line",
+    "register": "keep instruments and their calibrations",
+    "stats": "statistics of repeated readings",
+    "fit": "fit a line, a polynomial or any linear model",
+    "propagate": "propagate uncertainty through formulas",
+    "compare": "compare two results",
+    "workbench": "run the readings, formulas, fits and comparisons saved in a project",
 }
 CANNOT_SOLVE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

@@ -22,7 +22,14 @@ MOST_WARNINGS = 40
 def add_output_options(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("output")
     group.add_argument("--json", metavar="PATH", help="write JSON; - prints it instead of the summary")
+    group.add_argument("--report", metavar="OUT.html|pdf", type=_report_path, help="write a report")
     return group
+
+
+def _report_path(text: str) -> str:
+    if Path(text).suffix.lower() not in (".html", ".htm", ".pdf"):
+        raise argparse.ArgumentTypeError(f"'{text}' must end in .html or .pdf.")
+    return text
 
 
 def refuse_overwriting(inputs: Iterable[PathLike | None], outputs: Iterable[PathLike | None]) -> None:
@@ -44,8 +51,13 @@ def emit(
     arguments: argparse.Namespace,
     summary: Callable[[], Document],
     data: Callable[[], Mapping[str, Any]],
+    report: Callable[[], Document] | None = None,
 ) -> None:
-    """Each form of the result is built only if it is asked for."""
+    """Each form of the result is built only if it is asked for. The summary serves as the report if there is none."""
+    if arguments.report:
+        from surveyadj.report.files import write_report
+
+        write_report((report or summary)(), arguments.report)
     if arguments.json == "-":
         sys.stdout.flush()
         write_json(data(), sys.stdout.buffer)
