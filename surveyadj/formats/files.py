@@ -1,6 +1,5 @@
 """Reading users' files as text, and writing ours so that a failure leaves any existing file whole."""
 
-import codecs
 import os
 import shutil
 from collections.abc import Iterator
@@ -9,16 +8,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from surveyadj.errors import InputError, Problem
+from surveyadj.formats.decoding import Decoded, decode_leniently
 
 PathLike = str | os.PathLike[str]
 LARGEST_FILE = 2**30
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+LARGEST_STREAM = 2**28
+MOST_LINES = 10_000_000
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -27,43 +22,40 @@ def read_bytes(path: PathLike) -> bytes:
             raise InputError(
                 Problem(f"the file has {size / 2**30:.1f} GiB, and the limit is 1 GiB. Split it.", str(path))
             )
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as stream:
+            # A pipe or a device has no size, and may have no end.
+            data = stream.read() if size else stream.read(LARGEST_STREAM + 1)
+        if not size and len(data) > LARGEST_STREAM:
+            raise InputError(Problem("more than 256 MiB came from this pipe or device. Give a file.", str(path)))
+        return data
     except FileNotFoundError:
         raise InputError(Problem("there is no such file. Check the name and the folder.", str(path))) from None
     except OSError as error:
         raise InputError(Problem(f"the file cannot be read ({error.strerror}).", str(path))) from None
 
 
-def marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark declares, or that the zero bytes of unmarked UTF-16 betray."""
-    for mark, encoding in MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:200]
-    if len(head) > 1 and head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return None
-
-
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
-    """Text with plain line ends. A code page cannot be told from the bytes, so it must be named."""
-    chosen = marked_encoding(data) or encoding or "utf-8"
-    try:
-        text = data.decode(chosen)
-    except LookupError:
-        raise InputError(f"'{chosen}' is not an encoding. Use a name such as utf-8 or cp1252.") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        message = (
-            f"the byte 0x{data[error.start]:02X} is not {chosen.upper()}. Save the file as UTF-8, "
-            "or name its code page (--encoding cp1252)."
-        )
-        raise InputError(Problem(message, f"{name}, line {line}")) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    """Text with plain line ends. A code page that cannot be told from the bytes must be named."""
+    decoded = decode_leniently(data, name, encoding)
+    if decoded.doubt:
+        raise decoded.doubt
+    return decoded.text
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     return decode(read_bytes(path), Path(path).name, encoding)
+
+
+def read_leniently(path: PathLike, encoding: str | None = None) -> Decoded:
+    """For files whose letters beyond ASCII may be in remarks only, where a wrong code page does no harm."""
+    decoded = decode_leniently(read_bytes(path), Path(path).name, encoding)
+    require_few_lines(decoded.text, Path(path).name)
+    return decoded
+
+
+def require_few_lines(text: str, name: str) -> None:
+    if (count := text.count("\n")) > MOST_LINES:
+        raise InputError(Problem(f"the file has {count:,} lines, and the limit is {MOST_LINES:,}. Split it.", name))
 
 
 @contextmanager

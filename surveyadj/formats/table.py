@@ -1,61 +1,162 @@
-"""The one reader of tables: separated text from a file or the clipboard, as rows of cells."""
+"""The one reader of tables: separated text, columns of text or a workbook, as rows of cells."""
 
 import csv
-import io
+import dataclasses
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from surveyadj.errors import InputError, Problem
-from surveyadj.formats.files import PathLike, read_text
-from surveyadj.model.units import unit_name
+from surveyadj.formats.decoding import decode_leniently, plain_line_ends
+from surveyadj.formats.files import PathLike, read_bytes, require_few_lines
+from surveyadj.formats.headings import split_heading
+from surveyadj.formats.options import SEPARATORS, Ambiguous, ReadOptions
+from surveyadj.formats.separators import BLANK, NUMBER, ONE_COLUMN, find_separator, split_on_blanks
+from surveyadj.phrases import choices
 
-SEPARATORS = "\t;,|"
-_HEADING = re.compile(r"(.*?)\s*(?:[\[(]([^\])]*)[\])])?", re.DOTALL)
+__all__ = ["TextTable", "parse_table", "read_table", "read_tables", "split_heading"]
+
+MOST_COLUMNS = 16_384
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_COMMENT = re.compile(r"\s*(?:#(?: |#+ |$)|// |#[^\W\d][a-z]+ [^,;\t|]*$)")
+_DECORATION = re.compile(r"\s*(?:```.*|[-=+|:_ \t]*(?:---|===|___)[-=+|:_ \t]*)")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
 @dataclass(frozen=True, slots=True)
 class TextTable:
-    """Trimmed cells, without the empty rows. `lines` gives each row's line in `name`."""
+    """Trimmed cells, without empty rows and comments. `lines` gives each row's line in `name`.
+
+    `separator` is empty for a workbook, and `decimal` is what the user said of the decimal mark.
+    With a `doubt`, letters beyond ASCII are a guess.
+    """
 
     name: str
     rows: list[list[str]]
     lines: list[int]
+    separator: str = ","
+    decimal: str | None = None
+    notes: tuple[str, ...] = ()
+    doubt: Ambiguous | None = None
 
     def place(self, row: int) -> str:
         return f"{self.name}, line {self.lines[row]}"
 
 
-def read_table(path: PathLike, encoding: str | None = None) -> TextTable:
-    return parse_table(read_text(path, encoding), Path(path).name)
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """The garbage collector would walk a million new rows again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
-def parse_table(text: str, name: str) -> TextTable:
-    declared = re.match(r'"?sep=(.)"?[^\n]*\n', text, re.IGNORECASE)
-    body, skipped = (text[declared.end() :], 1) if declared else (text, 0)
-    separator = declared[1] if declared else _separator(body)
-    reader = csv.reader(io.StringIO(body), delimiter=separator, skipinitialspace=True)
-    rows, lines = [], []
+def read_tables(path: PathLike, options: ReadOptions) -> list[TextTable]:
+    """The table of a text file, or one for each sheet of a workbook."""
+    data, name = read_bytes(path), Path(path).name
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from surveyadj.formats.workbook_reader import read_sheets
+
+        with collector_paused():
+            return [TextTable(*sheet, "", options.decimal) for sheet in read_sheets(data, name, options.sheet)]
+    decoded = decode_leniently(data, name, options.encoding)
+    table = parse_table(decoded.text, name, options.separator, options.decimal)
+    return [dataclasses.replace(table, notes=decoded.notes, doubt=decoded.doubt)]
+
+
+def read_table(path: PathLike, encoding: str | None = None, **options: str | None) -> TextTable:
+    """`options` are separator, decimal and sheet. Of a workbook it gives the only sheet that holds numbers."""
+    tables = read_tables(path, ReadOptions(encoding=encoding, **options))
+    filled = [table for table in tables if sum(any(map(NUMBER.fullmatch, row)) for row in table.rows[:100]) > 1]
+    if len(filled) > 1:
+        sheets = choices(f"'{table.name.partition(', sheet ')[2]}'" for table in filled)
+        raise Ambiguous(Problem(f"several sheets hold numbers. Choose {sheets} (--sheet).", Path(path).name), "sheet")
+    return (filled or tables)[0]
+
+
+def parse_table(text: str, name: str, separator: str | None = None, decimal: str | None = None) -> TextTable:
+    """`separator` is a name such as "semicolon"."""
+    text = plain_line_ends(text if text.isascii() else text.translate(_INVISIBLE))
+    require_few_lines(text, name)
+    mark = SEPARATORS[separator] if separator else None
+    if declared := _DECLARED.match(text):
+        mark, text = mark or declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
+    with collector_paused():
+        lines = text.split("\n")
+        numbers = [number for number, line in enumerate(lines, 1) if line and not line.isspace()]
+        comment = None
+        if any(sign in text for sign in ("#", "//", "```", "---", "===", "___")):
+            numbers, comment = _without_comments(lines, numbers)
+        kept = [lines[number - 1] for number in numbers]
+        mark = mark or find_separator(kept, name, decimal)
+        rows, numbers = _split(kept, numbers, mark, name)
+        if comment and rows:
+            # Scripts write their headings as a comment.
+            headings = next(iter(_split([lines[comment - 1].lstrip("#/ \t")], [comment], mark, name)[0]), [])
+            if len(headings) == len(rows[0]) and _has_number(rows[0]) and not re.search(r"\b\d", " ".join(headings)):
+                rows, numbers = [headings, *rows], [comment, *numbers]
+    if rows and max(map(len, rows)) > MOST_COLUMNS:
+        raise InputError(Problem(f"a row has more than {MOST_COLUMNS:,} cells. Put each record on its own line.", name))
+    return TextTable(name, rows, numbers, mark, decimal)
+
+
+def _has_number(row: list[str]) -> bool:
+    return any(map(NUMBER.fullmatch, row))
+
+
+def _without_comments(lines: list[str], numbers: list[int]) -> tuple[list[int], int | None]:
+    """The other lines, and the last comment above them."""
+    kept: list[int] = []
+    comment = None
+    for number in numbers:
+        if _COMMENT.match(line := lines[number - 1]):
+            comment = comment if kept else number
+        elif len(line) > 1000 or not _DECORATION.fullmatch(line):
+            kept.append(number)
+    return kept, comment
+
+
+def _split(lines: list[str], numbers: list[int], mark: str, name: str) -> tuple[list[list[str]], list[int]]:
+    text = "".join(lines)
+    if mark == BLANK:
+        rows = split_on_blanks(lines)
+    elif '"' in text:
+        rows, numbers = split_quoted(lines, numbers, mark, name)
+    elif text.isascii() and " " not in text and (mark == "\t" or "\t" not in text):
+        rows = [line.split(mark) for line in lines]
+    else:
+        rows = [[cell.strip() for cell in line.split(mark)] for line in lines]
+    if mark == "|" and all(line.lstrip().startswith("|") for line in lines[-2:]):
+        rows = [row if row[0] else row[1:] for row in rows]
+    if not all(map(any, rows)):
+        numbers = [number for number, row in zip(numbers, rows, strict=True) if any(row)]
+        rows = list(filter(any, rows))
+    return rows, numbers
+
+
+def split_quoted(lines: list[str], numbers: list[int], mark: str, name: str) -> tuple[list[list[str]], list[int]]:
+    """A cell in quotes may span lines, but one that has swallowed whole rows is a stray quote."""
+    delimiter = "\x1f" if mark in (ONE_COLUMN, '"') else mark
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
+    starts, done = [], 0
     try:
         for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells) and not cells[0].startswith("# "):
-                rows.append(cells)
-                lines.append(reader.line_num + skipped)
-    except csv.Error as error:
-        raise InputError(Problem(f"the row cannot be read ({error}).", f"{name}, line {reader.line_num}")) from None
-    return TextTable(name, rows, lines)
-
-
-def _separator(text: str) -> str:
-    """The first separator that most lines hold; a comma may be a decimal one, so tabs and semicolons win."""
-    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:20_000].splitlines() if line.strip()]
-    return next((s for s in SEPARATORS if 2 * sum(s in line for line in lines) > len(lines)), " ")
-
-
-def split_heading(heading: str) -> tuple[str, str | None]:
-    """'Slope Distance [mm]' as ('slope_distance', 'mm')."""
-    match = _HEADING.fullmatch(heading.strip())
-    assert match is not None
-    words = re.sub(r"[\s._-]+", "_", match[1].lower().replace("σ", "sigma_")).strip("_")
-    return words, unit_name(match[2]) if match[2] else None
+            if reader.line_num > done + 1 or (row and row[-1].endswith("\n")):
+                width = max(len(rows[-1]) if rows else 0, len(row))
+                if row[-1].endswith("\n") or any("\n" in c and c.count(mark) >= width - 1 for c in row):
+                    raise csv.Error
+            rows.append([cell.strip() for cell in row])
+            starts.append(numbers[done])
+            done = reader.line_num
+    except csv.Error:
+        message = 'a quote (") opens a cell and is not closed on this line. Close or remove it.'
+        raise InputError(Problem(message, f"{name}, line {numbers[done]}")) from None
+    return rows, starts

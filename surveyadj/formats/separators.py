@@ -1,0 +1,108 @@
+"""Finding what parts the cells of a text, and cutting columns that only blanks keep apart."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from surveyadj.errors import Problem
+from surveyadj.formats.headings import known_unit
+from surveyadj.formats.options import Ambiguous
+
+ONE_COLUMN = "\0"
+BLANK = " "
+SAMPLE_LINES = 200
+NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'’]*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_COMMA_NUMBER = re.compile(r"[-+−]?(?:\d+|\d{1,3}(?:\.\d{3})+|\d+[-°]\d+[-']\d+),\d+(?:[eE][-+]?\d+)?[^\d,]{0,6}")
+_QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*"')
+_WORD = re.compile(r'"[^"]*"(?!\S)|\S+(?: [\[(][^\s\])]*[\])](?!\S))?')
+_PHRASE = re.compile(r"\S+(?: \S+)*")
+
+
+def find_separator(lines: Sequence[str], name: str, decimal: str | None) -> str:
+    """Judged by the later lines with digits, which are data and not titles. A matching header decides a tie."""
+    sample = [_QUOTED.sub("q", line[:5000]).strip() for line in lines[:SAMPLE_LINES]]
+    data = [line for line in sample if re.search(r"\d", line)] or sample
+    data = data[len(data) // 2 :]
+    found = [mark for mark in "\t;|," if 2 * sum(mark in line for line in data) >= len(data) > 0]
+    headed = [mark for mark in found if _has_header(sample, data, mark)]
+    if headed or (found and found[0] != ","):
+        return (headed or found)[0]
+    if found and (decimal == "point" or not _commas_are_decimal(data)):
+        return ","
+    if found and not decimal and all(re.fullmatch(r"[-+]?\d+,\d+", line) for line in sample):
+        message = (
+            f"'{sample[0]}' could be one number or two. Add a row of headings, "
+            "or say which (--decimal comma, or --separator comma)."
+        )
+        raise Ambiguous(Problem(message, name), "decimal")
+    several = sum(len(words) > 1 and not _is_one_value(words) for words in map(str.split, data))
+    return BLANK if 2 * several > len(data) else ONE_COLUMN
+
+
+def _is_one_value(words: list[str]) -> bool:
+    return len(words) == 2 and bool(NUMBER.fullmatch(words[0]) and known_unit(words[1]))
+
+
+def _commas_are_decimal(lines: list[str]) -> bool:
+    return all(_COMMA_NUMBER.fullmatch(word) for line in lines for word in line.split() if "," in word)
+
+
+def _has_header(sample: list[str], data: list[str], mark: str) -> bool:
+    """Whether the data follow a line of as many words. 'Length, mm' is one heading."""
+    count = Counter(line.count(mark) for line in data if mark in line).most_common(1)[0][0]
+    for line, following in pairwise(sample):
+        cells = [cell.strip() for cell in line.split(mark)]
+        if len(cells) > count and mark in following and not any(NUMBER.fullmatch(c.split(" ")[-1]) for c in cells):
+            is_prose = mark == "," and _commas_are_decimal(data) and (" " in following or known_unit(cells[-1]))
+            if not is_prose:
+                return True
+    return False
+
+
+def split_on_blanks(lines: Sequence[str]) -> list[list[str]]:
+    """Where columns are aligned, a row with gaps keeps its cells under their headings."""
+    pattern = _PHRASE if _has_wide_gaps(lines[:SAMPLE_LINES]) else _WORD
+    rows = [
+        pattern.findall(line) if pattern is _PHRASE or '"' in line or "[" in line or "(" in line else line.split()
+        for line in lines
+    ]
+    widths = Counter(map(len, rows))
+    if len(widths) > 1:
+        for width in sorted(widths, reverse=True)[:3]:
+            if _align(lines, rows, width, pattern):
+                break
+    return [[cell[1:-1] if cell[:1] == '"' == cell[1:][-1:] else cell for cell in row] for row in rows]
+
+
+def _has_wide_gaps(lines: Sequence[str]) -> bool:
+    """Whether two blanks part the cells, so that one may stand within a heading, a name or an angle."""
+    rows = [_PHRASE.findall(line) for line in lines]
+    width = Counter(map(len, rows[len(rows) // 2 :])).most_common(1)[0][0] if rows else 0
+    full = [row for row in rows if len(row) == width]
+    return width > 1 and len(full) > 1 and not any(NUMBER.fullmatch(w) for cell in full[0] for w in cell.split())
+
+
+def _align(lines: Sequence[str], rows: list[list[str]], width: int, pattern: re.Pattern[str]) -> bool:
+    def spans(line: str) -> list[tuple[int, int]]:
+        return [match.span() for match in pattern.finditer(line.expandtabs())]
+
+    numbers = [number for number, row in enumerate(rows) if len(row) == width][:SAMPLE_LINES]
+    full = [spans(lines[number]) for number in numbers]
+    if not numbers or any(len(row) != width for row in full):
+        return False
+    bounds = [(min(start for start, _ in cells), max(end for _, end in cells)) for cells in zip(*full, strict=True)]
+    if any(left[1] > right[0] for left, right in pairwise(bounds)):
+        return False
+    placed = {}
+    for number in range(numbers[0], len(rows)):
+        if len(rows[number]) < width and "  " in lines[number].expandtabs():
+            under = [
+                [n for n, (a, b) in enumerate(bounds) if a < end and start < b] for start, end in spans(lines[number])
+            ]
+            columns = [found[0] for found in under if len(found) == 1]
+            if len(set(columns)) == len(rows[number]) == len(under):
+                placed[number] = dict(zip(columns, rows[number], strict=True))
+    for number, cells in placed.items():
+        rows[number] = [cells.get(column, "") for column in range(width)]
+    return bool(placed)
