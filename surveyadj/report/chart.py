@@ -42,11 +42,12 @@ class Markers(Mark):
 
 @dataclass(frozen=True, slots=True)
 class Line(Mark):
-    """NaN lifts the pen."""
+    """NaN lifts the pen. In a report file, `weight` multiplies the usual width."""
 
     x: Floats
     y: Floats
     dashed: bool = False
+    weight: float = 1.0
 
 
 @dataclass(frozen=True, slots=True)
