@@ -52,6 +52,21 @@ def split_by(code: Ints, count: int) -> list[Ints]:
     return [order[bounds[i] : bounds[i + 1]] for i in range(count)]
 
 
+def components(count: int, first: list[Ints], second: list[Ints]) -> Ints:
+    """A label for each of `count` nodes, shared by nodes that the edges join."""
+    start, end = (np.concatenate([np.zeros(0, np.intp), *ends]) for ends in (first, second))
+    if count < 64:  # spares a line the import of csgraph
+        label = np.arange(count)
+        for one, other in set(zip(start.tolist(), end.tolist(), strict=True)):
+            label[label == label[other]] = label[one]
+        return label
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
+    graph = sparse.csr_array((np.ones(len(start), bool), (start, end)), (count, count))
+    return connected_components(graph, directed=False)[1]
+
+
 def chunks(count: int, height: int) -> Iterator[slice]:
     """Slices of `count` columns, few enough at a time that a dense block of `height` rows stays small."""
     width = max(1, CHUNK_ENTRIES // max(height, 1))

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
 from surveyadj.adjustment.equations import Model
 from surveyadj.adjustment.frames import FlatFrame, LineFrame, bearing_plane
 from surveyadj.adjustment.network import Network
-from surveyadj.arrays import Bools, Floats, Ints, Sparse, split_by
+from surveyadj.arrays import Bools, Floats, Ints, Sparse, components, split_by
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.points import axis_mask
 
@@ -49,20 +49,6 @@ class FreePart:
     by_default: bool = False
 
 
-def _components(count: int, first: list[Ints], second: list[Ints]) -> Ints:
-    """A label for each of `count` nodes, shared by nodes that the edges join."""
-    start, end = (np.concatenate([np.zeros(0, np.intp), *ends]) for ends in (first, second))
-    if count < 64:  # spares a line the import of csgraph
-        label = np.arange(count)
-        for one, other in set(zip(start.tolist(), end.tolist(), strict=True)):
-            label[label == label[other]] = label[one]
-        return label
-    from scipy.sparse.csgraph import connected_components
-
-    graph = sparse.csr_array((np.ones(len(start), bool), (start, end)), (count, count))
-    return connected_components(graph, directed=False)[1]
-
-
 def find_parts(network: Network) -> list[Part]:
     """Each point has two nodes, its plan position and its height, which only some kinds join."""
     first, second, plan, height = [], [], [], []
@@ -78,8 +64,8 @@ def find_parts(network: Network) -> list[Part]:
             plan.append(2 * network.station[rows])
             height.append(2 * network.station[rows] + 1)
     count = 2 * len(network.names)
-    piece = _components(count, first, second)
-    joint = _components(count, [piece[p] for p in plan], [piece[h] for h in height])[piece] if plan else piece
+    piece = components(count, first, second)
+    joint = components(count, [piece[p] for p in plan], [piece[h] for h in height])[piece] if plan else piece
     coordinates = np.flatnonzero(network.involved)
     node = 2 * (coordinates // 3) + (coordinates % 3 == 2)
     labels, number = np.unique(joint[node], return_inverse=True)

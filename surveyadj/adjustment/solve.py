@@ -78,6 +78,12 @@ class _Attempt:
         solution = self.converge(system, datum, at)
         if self.omit_dependent(solution.system, datum):
             return None
+        if self.start.mirrored:
+            message = (
+                "Distances alone fit this network's mirror image as well, and one of the two was taken. "
+                "Give approximate coordinates to say which is meant."
+            )
+            self.remarks.append(Problem(message))
         return Solved(solution, datum, tuple(self.omissions), tuple(self.remarks), offsets)
 
     def converge(self, system: System, datum: Datum, at: Linearisation) -> Solution:

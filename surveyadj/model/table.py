@@ -32,7 +32,7 @@ class Table(Generic[Row]):
         self._fill(len(records), {name: [getattr(r, name) for r in records] for name in self._fields()})
 
     @classmethod
-    def from_columns(cls, length: int, **columns: Any) -> Self:
+    def from_columns(cls, length: int, /, **columns: Any) -> Self:
         """Build from whole columns. One that is left out holds its default and takes no memory."""
         table = cls.__new__(cls)
         table._fill(length, columns)

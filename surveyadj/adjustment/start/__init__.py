@@ -11,10 +11,11 @@ from surveyadj.arrays import Bools, Floats
 
 @dataclass(frozen=True, slots=True)
 class StartValues:
-    """NaN where none was found. `ambiguous` points fit two places equally well."""
+    """NaN where none was found. `ambiguous` points fit two places; if `mirrored`, so does the whole."""
 
     xyz: Floats
     ambiguous: Bools
+    mirrored: bool = False
 
 
 def find_start_values(network: Network, trust_approximations: bool = True) -> StartValues:
@@ -33,5 +34,5 @@ def find_start_values(network: Network, trust_approximations: bool = True) -> St
     elif (network.unknown & np.isnan(xyz)).any():
         from surveyadj.adjustment.start.search import search
 
-        ambiguous = search(network, xyz)
+        return StartValues(xyz, *search(network, xyz))
     return StartValues(xyz, ambiguous)

@@ -1,0 +1,82 @@
+"""The points of a gama-local file, whose plan position and height are each fixed, adjusted or unused."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from surveyadj.adjustment.network import Network
+from surveyadj.errors import InputError, Problem
+from surveyadj.model.observations import Observations
+from surveyadj.model.points import Points, axis_mask
+from surveyadj.model.project import ROLES, Project
+from surveyadj.phrases import counted, listed
+
+FORMS = {"xy", "z", "xyz", "XY", "Z", "XYZ", "XYz", "xyZ"}
+
+
+@dataclass(slots=True)
+class _Declared:
+    """`plan` and `height` are "", "fix", "adj" or "datum"."""
+
+    line: int = 0
+    x: float = math.nan
+    y: float = math.nan
+    z: float = math.nan
+    plan: str = ""
+    height: str = ""
+
+    def axes(self, *states: str) -> str:
+        return "xy" * (self.plan in states) + "z" * (self.height in states)
+
+
+class GamaPoints:
+    def __init__(self, file: str) -> None:
+        self.file, self.declared = file, dict[str, _Declared]()
+
+    def declare(self, name: str, given: dict[str, float], fix: str, adj: str, line: int) -> None:
+        point = self.declared.setdefault(name, _Declared(line))
+        for axis, value in given.items():
+            setattr(point, axis, value)
+        for key, text in (("adj", adj.strip()), ("fix", fix.strip().lower())):
+            if text and text not in FORMS:
+                message = f'{key} cannot be "{text}". Use xy, z or xyz, with capitals for datum points.'
+                raise InputError(Problem(message, f"{self.file}, line {line}"))
+            if "x" in text.lower():
+                point.plan = "datum" if "X" in text else key
+            if "z" in text.lower():
+                point.height = "datum" if "Z" in text else key
+
+    def table(self, observations: Observations) -> Points:
+        """A point that is observed but not declared is added, as unused."""
+        for name in (name for role in ROLES for name in observations.coded(role)[1] if name not in self.declared):
+            if name:
+                self.declared[name] = _Declared()
+        points = self.declared.values()
+        columns = {field: [getattr(point, field) for point in points] for field in ("x", "y", "z", "line")}
+        columns |= {"fixed": [p.axes("fix") for p in points], "datum": [p.axes("datum") for p in points]}
+        return Points.from_columns(len(points), name=list(self.declared), **columns, file=self.file)
+
+
+def without_unused(project: Project, points: GamaPoints) -> Project:
+    """Gama drops observations of unused points in silence. Here they are switched off, with a note."""
+    network = Network(project, project.observations.active)
+    states = [(point.axes(""), point.axes("adj", "datum")) for point in points.declared.values()]
+    unused, wanted = (axis_mask(np.array([state[n] for state in states], object)) for n in (0, 1))
+    unused[network.is_mark, :2] = False
+    notes, rows = [], network.touching(unused)
+    if rows.any():
+        names = project.points.name[(unused & network.involved).any(axis=1)]
+        first = int(rows.argmax())
+        notes.append(
+            f"{points.file}: switched off {counted(int(rows.sum()), 'observation')}, from line "
+            f"{project.observations.line[first]} on, for want of a fix or adj on {listed(names)}."
+        )
+        project = project.replace(observations=project.observations.replace(active=~rows))
+    half_observed = (wanted & ~network.involved).any(axis=1) & network.involved.any(axis=1)
+    if half_observed.any():
+        notes.append(
+            f"{points.file}: nothing observes the height, or else the position, of "
+            f"{listed(project.points.name[half_observed])}, so that part is not adjusted."
+        )
+    return project.replace(notes=notes) if notes else project
