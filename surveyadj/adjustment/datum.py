@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg
 
 from surveyadj.adjustment.equations import Model
-from surveyadj.adjustment.frames import FlatFrame, LineFrame, bearing_plane
+from surveyadj.adjustment.frames import bearing_plane
 from surveyadj.adjustment.network import Network
 from surveyadj.arrays import Bools, Floats, Ints, Sparse, components, split_by
 from surveyadj.model.kinds import KINDS
@@ -79,8 +79,7 @@ class Datum:
 
     def __init__(self, model: Model, design: Sparse, values: Floats) -> None:
         self.model, self.network = model, model.network
-        # On a curved earth a shift is not quite unseen, but it is still no basis for a datum.
-        self._flat = None if type(model.frame) in (FlatFrame, LineFrame) else FlatFrame(model.settings)
+        self._flat = model.frame.flattened()
         self.parts = find_parts(self.network)
         xyz, design = model.positions(values), self._design(design, values)
         found = [(part, *self._open_motions(part, xyz, design)) for part in self.parts]
@@ -89,7 +88,7 @@ class Datum:
         self.defect = sum(free.defect for free in self.free)
 
     def _design(self, design: Sparse, values: Floats) -> Sparse:
-        if self._flat is not None:
+        if self._flat is not self.model.frame:
             design = self.model.linearise(values, self._flat).design
         return design[:, : self.model.first_estimate]
 

@@ -40,7 +40,7 @@ class Model:
     def __init__(self, network: Network, start: Floats, dropped: Collection[str] = ()) -> None:
         self.network, self.settings = network, network.settings
         self.start = np.where(network.involved, np.nan_to_num(start), 0.0)
-        self.frame = choose_frame(self.settings, self.start, network.placed)
+        self.frame = choose_frame(network, self.start)
         self.column = np.full(network.unknown.shape, -1, np.int32)
         self.coordinates = int(network.unknown.sum())
         self.column[network.unknown] = np.arange(self.coordinates)

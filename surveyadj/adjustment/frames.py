@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surveyadj.adjustment.network import Network
 from surveyadj.arrays import Bools, Floats, Ints
 from surveyadj.model.settings import Settings
 
@@ -44,6 +45,10 @@ class FlatFrame:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.plane = bearing_plane(settings)
+
+    def flattened(self) -> "FlatFrame":
+        """The frame in which the datum is judged. On a curved earth a shift is not quite unseen, yet no datum."""
+        return self if type(self) in (FlatFrame, LineFrame) else FlatFrame(self.settings)
 
     def difference(self, xyz: Floats, start: Ints, end: Ints, lift: Floats | float = 0.0) -> Floats:
         delta = xyz.take(end, axis=0) - xyz.take(start, axis=0)
@@ -128,8 +133,8 @@ class TangentFrame(FlatFrame):
         return self._zenith(self._levelled(xyz, start, self.difference(xyz, start, end, lift)))
 
 
-def choose_frame(settings: Settings, xyz: Floats, involved: Bools) -> FlatFrame:
-    """`involved` marks the coordinates that take part in the adjustment."""
+def choose_frame(network: Network, xyz: Floats) -> FlatFrame:
+    settings, involved = network.settings, network.placed
     if settings.is_line:
         return LineFrame(settings)
     if settings.earth == "tangent" and involved[:, 0].any():
