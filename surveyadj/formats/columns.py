@@ -15,13 +15,13 @@ from surveyadj.formats.headings import heading_words, known_unit, match_heading,
 from surveyadj.formats.separators import BLANK, NUMBER
 from surveyadj.formats.table import TextTable
 from surveyadj.model.checks import MOST_OF_A_SORT
-from surveyadj.model.units import Measure, unit_name
+from surveyadj.model.units import Measure, unit_name, unpacked
 from surveyadj.phrases import choices, listed
 
 MOST_TITLE_ROWS = 100
 _SUMMARY = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|summe|mean|average|count|std\.? ?dev\.?)\s*:?", re.IGNORECASE)
 _NO_VALUE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n[./]?a\.?|null|none|missing|[-–—?]+|#\S+", re.IGNORECASE)
-_STARTS_AS_NUMBER = re.compile(r"[-+−]?[.,]?\d")
+_STARTS_AS_NUMBER = re.compile(r"[-+−(]?[.,]?\d")
 _HOLDS_NUMBER = re.compile(r"(?<![\w.])\d+[.,]\d+(?![\w.])|^\W*\d[\W\d]*$")
 _NOT_A_UNIT = ("", "-", "–", "[-]", "(-)", "unit", "units", "text", "name", "id")
 
@@ -95,6 +95,8 @@ class Columns:
         cells, stated = self.number_cells(field), self.unit(field) if field in self else None
         if measure is Measure.NUMBER:
             cells, stated, unit = self._without_unit(field, cells), "", ""
+        elif measure is Measure.ANGLE and stated == "packed":
+            cells, stated = list(map(unpacked, cells)), "dms"
         elif stated and stated not in measure.accepted and not (measure is Measure.ANGLE and stated == "dms"):
             message = f"the unit '{stated}' of '{self.heading(field)}' does not fit. Use {choices(measure.accepted)}."
             raise InputError(Problem(message, self.table.place(self.top or 0)))
@@ -164,7 +166,7 @@ class Columns:
 
 def _is_units(row: list[str]) -> bool:
     cells = [cell for cell in row if cell.lower() not in _NOT_A_UNIT]
-    if any(map(_STARTS_AS_NUMBER.match, cells)):
+    if any(_STARTS_AS_NUMBER.match(cell.lstrip("[(")) for cell in cells):
         return False
     bracketed = [cell[0] in "[(" and cell[-1] in "])" for cell in cells]
     # B,C and K,M are points whose value is missing, not Celsius and kelvin.

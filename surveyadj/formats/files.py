@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -32,6 +32,17 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError(Problem("there is no such file. Check the name and the folder.", str(path))) from None
     except OSError as error:
         raise InputError(Problem(f"the file cannot be read ({error.strerror}).", str(path))) from None
+
+
+def read_head(path: PathLike) -> bytes:
+    """Enough to tell the format by. A pipe gives nothing, since it can be read only once."""
+    if not Path(path).exists():
+        return read_bytes(path)
+    with suppress(OSError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as stream:
+                return stream.read(4096)
+    return b""
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:

@@ -1,85 +1,144 @@
 """Opening files of any supported format as one project, and saving it."""
 
 import dataclasses
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from pkgutil import resolve_name
 
 from surveyadj.errors import InputError, Problem
+from surveyadj.formats.decoding import marked_encoding
 from surveyadj.formats.draft import to_draft, to_project
-from surveyadj.formats.files import PathLike
+from surveyadj.formats.files import PathLike, read_head
+from surveyadj.formats.options import TABLE_OPTIONS, Ambiguous, ReadOptions
 from surveyadj.formats.sadj import read_draft, write_draft
-from surveyadj.model.merging import merge
+from surveyadj.model.merging import merge, without_stray_coordinates
 from surveyadj.model.project import Project
-from surveyadj.model.settings import CHOICES, Settings
+from surveyadj.model.settings import Settings
 from surveyadj.phrases import choices
 
+__all__ = ["FORMATS", "Format", "ReadOptions", "format_of", "load", "read_parts", "save"]
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class ReadOptions:
-    """What settles a file that is ambiguous. Each field is a keyword of `load`, and its metadata makes the flag."""
-
-    encoding: str | None = field(default=None, metadata={"metavar": "cp1252", "help": "of a file that is not UTF-8"})
-    angle_unit: str | None = field(
-        default=None, metadata={"choices": CHOICES["angle_unit"], "help": "of bare angles in a table"}
-    )
+FIELD_OPTIONS = ("encoding", "sets", "length_unit", "coordinates")
+VAGUE_SUFFIXES = (".txt", ".dat", ".asc", ".xml")
 
 
 @dataclass(frozen=True, slots=True)
 class Format:
-    """A file that `states_settings` has axes and other settings of its own, and declares all its points."""
+    """A file that `states_settings` has axes and other settings of its own, and declares all its points.
 
+    `read` is also given the settings of the project that the file joins, if there is one. `options` are the
+    fields of ReadOptions that it heeds, and `signature` is a pattern that only its first lines match.
+    """
+
+    key: str
     title: str
     suffixes: tuple[str, ...]
-    read: Callable[[Path, ReadOptions], Project]
+    read: Callable[[Path, ReadOptions, Settings], Project]
+    options: tuple[str, ...] = ()
+    signature: str = ""
     states_settings: bool = False
 
 
-def _read_project(path: Path, options: ReadOptions) -> Project:
+def _read_project(path: Path, options: ReadOptions, frame: Settings) -> Project:
     return to_project(read_draft(path, options.encoding))
 
 
-def _read_table(path: Path, options: ReadOptions) -> Project:
-    from surveyadj.formats.survey_table import read_survey_table
-    from surveyadj.formats.table import read_table
+def _read_tables(path: Path, options: ReadOptions, frame: Settings) -> Project:
+    from surveyadj.formats.survey_file import read_survey_file
 
-    settings = Settings(angle_unit=options.angle_unit or "dms")
-    return to_project(read_survey_table(read_table(path, options.encoding), settings))
+    return read_survey_file(path, options, frame)
 
 
-def _read_gama(path: Path, options: ReadOptions) -> Project:
+def _read_gama(path: Path, options: ReadOptions, frame: Settings) -> Project:
     from surveyadj.formats.gama_reader import read_gama
 
     return read_gama(path)
 
 
+def _read_starnet(path: Path, options: ReadOptions, frame: Settings) -> Project:
+    project: Project = resolve_name("surveyadj.formats.starnet:read_starnet")(path, options)
+    return project
+
+
+def _field_format(key: str, title: str, suffixes: tuple[str, ...], signature: str, *options: str) -> Format:
+    def read(path: Path, given: ReadOptions, frame: Settings) -> Project:
+        from surveyadj.formats.field.reduction import read_field_file
+
+        return read_field_file(path, given, frame, resolve_name(f"surveyadj.formats.field.{key}:read_{key}"))
+
+    return Format(key, title, suffixes, read, (*options, *FIELD_OPTIONS), signature)
+
+
 FORMATS = (
-    Format("surveyadj project", (".sadj",), _read_project, states_settings=True),
-    Format("Table", (".csv", ".tsv", ".txt"), _read_table),
-    Format("GNU Gama", (".gkf", ".xml"), _read_gama, states_settings=True),
-)
+    Format("sadj", "surveyadj project", (".sadj",), _read_project, ("encoding",), r"^format_version *=", True),
+    Format(
+        "table", "Table", (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".asc", ".prn", ".pnezd", ".penzd"), _read_tables,
+        (*TABLE_OPTIONS, "columns", "length_unit", "angle_unit", "coordinate_order", "coordinates"),
+    ),
+    Format("gama", "GNU Gama", (".gkf", ".xml"), _read_gama, (), r"<gama-(local|xml)\b", True),
+    _field_format("gsi", "Leica GSI", (".gsi",), r"\A\s*\*?[14]1[\d.]{4}[-+]\S{8}", "station"),
+    _field_format("sdr", "Sokkia SDR33", (".sdr",), r"^\x02?00..SDR", "coordinate_order"),
+    _field_format("m5", "Trimble M5", (".m5",), r"^For[ _]M5\|", "station"),
+    _field_format("rw5", "Carlson RW5", (".rw5",), r"^(--)?(JB,NM|MO,AD\d)", "angle_unit"),
+    Format(
+        "starnet", "STAR*NET", (".dat", ".snproj"), _read_starnet,
+        ("project_file", "length_unit", "angle_unit", "coordinate_order", "angle_order", "dimensions", "encoding"),
+        states_settings=True,
+    ),
+)  # fmt: skip
 
 
-def format_of(path: PathLike) -> Format:
+def format_of(path: PathLike, key: str | None = None) -> Format:
+    """By the user's word, else by the name's ending, else by the content, which also decides a vague ending."""
     suffix = Path(path).suffix.lower()
+    named = next((known for known in FORMATS if (known.key == key if key else suffix in known.suffixes)), None)
+    if named and (key or suffix not in VAGUE_SUFFIXES):
+        return named
+    head = read_head(path)
+    text = head.decode(marked_encoding(head) or "latin-1", "replace").replace("\r", "\n")
     for known in FORMATS:
-        if suffix in known.suffixes:
+        if known.signature and re.search(known.signature, text, re.MULTILINE):
             return known
-    endings = choices(suffix for known in FORMATS for suffix in known.suffixes)
-    raise InputError(Problem(f"the ending '{suffix}' names no format that can be read. Use {endings}.", str(path)))
+    if named:
+        return named
+    if suffix in (".xls", ".ods", ".numbers"):
+        raise InputError(Problem(f"a {suffix} workbook cannot be read. Save it as xlsx or CSV.", str(path)))
+    endings = choices(known.suffixes[0] for known in FORMATS)
+    message = f"the ending '{suffix}' names no format that can be read. Use {endings}, or name it (--format table)."
+    raise Ambiguous(Problem(message, str(path)), "format")
 
 
-def load(*paths: PathLike, line: list[str] | None = None, **options: str | None) -> Project:
+def read_parts(
+    paths: Sequence[PathLike], options: ReadOptions, joined: Project | None = None, axes: str | None = None
+) -> tuple[list[Project], list[bool]]:
+    """Each file as a project, and whether it states its settings. The others follow `joined` or the first that does."""
+    formats = [format_of(path, options.format) for path in paths]
+    parts = {n: f.read(Path(paths[n]), options, Settings()) for n, f in enumerate(formats) if f.states_settings}
+    leader = joined or next(iter(parts.values()), None)
+    frame = leader.settings if leader else Settings()
+    frame = dataclasses.replace(frame, axes=axes) if axes else frame
+    parts |= {n: f.read(Path(paths[n]), options, frame) for n, f in enumerate(formats) if not f.states_settings}
+    for n, known in enumerate(formats):
+        if "sets" in known.options:
+            others = [part for m, part in parts.items() if m != n and (m < n or "sets" not in formats[m].options)]
+            parts[n] = without_stray_coordinates(parts[n], [*filter(None, [joined]), *others], Path(paths[n]).name)
+    return [parts[n] for n in range(len(paths))], [known.states_settings for known in formats]
+
+
+def load(*paths: PathLike, line: list[str] | None = None, axes: str | None = None, **options: str | None) -> Project:
     """Read one or more files as one project. `line` names points that lie on a line, in their order.
 
-    `options` settle ambiguous files: encoding="cp1252", angle_unit="gon".
+    `axes` says where +x and +y point, such as "en"; northings and eastings are placed to suit.
+    `options` settle ambiguous files, as docs/importing.md lists them: encoding="cp1252", angle_unit="gon".
     """
     if not paths:
         raise InputError("No file was named. Give at least one.")
     if stray := options.keys() - {option.name for option in dataclasses.fields(ReadOptions)}:
         raise TypeError(f"load() has no option {sorted(stray)}")
-    parts = [(format_of(path).read(Path(path), ReadOptions(**options)), format_of(path)) for path in paths]
-    return merge([part for part, _ in parts], [known.states_settings for _, known in parts], line)
+    project = merge(*read_parts(paths, ReadOptions(**options), axes=axes), line)
+    return project.replace(axes=axes) if axes else project
 
 
 def save(project: Project, path: PathLike) -> None:

@@ -47,6 +47,9 @@ class ReadOptions:
         "north or east first, in a point list without headings or a STAR*NET job",
         allowed=("ne", "en", "PNEZD", "PENZD"),
     )
+    coordinates: str | None = _option(
+        "whether those of a point list without a column 'fixed' are start values or held", allowed=("start", "fixed")
+    )
     station: str | None = _option("where the instrument stood for sights before a field file's first station", "NAME")
     sets: str | None = _option(
         "mean reduces the faces and rounds of a set-up to one set; rounds keeps a set for each round",

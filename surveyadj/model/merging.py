@@ -1,6 +1,7 @@
 """Making one project of several files."""
 
 import dataclasses
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,8 +12,11 @@ from surveyadj.model.instruments import Instrument
 from surveyadj.model.observations import NO_INSTRUMENT, Observations
 from surveyadj.model.points import AXES, Point, Points
 from surveyadj.model.project import ROLES, Project
+from surveyadj.phrases import listed
 
 FRAME_SETTINGS = ("geometry", "axes", "angle_sense")
+SAME_PLACE = 1.0
+_FILE_LABEL = re.compile(r"file (\d{1,9})\b")
 
 
 def merge(parts: Sequence[Project], complete: Sequence[bool], line: Sequence[str] | None = None) -> Project:
@@ -20,12 +24,16 @@ def merge(parts: Sequence[Project], complete: Sequence[bool], line: Sequence[str
 
     The first complete part gives the settings. With `line`, the points are those, in that order.
     """
-    leading = [part for part, whole in zip(parts, complete, strict=True) if whole] or [parts[0]]
+    leading = [part for part, whole in zip(parts, complete, strict=True) if whole]
+    leading = leading or [next((part for part in parts if len(part.observations)), parts[0])]
     for name in FRAME_SETTINGS:
         if len(values := {getattr(part.settings, name) for part in leading}) > 1:
             raise InputError(f"The files differ in {name} ({', '.join(sorted(values))}). Make them agree.")
-    project = parts[0] if len(parts) == 1 else _joined(parts, leading[0])
+    project = parts[0] if len(parts) == 1 else joined(parts, leading[0])
     loose = [part for part, whole in zip(parts, complete, strict=True) if not whole]
+    if project.settings.earth == "flat" and any(part.settings.earth == "curved" for part in loose):
+        note = "The earth is flat in this project, so the imported zenith angles get no curvature or refraction."
+        project = project.replace(notes=[*project.notes, note]) if any(complete) else project.replace(earth="curved")
     if line is not None:
         project = on_line(project, line)
     elif loose and not project.settings.is_line:
@@ -52,20 +60,24 @@ def _with_points(project: Project, names: Iterable[str]) -> Project:
     return project.replace(points=Points.join([project.points, Points.from_columns(len(new), name=new)]))
 
 
-def _joined(parts: Sequence[Project], leader: Project) -> Project:
+def joined(parts: Sequence[Project], leader: Project) -> Project:
     observed = [part for part in parts if len(part.observations)]
     instruments = _by_name([part.instruments for part in parts], "instrument")
+    # A project that was itself joined from files has used some of the numbers.
+    labels = (name for part in observed[:1] for name in part.observations.coded("setup")[1])
+    used = max((int(match[1]) for match in map(_FILE_LABEL.match, labels) if match), default=1)
     tables = [
-        _kept_apart(part, number, len(instruments)) if len(observed) > 1 else part.observations
-        for number, part in enumerate(observed, 1)
+        _kept_apart(part, number + used if number else 1, len(instruments)) if len(parts) > 1 else part.observations
+        for number, part in enumerate(observed)
     ]
+    points, notes = _merged_points(parts)
     return leader.replace(
-        points=_merged_points(parts),
+        points=points,
         observations=Observations.join(tables),
         instruments=instruments,
         sources=_by_name([part.sources for part in parts], "error source"),
         calibrations=_by_name([part.calibrations for part in parts], "calibration"),
-        notes=[note for part in parts for note in part.notes],
+        notes=[*(note for part in parts for note in part.notes), *notes],
         sections={tool: data for part in reversed(parts) for tool, data in part.sections.items()},
     )
 
@@ -81,21 +93,26 @@ def _by_name(lists: Iterable[Sequence[Any]], noun: str) -> list[Any]:
 def _kept_apart(part: Project, number: int, instruments: int) -> Observations:
     """Set-ups and blocks of different files are different ones, even under the same name."""
     observations, changes = part.observations, dict[str, Any]()
-    if number > 1:
-        changes["setup"] = [f"file {number} {name}".strip() for name in observations.setup]
-        for column in ("block", "target_setup"):
-            changes[column] = [name and f"file {number} {name}" for name in getattr(observations, column)]
+    for column in ("setup", "block", "target_setup") if number > 1 else ():
+        codes, names = observations.coded(column)
+        labels = [f"file {number} {name}".strip() if name or column == "setup" else "" for name in names]
+        changes[column] = np.array(labels, object)[codes]
     if len(part.instruments) == 1 and instruments > 1:
         changes["instrument"] = np.where(part.instrument_of == 0, part.instruments[0].name, observations.instrument)
     return observations.replace(**changes)
 
 
-def _merged_points(parts: Sequence[Project]) -> Points:
+def _merged_points(parts: Sequence[Project]) -> tuple[Points, list[str]]:
     """A point of several files gets the first value of each coordinate, but a fixed one before any other."""
     table = Points.join(part.points for part in parts)
     if len(set(table.name.tolist())) == len(table):
-        return table
+        return table, []
+    for part in (part for part in parts if len(part.point_index) < len(part.points)):
+        row = next(row for row, name in enumerate(part.points.name) if part.point_index.get(name) != row)
+        message = f"the name '{part.points.name[row]}' is missing or used twice. Rename or delete the point."
+        raise InputError(part.points.problem(row, "name", message))
     merged: dict[str, Point] = {}
+    differing: dict[str, None] = {}
     for row, point in enumerate(table):
         known = merged.setdefault(point.name, point)
         changes: dict[str, Any]
@@ -109,5 +126,27 @@ def _merged_points(parts: Sequence[Project]) -> Points:
                 raise InputError(table.problem(row, axis, message))
             if old is None or axis in point.fixed:
                 changes[axis] = new
-        merged[point.name] = dataclasses.replace(known, **changes)
-    return Points(merged.values())
+            elif new is not None and abs(new - old) > 1e-3 and axis not in known.fixed:
+                differing[point.name] = None
+        merged[point.name] = dataclasses.replace(known, **changes, note=known.note or point.note)
+    note = f"The files give different coordinates for {listed(differing)}. The first are kept."
+    return Points(merged.values()), [note] if differing else []
+
+
+def without_stray_coordinates(part: Project, others: Sequence[Project], name: str) -> Project:
+    """A field file's start values are often in a frame of its own, which must not be mixed with the project's."""
+    xyz, observed = part.points.xyz, {n for role in ROLES for n in part.observations.coded(role)[1]}
+    misses = [
+        np.abs(there - xyz[part.point_index[point]])[np.isfinite(there)]
+        for other in others
+        for point, there in zip(other.points.name, other.points.xyz, strict=True)
+        if point in part.point_index and point in observed
+    ]
+    miss = np.concatenate([np.zeros(0), *misses])
+    loose = np.array([point in observed for point in part.points.name], bool) & (part.points.fixed == "")
+    agrees = np.isfinite(miss).any() and np.nanmax(miss) < SAME_PLACE
+    if not len(miss) or agrees or np.isnan(xyz[loose]).all():
+        return part
+    xyz[loose] = np.nan
+    note = f"{name}: its coordinates are not in the frame of the other points, and are not used."
+    return part.replace(points=part.points.replace(x=xyz[:, 0], y=xyz[:, 1], z=xyz[:, 2]), notes=[*part.notes, note])

@@ -19,6 +19,9 @@ SPELLINGS = {
     "°": "deg", "degree": "deg", "degrees": "deg", "grad": "gon", "grads": "gon", "gons": "gon",
     '"': "arcsec", "″": "arcsec", "sec": "arcsec", "µm": "um", "μm": "um", "mm/km": "ppm",
     "metre": "m", "metres": "m", "meter": "m", "meters": "m", "feet": "ft", "ftus": "usft", "d-m-s": "dms",
+    "foot": "ft", "ift": "ft", "us-ft": "usft", "usfeet": "usft", "sft": "usft", "º": "deg", "''": "arcsec",
+    "millimetres": "mm", "millimeters": "mm", "mm/√km": "mm", "°'\"": "dms", "°′″": "dms", "radians": "rad",
+    "d.mmss": "packed", "dd.mmss": "packed", "ddd.mmss": "packed",
 }  # fmt: skip
 SYMBOLS = {"deg": "°", "arcsec": "″", "usft": "US ft", "dms": "D-M-S"}
 
@@ -26,6 +29,8 @@ _NUMBER = re.compile(r"([-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)
 _DMS = re.compile(
     r"""([-+]?)(\d{1,4})\s*[-°º:\s]\s*(\d{1,2})\s*[-'′’:\s]\s*(\d{1,2}(?:[.,]\d*)?)\s*(?:["″”]|'')?""", re.ASCII
 )
+_QUADRANT = re.compile(r"([NS])\s*(\d.*?)\s*([EW])")
+_PACKED = re.compile(r"([-+]?)(\d{1,4})(?:[.,](\d*))?", re.ASCII)
 
 
 class Measure(Enum):
@@ -88,6 +93,8 @@ def parse_quantity(text: str, measure: Measure, unit: str | None = None) -> floa
     typed = text.strip().replace("−", "-")
     if measure is Measure.ANGLE and (parts := _DMS.fullmatch(typed)):
         return _from_dms(text, *parts.groups())
+    if measure is Measure.ANGLE and (parts := _QUADRANT.fullmatch(typed)):
+        return _from_quadrant(text, parts[1], parse_quantity(parts[2], measure, unit), parts[3])
     match = _NUMBER.fullmatch(typed)
     written = unit_name(match[2]) if match else ""
     if not match or (written and not written[0].isalpha()):
@@ -117,6 +124,21 @@ def _from_dms(text: str, sign: str, degrees: str, minutes: str, seconds: str) ->
     if int(minutes) >= 60 or second > 60:
         raise InputError(f"'{text}' has minutes or seconds beyond 59. Correct the angle.")
     return (-1 if sign == "-" else 1) * (int(degrees) * 3600 + int(minutes) * 60 + second) * ARCSEC
+
+
+def _from_quadrant(text: str, pole: str, angle: float, side: str) -> float:
+    if angle > math.pi / 2 + 1e-12:
+        raise InputError(f"'{text}' is a quadrant bearing of more than 90°. Correct the angle.")
+    from_north = angle if pole == "N" else math.pi - angle
+    return from_north if side == "E" else (2 * math.pi - from_north) % (2 * math.pi)
+
+
+def unpacked(text: str) -> str:
+    """Packed D.MMSS as D-M-S: '12.34567' gives '12-34-56.7'. Any other text is left as it is."""
+    if not (parts := _PACKED.fullmatch(text)):
+        return text
+    digits = (parts[3] or "").ljust(4, "0")
+    return f"{parts[1]}{parts[2]}-{digits[:2]}-{digits[2:4]}.{digits[4:]}".removesuffix(".")
 
 
 def format_dms(radians: float, decimals: int = 2) -> str:

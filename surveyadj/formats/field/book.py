@@ -1,0 +1,213 @@
+"""A field book: what an instrument recorded, in metres and radians, whatever the file's format."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from surveyadj.errors import InputError, Problem
+from surveyadj.formats.options import Ambiguous, ReadOptions
+from surveyadj.model.units import FACTORS, Measure, parse_quantity, unpacked
+
+MIL = math.pi / 3200
+_DECIMAL = re.compile(r"[-+]?(?:\d{1,15}\.?\d*|\.\d+)", re.ASCII)
+
+
+@dataclass(slots=True)
+class Pointing:
+    """One reading of the circles and the distance meter. `circle` counts the set-up's orientations."""
+
+    line: int
+    target: str
+    direction: float | None = None
+    zenith: float | None = None
+    slope_distance: float | None = None
+    distance: float | None = None
+    height_difference: float | None = None
+    station_height: float | None = None
+    target_height: float | None = None
+    circle: int = 0
+    face: int = 1
+    is_setting: bool = False
+    """The circle was set to this value on the backsight; it counts only if that was not also read."""
+
+
+@dataclass(slots=True)
+class SetUp:
+    station: str
+    height: float | None
+    pointings: list[Pointing] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class StaffReading:
+    line: int
+    point: str
+    value: float
+    distance: float | None
+
+
+@dataclass(slots=True)
+class LevelSetUp:
+    """`height` is the instrument's own result for the foresight's point."""
+
+    back: list[StaffReading] = field(default_factory=list)
+    fore: list[StaffReading] = field(default_factory=list)
+    intermediate: list[StaffReading] = field(default_factory=list)
+    height: float | None = None
+    is_closed: bool = False
+
+
+@dataclass(slots=True)
+class LevelLine:
+    setups: list[LevelSetUp] = field(default_factory=list)
+    start_height: float | None = None
+
+
+@dataclass(slots=True)
+class Position:
+    """`is_computed` if the instrument worked it out from a sight."""
+
+    line: int
+    north: float | None
+    east: float | None
+    height: float | None
+    is_computed: bool = False
+
+
+class Book:
+    """A reader walks through `lines` and tells the book what each holds."""
+
+    def __init__(self, name: str, text: str, options: ReadOptions) -> None:
+        self.name, self.text, self.options, self.line = name, text, options, 0
+        self.setups: list[SetUp] = []
+        self.level_lines: list[LevelLine] = []
+        self.positions: dict[str, list[Position]] = {}
+        self.descriptions: dict[str, str] = {}
+        self.skipped: dict[str, list[int]] = {}
+        self.notes: list[str] = []
+        self.length_unit = self.angle_unit = ""
+        self.station_height: float | None = None
+        self.target_height: float | None = None
+        self._circle = 0
+
+    def lines(self) -> Iterator[str]:
+        for number, line in enumerate(self.text.split("\n"), 1):
+            self.line = number
+            if line.strip():
+                yield line
+
+    @property
+    def place(self) -> str:
+        return f"{self.name}, line {self.line}"
+
+    @contextmanager
+    def errors_placed(self) -> Iterator[None]:
+        """An error that names no place gets the current line."""
+        try:
+            yield
+        except InputError as error:
+            if error.problems[0].place:
+                raise
+            raise InputError(Problem(error.problems[0].message, self.place)) from None
+
+    def ambiguous(self, message: str, option: str) -> Ambiguous:
+        return Ambiguous(Problem(message, self.place), option)
+
+    def skip(self, sort: str) -> None:
+        self.skipped.setdefault(sort, []).append(self.line)
+
+    def remark(self, note: str) -> None:
+        if (text := f"{self.name}: {note}") not in self.notes:
+            self.notes.append(text)
+
+    def length(self, value: float, unit: str) -> float:
+        """The unit 'feet' is one whose file does not say which foot it means."""
+        if unit == "feet":
+            unit = self.options.length_unit if self.options.length_unit in ("ft", "usft") else ""
+            if not unit:
+                self.remark("feet are taken as 0.3048 m. If they are US survey feet, use --length-unit usft.")
+        self.length_unit = self.length_unit or unit or "ft"
+        return value * FACTORS[unit or "ft"]
+
+    def angle(self, text: str, unit: str) -> float:
+        """`unit` is gon, deg, mil or packed."""
+        self.angle_unit = self.angle_unit or ("gon" if unit == "gon" else "dms")
+        value = number(text)
+        if unit == "packed":
+            return parse_quantity(unpacked(re.sub(r"^([-+]?)\.", r"\g<1>0.", text.strip())), Measure.ANGLE, "dms")
+        return value * (MIL if unit == "mil" else FACTORS[unit])
+
+    def occupy(self, station: str, height: float | None) -> None:
+        """The same station at the same height is the same set-up, oriented anew."""
+        if not station:
+            raise InputError("the station has no name. Give it one.")
+        last = self.setups[-1] if self.setups else None
+        if last is not None and last.station == station and not last.pointings:
+            last.height = height
+        elif last is None or (last.station, last.height) != (station, height):
+            self.setups.append(SetUp(station, height))
+        self.station_height = height
+        self.orient()
+
+    def orient(self, backsight: str = "", reading: float | None = None) -> None:
+        self._circle += 1
+        if backsight and reading is not None and self.setups:
+            setting = Pointing(self.line, backsight, reading, circle=self._circle, is_setting=True)
+            self.setups[-1].pointings.append(setting)
+
+    def pointing(self, target: str, second_face: bool = False, **values: float | None) -> Pointing:
+        """A distance of zero means that none was measured. A zenith angle tells the face."""
+        if not target:
+            raise InputError("the sight has no point name. Give it one.")
+        for key in ("slope_distance", "distance"):
+            values[key] = values.get(key) or None
+        zenith = values.get("zenith")
+        face = 2 if (second_face if zenith is None else zenith % math.tau > math.pi) else 1
+        heights = {"station_height": self.station_height, "target_height": self.target_height}
+        return Pointing(self.line, target, **values, **heights, circle=self._circle, face=face)  # type: ignore[arg-type]
+
+    def sight(self, target: str, second_face: bool = False, **values: float | None) -> None:
+        if not self.setups:
+            if not self.options.station:
+                message = "this sight comes before any station record. Say where the instrument stood (--station NAME)."
+                raise self.ambiguous(message, "station")
+            self.occupy(self.options.station, self.station_height)
+        self.setups[-1].pointings.append(self.pointing(target, second_face, **values))
+
+    def locate(
+        self, name: str, north: float | None, east: float | None, height: float | None, is_computed: bool = False
+    ) -> None:
+        if north is None or east is None:
+            north = east = None
+        if name and (north is not None or height is not None):
+            self.positions.setdefault(name, []).append(Position(self.line, north, east, height, is_computed))
+
+    def describe(self, name: str, description: str) -> None:
+        if description.strip("-. "):
+            self.descriptions.setdefault(name, description.strip())
+
+    def staff(self, role: str, point: str, value: float, distance: float | None) -> None:
+        """`role` is back, fore or intermediate. Back and fore may come in any order, and twice each."""
+        setups = self.level_lines[-1].setups
+        last = setups[-1] if setups else LevelSetUp(is_closed=True)
+        same: list[StaffReading] = getattr(last, role)
+        moved = last.is_closed or (same and same[0].point != point)
+        if not setups or (moved and role != "intermediate"):
+            setups.append(LevelSetUp())
+        getattr(setups[-1], role).append(StaffReading(self.line, point, value, distance))
+
+    def level_result(self, point: str, height: float | None) -> None:
+        """The height that a level records before a line's first reading, and after each set-up."""
+        line = self.level_lines[-1]
+        if not line.setups:
+            line.start_height = height
+        elif (last := line.setups[-1]).back and last.fore and last.fore[0].point == point and not last.is_closed:
+            last.height, last.is_closed = height, True
+
+
+def number(text: str) -> float:
+    if not _DECIMAL.fullmatch(text.strip()):
+        raise InputError(f"'{text.strip()}' is not a number. Mend the record, or export the file again.")
+    return float(text)

@@ -1,0 +1,136 @@
+"""Zeiss and Trimble M5, from total stations and DiNi levels: a point or a text, and up to three values to a line."""
+
+import math
+import re
+
+from surveyadj.errors import InputError
+from surveyadj.formats.field.book import Book, LevelLine, Pointing, number
+
+ANGLE_UNITS = {"gon": "gon", "grd": "gon", "grad": "gon", "deg": "deg", "dms": "packed", "mil": "mil"}
+LENGTH_UNITS = {"m": "m", "ft": "feet"}
+ANGLES = ("Hz", "V1", "V2", "V3")
+STAFF = {"Rb": "back", "Lr": "back", "Rf": "fore", "Lv": "fore", "Rz": "intermediate", "Lz": "intermediate"}
+LENGTHS = ("SD", "HD", "E", "h", "ih", "th", "X", "Y", "Z", *STAFF)
+CANCELLED = "#####"
+
+
+def read_m5(book: Book) -> None:
+    _Reader(book).read()
+
+
+class _Reader:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.starts = {"21": 10, "22": 15}  # of the code and the point number, within the text block
+        self.stationing: list[Pointing] | None = None
+        self.without_height: list[Pointing] = []
+        self.is_height_new = False
+        self.last_sighted = ""
+
+    def read(self) -> None:
+        for line in self.book.lines():
+            if line.startswith("END"):
+                continue
+            blocks = line.split("|")
+            if not re.fullmatch(r"For[ _]M5", blocks[0].strip()) or len(blocks) < 7:
+                raise InputError(f"'{line[:24].strip()}' does not start a whole M5 line. Export the job again as M5.")
+            sort, text = blocks[2][:2], blocks[2][4:]
+            if CANCELLED in text:
+                self.book.skip("reading cancelled on the instrument")
+                continue
+            values = self._values(blocks[3:6])
+            self._heights(values)
+            if sort == "KD" or values.keys() & STAFF.keys():
+                self._level(next(iter(blocks[2][3:].split()), ""), values)
+            elif sort == "PI":
+                self._point(text, values)
+            else:
+                self._text(blocks[2][2:].strip(), bool(values))
+        if self.stationing:
+            self._end_stationing()
+
+    def _values(self, blocks: list[str]) -> dict[str, float]:
+        values = {}
+        for block in filter(str.strip, blocks):
+            key, rest = block[:2].strip(), block[2:].split()
+            if key in self.starts and rest and rest[0].isdecimal():
+                self.starts[key] = max(int(rest[0][:2]) - 1, 0)
+            elif key in ANGLES or key in LENGTHS:
+                units = ANGLE_UNITS if key in ANGLES else LENGTH_UNITS
+                if len(rest) != 2 or rest[1].lower() not in units:
+                    raise InputError(f"'{' '.join(block.split())}' needs a number and one of {', '.join(units)}.")
+                unit = units[rest[1].lower()]
+                values[key] = (
+                    self.book.angle(rest[0], unit) if key in ANGLES else self.book.length(number(rest[0]), unit)
+                )
+            else:
+                if key == "05" and rest[:1] != ["1"]:
+                    self.book.remark(
+                        "X is taken as north and Y as east, but the instrument was set otherwise. Check them."
+                    )
+                self.book.skip(f"value {key}")
+        return values
+
+    def _heights(self, values: dict[str, float]) -> None:
+        self.book.target_height = values.get("th", self.book.target_height)
+        if "ih" in values:
+            self.book.station_height, self.is_height_new = values["ih"], True
+            for pointing in self.without_height:
+                pointing.station_height = values["ih"]
+            self.without_height = []
+
+    def _text(self, text: str, has_values: bool) -> None:
+        if re.fullmatch(r"[KU]N STAT", text):
+            self._end_stationing()
+            self.stationing, self.is_height_new = [], False
+        elif re.match(r"Start-Line|Zugbeginn|Zuganfang", text):
+            self.book.level_lines.append(LevelLine())
+        elif text == "POLAR" and self.stationing is not None:
+            self._end_stationing()
+        elif text and not has_values:
+            self.book.skip("text")
+
+    def _end_stationing(self) -> None:
+        """One that was broken off leaves sights from no known station."""
+        for pointing in self.stationing or ():
+            self.book.skipped.setdefault("sight of a stationing that was not finished", []).append(pointing.line)
+        self.stationing = None
+
+    def _point(self, text: str, values: dict[str, float]) -> None:
+        book = self.book
+        name, code = text[self.starts["22"] :][:12].strip(), text[self.starts["21"] :][:5].strip()
+        zenith = values.get("V1")
+        for key in values.keys() & {"V2", "V3"}:
+            if key == "V3":
+                zenith = (math.pi / 2 - values[key]) % math.tau
+            else:
+                book.skip("value V2")
+        sight = {"direction": values.get("Hz"), "zenith": zenith, "slope_distance": values.get("SD")}
+        sight |= {"distance": values.get("HD", values.get("E")), "height_difference": values.get("h")}
+        is_sight = any(value is not None for value in sight.values())
+        if is_sight and self.stationing is not None:
+            self.stationing.append(book.pointing(name, False, **sight))
+        elif is_sight:
+            self.without_height = []
+            book.sight(name, False, **sight)
+        elif code == "S":
+            # The sights that fixed the station come before its name, and often before its height.
+            earlier, self.stationing = self.stationing or [], None
+            book.occupy(name, book.station_height)
+            book.setups[-1].pointings += earlier
+            self.without_height = [] if self.is_height_new else earlier
+        self.last_sighted = name if is_sight else self.last_sighted
+        book.locate(name, values.get("X"), values.get("Y"), values.get("Z"), name == self.last_sighted and code != "S")
+        if len(code) > 1:
+            book.describe(name, code)
+
+    def _level(self, name: str, values: dict[str, float]) -> None:
+        book, roles = self.book, sorted(values.keys() & STAFF.keys())
+        if not book.level_lines:
+            if not roles and "Z" not in values:
+                return
+            book.level_lines.append(LevelLine())
+        for key in roles:
+            book.staff(STAFF[key], name, values[key], values.get("HD", values.get("E")))
+        if "Z" in values and not any(STAFF[key] == "intermediate" for key in roles):
+            book.level_result(name, values["Z"])

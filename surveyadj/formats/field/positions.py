@@ -1,0 +1,72 @@
+"""The coordinates in a field book as points. Instruments also record dummies, which would mislead the adjustment."""
+
+import math
+from collections.abc import Iterable
+
+from surveyadj.formats.compass import compass_axes
+from surveyadj.formats.field.book import Book, Position
+from surveyadj.formats.field.sets import grouped
+from surveyadj.model.merging import SAME_PLACE
+from surveyadj.model.points import Point
+from surveyadj.phrases import listed
+
+Place = tuple[float | None, float | None, float | None]
+
+
+def book_points(book: Book, observed: Iterable[str], axes: str) -> list[Point]:
+    names = dict.fromkeys(observed)
+    places = {name: _place(found) for name, found in book.positions.items()}
+    if (line := _first_misfit(book, places)) is not None:
+        book.remark(f"the recorded coordinates do not fit the sights (first on line {line}) and are not used.")
+        places = {name: place for name, place in places.items() if name not in names}
+    if repeated := [name for name in places if _is_restated(book.positions[name])]:
+        book.remark(f"{listed(repeated)}: recorded more than once with different coordinates. The last are used.")
+    points = []
+    for name in names | dict.fromkeys(places):
+        north, east, height = places.get(name, (None, None, None))
+        values = {"z": height}
+        for direction, (axis, sign) in compass_axes(axes).items():
+            value = north if direction == "north" else east
+            values[axis] = None if value is None else sign * value
+        held = book.options.coordinates == "fixed" and not all(p.is_computed for p in book.positions.get(name, ()))
+        fixed = "".join(axis for axis in "xyz" if held and values[axis] is not None)
+        points.append(Point(name, values["x"], values["y"], height, fixed=fixed, note=book.descriptions.get(name, "")))
+    return points
+
+
+def _place(found: list[Position]) -> Place:
+    """The last that was stated, as in the instrument; failing that, the first that it computed."""
+    ranked = [p for p in reversed(found) if not p.is_computed] + [p for p in found if p.is_computed]
+    plan = next((p for p in ranked if p.north is not None), ranked[0])
+    return plan.north, plan.east, next((p.height for p in ranked if p.height is not None), None)
+
+
+def _is_restated(found: list[Position]) -> bool:
+    stated = [(p.north, p.east, p.height) for p in found if not p.is_computed]
+    columns = ([value for value in column if value is not None] for column in zip(*stated, strict=True))
+    return any(column and max(column) - min(column) > 0.0005 for column in columns)
+
+
+def _first_misfit(book: Book, places: dict[str, Place]) -> int | None:
+    """The first sight that the coordinates contradict by a metre or more, in length or across it."""
+    plan = {name: complex(n, e) for name, (n, e, _) in places.items() if n is not None and e is not None}
+    for setup in book.setups:
+        sights = [p for p in setup.pointings if setup.station in plan and p.target in plan and not p.is_setting]
+        for circle in grouped(sights, lambda pointing: pointing.circle).values():
+            zero, seen = None, set[str]()
+            for sight in circle:
+                if sight.target in seen:
+                    break  # a further round may have another zero
+                seen.add(sight.target)
+                step = plan[sight.target] - plan[setup.station]
+                level = abs(math.sin(sight.zenith)) if sight.zenith is not None else 0.0
+                length = sight.distance or (sight.slope_distance or 0) * level
+                limit = SAME_PLACE + 1e-3 * abs(step)
+                if not step or (length and abs(length - abs(step)) > limit):
+                    return sight.line
+                if sight.direction is not None and abs(step) > SAME_PLACE:
+                    turn = math.atan2(step.imag, step.real) - sight.direction - math.pi * (sight.face - 1)
+                    zero = zero or (turn, abs(step))
+                    if abs(math.remainder(turn - zero[0], math.tau)) * min(abs(step), zero[1]) > limit:
+                        return sight.line
+    return None

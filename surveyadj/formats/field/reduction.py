@@ -1,0 +1,104 @@
+"""From a field file to a project."""
+
+import dataclasses
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from surveyadj.errors import InputError, Problem
+from surveyadj.formats.field.book import Book
+from surveyadj.formats.field.levelling import level_observations
+from surveyadj.formats.field.positions import book_points
+from surveyadj.formats.field.sets import Mean, reduce_setup
+from surveyadj.formats.field.spreads import file_notes, mean_note
+from surveyadj.formats.files import read_leniently
+from surveyadj.formats.options import ReadOptions
+from surveyadj.formats.table import collector_paused
+from surveyadj.model.kinds import KINDS
+from surveyadj.model.observations import Observation, Observations
+from surveyadj.model.project import Project
+from surveyadj.model.settings import Settings
+from surveyadj.model.units import ARCSEC, FACTORS, Measure, Units
+from surveyadj.phrases import counted, listed
+
+MOST_SORTS_NAMED = 100
+
+
+def read_field_file(path: Path, options: ReadOptions, frame: Settings, fill: Callable[[Book], None]) -> Project:
+    decoded = read_leniently(path, options.encoding)
+    book = Book(path.name, decoded.text, options)
+    with collector_paused():
+        with book.errors_placed():
+            fill(book)
+        project = reduce_book(book, frame)
+    if decoded.doubt and not "".join(project.points.name).isascii():
+        raise decoded.doubt
+    remarks = decoded.notes if not "".join(project.points.note).isascii() else ()
+    return project.replace(notes=[*project.notes, *remarks])
+
+
+def reduce_book(book: Book, frame: Settings) -> Project:
+    """On the axes of `frame`, in the book's own units."""
+    units = Units(book.length_unit or frame.length_unit, book.angle_unit or frame.angle_unit)
+    found = sorted([*_sights(book, units, frame), *level_observations(book)], key=lambda pair: pair[0])
+    observations = Observations(observation for _, observation in found)
+    observations = observations.replace(file=book.name, line=[line for line, _ in found])
+    observations = _rounded(observations, units)
+    ends = (name for _, observation in found for name in (observation.station, observation.target))
+    points = book_points(book, ends, frame.axes)
+    skipped = [f"{sort}, {counted(len(lines), 'time')} from line {lines[0]}" for sort, lines in book.skipped.items()]
+    more = f"; and {len(skipped) - MOST_SORTS_NAMED} more" if len(skipped) > MOST_SORTS_NAMED else ""
+    left_out = f"{'; '.join(skipped[:MOST_SORTS_NAMED])}{more}."
+    if not points:
+        message = "no observations and no coordinates were found. Check the format and what was exported."
+        raise InputError(Problem(f"{message} Skipped: {left_out}" if skipped else message, book.name))
+    if skipped:
+        book.remark(f"skipped {left_out}")
+    earth = "curved" if frame.earth == "flat" and observations.of_kind("zenith").any() else frame.earth
+    settings = dataclasses.replace(frame, length_unit=units.length, angle_unit=units.angle, earth=earth)
+    return Project(points, observations, settings=settings, notes=book.notes)
+
+
+def _sights(book: Book, units: Units, frame: Settings) -> Iterator[tuple[int, Observation]]:
+    every: list[tuple[str, Mean]] = []
+    visits: Counter[str] = Counter()
+    for setup in book.setups:
+        means = reduce_setup(setup, book.options.sets == "rounds")
+        visits[setup.station] += bool(means)
+        has_sets = any(mean.direction_set > 1 for mean in means)
+        for mean in means:
+            first, value, upright = mean.first, mean.value, mean.kind in ("slope_distance", "zenith")
+            if mean.kind == "direction":
+                value = (value if frame.angle_sense == "clockwise" else -value) % math.tau
+            every.append((setup.station, mean))
+            observation = Observation(
+                mean.kind, setup.station, first.target, value,
+                station_height=first.station_height if upright else None,
+                target_height=first.target_height if upright else None,
+                length=first.distance if mean.kind == "height_difference" else None,
+                direction_set=str(mean.direction_set) if has_sets and mean.direction_set else "",
+                setup=str(visits[setup.station]) if visits[setup.station] > 1 else "",
+                note=mean_note(mean, units),
+            )  # fmt: skip
+            yield first.line, observation
+    book.notes += [f"{book.name}: {note}" for note in file_notes(every, units)]
+    for title, column in (("instrument", "station_height"), ("target", "target_height")):
+        lacking = (station for station, mean in every if mean.kind == "zenith" and getattr(mean.first, column) is None)
+        if stations := dict.fromkeys(lacking):
+            book.remark(f"no {title} height is recorded at {listed(stations)}, so it is taken as zero.")
+
+
+def _rounded(observations: Observations, units: Units) -> Observations:
+    """Far below any instrument's resolution, to numbers that a table shows exactly in the book's units."""
+    angles = observations.of_kind(*(name for name, kind in KINDS.items() if kind.measure is Measure.ANGLE))
+    metre, gon = FACTORS[units.length], FACTORS["gon"]
+    minutes, seconds = np.divmod(np.round(observations.value / ARCSEC, 3), 60)
+    turned = np.round(observations.value / gon, 7) * gon
+    turned = turned if units.angle == "gon" else (minutes * 60 + np.round(seconds, 3)) * ARCSEC
+    return observations.replace(
+        value=np.where(angles, turned, np.round(observations.value / metre, 6) * metre),
+        length=np.round(observations.length / metre, 3) * metre,
+    )
