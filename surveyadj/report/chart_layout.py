@@ -53,7 +53,9 @@ def lay_out_chart(chart: Chart) -> Drawing:
 
     for at, text in y_ticks:
         y = float(plot.place(0, at)[1])
-        shapes += [Stroke(segment(left, y, frame.right, y), GRID)] if chart.y_ticks is None else []
+        shapes += (
+            [Stroke(segment(left, y, frame.right, y), GRID)] if chart.y_ticks is None or chart.equal_aspect else []
+        )
         shapes.append(Stroke(segment(left - 3, y, left, y), BORDER))
         shapes.append(Text(left - 5, y + 0.35 * SIZE, text, SIZE, INK, align=1))
     if chart.y_label:
@@ -138,7 +140,11 @@ def _x_axis(chart: Chart, plot: Plot, span: Range) -> tuple[list[Shape], float]:
     bottom = frame.bottom
     for at, text in ticks:
         x, width = float(plot.place(at, 0)[0]), text_width(text, SIZE)
-        shapes += [Stroke(segment(x, frame.top, x, frame.bottom), GRID)] if chart.x_ticks is None else []
+        shapes += (
+            [Stroke(segment(x, frame.top, x, frame.bottom), GRID)]
+            if chart.x_ticks is None or chart.equal_aspect
+            else []
+        )
         shapes.append(Stroke(segment(x, frame.bottom, x, frame.bottom + 3), BORDER))
         if upright:
             shapes.append(Text(x + 0.35 * SIZE, frame.bottom + 5, text, SIZE, align=1, angle=90))

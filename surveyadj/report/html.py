@@ -74,15 +74,15 @@ def _table(table: Table) -> Iterator[str]:
         yield f'<p class="warning">{shown.cut}</p>'
     classes = [
         ' class="n"' if column.is_number else ' class="prose"' if max(map(len, texts), default=0) > LONG_TEXT else ""
-        for column, texts in zip(table.columns, shown.columns, strict=True)
+        for column, texts in zip(shown.columns, shown.texts, strict=True)
     ]
     yield f'<div class="{"table long" if len(table) > LONG_TABLE else "table"}"><table>\n<thead><tr>'
-    for column, style in zip(table.columns, classes, strict=True):
+    for column, style in zip(shown.columns, classes, strict=True):
         help = f' title="{_text(column.help)}"' if column.help else ""
         unit = f' <span class="unit">[{_text(column.unit)}]</span>' if column.unit else ""
         yield f'<th scope="col"{style}{help}>{_text(column.title)}{unit}</th>'
     yield "</tr></thead>\n<tbody>"
-    for flagged, *texts in zip(shown.flagged, *shown.columns, strict=True):
+    for flagged, *texts in zip(shown.flagged, *shown.texts, strict=True):
         cells = "".join(f"<td{style}>{_text(text)}</td>" for style, text in zip(classes, texts, strict=True))
         yield f'<tr class="flagged">{cells}</tr>' if flagged else f"<tr>{cells}</tr>"
     yield "</tbody></table></div>"

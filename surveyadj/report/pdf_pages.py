@@ -165,7 +165,7 @@ def _facts(facts: Facts) -> list[Strip]:
 def _table(table: Table) -> list[Piece]:
     shown = shown_rows(table, MOST_ROWS)
     pieces = _plain(replace(s, leads=True) for s in _paragraph(Paragraph(shown.cut, "warning"))) if shown.cut else []
-    parts = list(table_parts(table, shown, WIDTH))
+    parts = list(table_parts(shown, WIDTH))
     for number, (heading, rows) in enumerate(parts, 1):
         if number > 1:
             label = f"The same table, further columns (part {number} of {len(parts)})"

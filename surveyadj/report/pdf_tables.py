@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from surveyadj.report.document import Column, Table
+from surveyadj.report.document import Column
 from surveyadj.report.fonts import text_width, wrapped
 from surveyadj.report.shapes import BORDER, FAINT, GRID, INK, Box, Fill, Shape, Stroke, Text, segment
 from surveyadj.report.table_rows import ShownRows
@@ -26,15 +26,15 @@ class Strip:
     bookmark: tuple[str, int] | None = None
 
 
-def table_parts(table: Table, shown: ShownRows, width: float) -> Iterator[tuple[Strip, list[Strip]]]:
+def table_parts(shown: ShownRows, width: float) -> Iterator[tuple[Strip, list[Strip]]]:
     """The heading and the rows of each part.
 
     A wide table first wraps its texts, then takes a smaller font, and at last is split into parts that each
     repeat the first column. A number is never broken.
     """
-    cells = [max(map(text_width, texts, [1.0] * len(texts), shown.flagged), default=0.0) for texts in shown.columns]
+    cells = [max(map(text_width, texts, [1.0] * len(texts), shown.flagged), default=0.0) for texts in shown.texts]
     full, least = [], []
-    for column, widest in zip(table.columns, cells, strict=True):
+    for column, widest in zip(shown.columns, cells, strict=True):
         words = [text_width(word, 1, bold=True) for word in column.title.split()]
         heading = max(min(max(words, default=0), WIDEST_HEADING), text_width(_unit(column), 1))
         title = min(text_width(column.title, 1, bold=True), 1.5 * WIDEST_HEADING)
@@ -43,9 +43,10 @@ def table_parts(table: Table, shown: ShownRows, width: float) -> Iterator[tuple[
     size = next((size for size in SIZES if size * sum(least) <= width), SIZES[-2])
     room = width / size
     for part in _split(least, room):
-        widths = [size * w for w in _shared([least[n] for n in part], [full[n] for n in part], room)]
-        layout = _Columns([table.columns[n] for n in part], widths, size)
-        rows = zip(shown.flagged, *(shown.columns[n] for n in part), strict=True)
+        widths = _shared([least[n] for n in part], [full[n] for n in part], room)
+        gap = min((room - sum(widths)) / len(widths), 1.0)
+        layout = _Columns([shown.columns[n] for n in part], [size * (w + gap) for w in widths], size, PADDING + gap / 2)
+        rows = zip(shown.flagged, *(shown.texts[n] for n in part), strict=True)
         yield layout.heading(), [strip for flagged, *texts in rows for strip in layout.row(texts, flagged)]
 
 
@@ -63,21 +64,20 @@ def _split(widths: list[float], room: float) -> list[list[int]]:
 
 
 def _shared(least: list[float], full: list[float], room: float) -> list[float]:
-    """Spare room goes first to the columns that lack little, and then into wider gaps."""
+    """Spare room goes first to the columns that lack little."""
     widths = [width * min(1.0, room / sum(least)) for width in least]
     for done, number in enumerate(sorted(range(len(full)), key=lambda n: full[n] - least[n])):
         widths[number] = min(full[number], widths[number] + (room - sum(widths)) / (len(full) - done))
-    gap = min((room - sum(widths)) / len(widths), 1.0)
-    return [width + gap for width in widths]
+    return widths
 
 
 class _Columns:
-    def __init__(self, columns: list[Column], widths: list[float], size: float) -> None:
+    def __init__(self, columns: list[Column], widths: list[float], size: float, padding: float) -> None:
         self._columns, self._size, self._width = columns, size, sum(widths)
-        self._rooms = [width - 2 * PADDING * size for width in widths]
+        self._rooms = [width - 2 * padding * size for width in widths]
         self._aligns = [float(column.is_number) for column in columns]
         self._anchors = [
-            sum(widths[:number]) + PADDING * size + self._aligns[number] * self._rooms[number]
+            sum(widths[:number]) + padding * size + self._aligns[number] * self._rooms[number]
             for number in range(len(widths))
         ]
 
