@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,14 +31,14 @@ Choice = tuple[str, str | None]
 def export_report(window: "MainWindow") -> None:
     """The report of the page in view, which is the adjustment's unless the page has its own."""
     with errors_shown(window):
-        if hasattr(window.page, "report"):
-            document = window.page.report()
-            if path := ask_save_path(window, "Write a report", _stem(window.opened), REPORT_FORMATS):
-                _write(window, path, lambda progress: write_report(document, path, progress))
+        shown = window.page.report() if hasattr(window.page, "report") else _current_result(window.opened)
+        path = ask_save_path(window, "Write a report", _stem(window.opened), REPORT_FORMATS)
+        if path is None:
             return
-        result = _current_result(window.opened)
-        if path := ask_save_path(window, "Write a report", _stem(window.opened), REPORT_FORMATS):
-            _export(window, result, path, None)
+        if isinstance(shown, Result):
+            _export(window, shown, path, None)
+        else:
+            _write(window, path, partial(write_report, shown, path))
 
 
 def export_results(window: "MainWindow") -> None:

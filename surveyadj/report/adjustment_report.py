@@ -16,7 +16,7 @@ from surveyadj.report import result_tables as tables
 from surveyadj.report.document import Block, Column, Document, Facts, Figure, Heading, Paragraph, Table
 from surveyadj.report.export_tables import result_count
 from surveyadj.report.line_drawing import line_chart
-from surveyadj.report.network_chart import network_figure
+from surveyadj.report.network_chart import network_figures
 from surveyadj.report.notation import Notation, percent
 from surveyadj.report.residual_charts import available_quantities, budget_chart, residual_chart
 from surveyadj.report.setting_blocks import setting_blocks
@@ -27,7 +27,8 @@ from surveyadj.version import VERSION
 LARGEST_MATRIX_SHOWN = 15
 MOST_POINT_BUDGETS = 8
 MOST_BUDGET_CHARTS = 4
-LEAST_FOR_HISTOGRAM = 30
+MOST_SOURCE_COLUMNS = 6
+LEAST_FOR_HISTOGRAM, LARGEST_IN_HISTOGRAM = 30, 20.0
 MOST_SPANS = 2000
 LAST_PART = "Warnings and what was left out"
 RESIDUAL_CAPTIONS = {
@@ -49,6 +50,7 @@ def adjustment_report(
         *_verdict(result, notation),
         *([Paragraph(project.description.strip())] if project.description.strip() else []),
         *setting_blocks(result, notation),
+        Heading("Plot"),
         *_plot(result),
         *map(_with_key, results[:budgets_begin]),
         Heading("Chainages" if project.settings.is_line else "Coordinates"),
@@ -88,8 +90,8 @@ def _weakest_points(result: Result) -> np.ndarray:
 
 def _verdict(result: Result, notation: Notation) -> list[Block]:
     blocks: list[Block] = [*verdict(result)]
-    if result.warnings:
-        blocks.append(Paragraph(f"Read the {counted(len(result.warnings), 'warning')} under “{LAST_PART}”.", "warning"))
+    if result.warnings and not (result.project.observations.active & ~result.observations.used).any():
+        blocks.append(Paragraph(f"{counted(len(result.warnings), 'warning')}: see “{LAST_PART}”.", "warning"))
     rows, names = list(summary_facts(result).rows), result.project.points.name
     level = percent(result.project.settings.confidence)
     for label, sizes in (
@@ -103,15 +105,13 @@ def _verdict(result: Result, notation: Notation) -> list[Block]:
     return [*blocks, Facts(rows)]
 
 
-def _plot(result: Result) -> list[Block]:
+def _plot(result: Result) -> Sequence[Block]:
     project = result.project
     if not project.settings.is_line:
-        figure = network_figure(result)
-    elif len(project.observations) <= MOST_SPANS:
-        figure = Figure(line_chart(project, result), "The points along the line, and the spans that were measured.")
-    else:
-        return [Heading("Plot"), Paragraph(f"A line of over {MOST_SPANS:,} observations is not drawn.", "note")]
-    return [Heading("Plot"), figure or Paragraph("The points have no plan coordinates to draw.", "note")]
+        return network_figures(result) or [Paragraph("The points have no plan coordinates to draw.", "note")]
+    if len(project.observations) > MOST_SPANS:
+        return [Paragraph(f"A line of over {MOST_SPANS:,} observations is not drawn.", "note")]
+    return [Figure(line_chart(project, result), "The points along the line, and the spans that were measured.")]
 
 
 def _residuals(result: Result, notation: Notation) -> list[Block]:
@@ -119,7 +119,9 @@ def _residuals(result: Result, notation: Notation) -> list[Block]:
     quantities = available_quantities(result) if result.summary.dof else []
     for quantity in quantities:
         blocks.append(Figure(residual_chart(result, quantity, "observation"), RESIDUAL_CAPTIONS[quantity]))
-    if np.isfinite(result.observations.w).sum() >= LEAST_FOR_HISTOGRAM:
+    w = np.abs(result.observations.w[np.isfinite(result.observations.w)])
+    # Beside a gross blunder, all other values would fall into one bar.
+    if len(w) >= LEAST_FOR_HISTOGRAM and w.max() <= LARGEST_IN_HISTOGRAM:
         caption = "The test values follow the curve if the stated precisions are right."
         blocks.append(Figure(residual_chart(result, "w", "histogram"), caption))
     return [*blocks, _with_key(tables.observations_table(result, notation))]
@@ -136,7 +138,9 @@ def _budgets(result: Result, estimates: list[Estimate], notation: Notation) -> l
     if len(weakest) > MOST_POINT_BUDGETS:
         blocks.append(Paragraph(f"Of {len(weakest):,} adjusted points, these {len(names)} have the largest σ.", "note"))
     listed = [*estimates, *coordinates]
-    table = tables.budget_table(listed, notation)
+    # While each source can have a column, that says more than the sorts of error do.
+    few = len({source for estimate in listed for source in estimate.budget}) <= MOST_SOURCE_COLUMNS
+    table = tables.budget_table([replace(e, budget_by_group=e.budget) for e in listed] if few else listed, notation)
     largest = Column("Largest share", [tables.largest_share(estimate) for estimate in listed])
     blocks.append(replace(table, columns=[*table.columns, largest]))
     weakest_coordinate = sorted(coordinates, key=lambda estimate: -estimate.sigma)[:1]
@@ -170,10 +174,8 @@ def _matrices(result: Result, notation: Notation) -> list[Block]:
 
 def _left_out(result: Result) -> list[Block]:
     observations = result.project.observations
-    blocks: list[Block] = [Heading(LAST_PART)]
-    blocks += (
-        [Table([Column("Warning", result.warnings)])] if result.warnings else [Paragraph("There are no warnings.")]
-    )
+    warnings = Table([Column("Warning", result.warnings)]) if result.warnings else Paragraph("There are no warnings.")
+    blocks: list[Block] = [Heading(LAST_PART), warnings]
     if not len(rows := np.flatnonzero(~result.observations.used)):
         return [*blocks, Paragraph("Every observation was used.")]
     reasons = {row: omission.problem.message for omission in result._solved.omissions for row in omission.rows}

@@ -12,7 +12,7 @@ from surveyadj.report.fonts import one_line, shortened, text_width
 from surveyadj.report.shapes import BORDER, FAINT, GRID, INK, Box, Group, Shape, Stroke, Text, segment
 
 WIDTH = 505.0
-USUAL_HEIGHT, LOWEST, TALLEST = 150.0, 60.0, 450.0
+USUAL_HEIGHT, LOWEST, TALLEST = 140.0, 60.0, 450.0
 SIZE = 7.5
 ROW = 11.0
 LONGEST_TICK, LONGEST_UPRIGHT_TICK = 190.0, 90.0

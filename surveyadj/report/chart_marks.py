@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -16,9 +17,12 @@ LONGEST_LABEL = 160
 LINE_WIDTH = 1.0
 MOST_DRAWN = 20_000
 MOST_LABELS = 2000
-FAR = 20_000
+FAR = 1e6
 CELL = 24
-SIDES = ("above", "right", "below", "left")
+SIDES = {
+    "above": (0, -1), "right": (1, 0), "below": (0, 1), "left": (-1, 0),
+    "above right": (1, -1), "below right": (1, 1), "above left": (-1, -1), "below left": (-1, 1),
+}  # fmt: skip
 CORNERS = {
     "circle": [(0, 0), (0.01, 0)],
     "triangle": [(0, -1.35), (1.2, 0.85), (-1.2, 0.85)],
@@ -110,24 +114,30 @@ class Plot:
                 shapes.append(Stroke(parted(self._distinct(ends)), colour, 0.6))
         radius = 2.3 if len(x) < 100 else 1.5 if len(x) < 3000 else 1.0
         radius *= 1.35 if mark.symbol == "triangle" else 1.0
-        return [*shapes, symbols(self._distinct(self.place(x, y)[:, None, :])[:, 0], mark.symbol, radius, colour)]
+        centres = self._distinct(self.place(x, y)[:, None, :])[:, 0]
+        for across, down in centres.tolist() if len(centres) <= MOST_LABELS else ():
+            self._take(Box(across - 1, down - 2, across + 1, down + 2))
+        return [*shapes, symbols(centres, mark.symbol, radius, colour)]
 
-    def _labels(self, mark: Labels, colour: str) -> Iterator[Text]:
+    def _labels(self, mark: Labels, colour: str) -> Iterator[Shape]:
         """A label moves to another side of its position if its own is taken, and gives way if all are."""
         points = self.place(mark.x, mark.y)
-        rows = np.flatnonzero(np.isfinite(points).all(axis=1))
+        corners = self.frame.outline
+        rows = np.flatnonzero(((points >= corners[0] - 0.5) & (points <= corners[2] + 0.5)).all(axis=1))
         self.labels_left_out += len(rows)
         for row in rows[:: -(-len(rows) // MOST_LABELS) or 1].tolist():
             text = shortened(one_line(str(mark.texts[row])), LONGEST_LABEL, LABEL_SIZE)
             (x, y), width = points[row].tolist(), text_width(text, LABEL_SIZE)
             for side in (mark.side, *SIDES):
-                left = x + {"left": -width - 4.5, "right": 4.5}.get(side, -width / 2)
-                top = y + {"above": -LABEL_SIZE - 4, "below": 4}.get(side, -LABEL_SIZE / 2)
+                across, down = SIDES[side]
+                left = x - width / 2 + across * (width / 2 + (3.0 if down else 4.5))
+                top = y - LABEL_SIZE / 2 + down * (LABEL_SIZE / 2 + (2.0 if across else 4.0))
                 if side in ("above", "below"):
                     left = min(max(left, self.frame.left + 1), self.frame.right - width - 1)
                     left = min(max(left, x - width), x)
-                if self._claim(Box(left, top, left + width, top + LABEL_SIZE)):
+                if self._claim(box := Box(left, top, left + width, top + LABEL_SIZE)):
                     self.labels_left_out -= 1
+                    yield Fill(box.outline, "#FFFFFF", 0.75)
                     yield Text(left + width / 2, top + 0.85 * LABEL_SIZE, text, LABEL_SIZE, colour, align=0.5)
                     break
 
@@ -135,15 +145,18 @@ class Plot:
         frame = self.frame
         if box.left < frame.left or box.right > frame.right or box.top < frame.top or box.bottom > frame.bottom:
             return False
-        cells = [
-            (column, row)
-            for column in range(int((box.left - 2) // CELL), int((box.right + 2) // CELL) + 1)
-            for row in range(int(box.top // CELL), int(box.bottom // CELL) + 1)
-        ]
-        for other in (other for cell in cells for other in self._taken[cell]):
+        for other in (other for cell in _cells(box) for other in self._taken[cell]):
             beside = box.left >= other.right + 2 or other.left >= box.right + 2
             if not beside and box.top < other.bottom and other.top < box.bottom:
                 return False
-        for cell in cells:
-            self._taken[cell].append(box)
+        self._take(box)
         return True
+
+    def _take(self, box: Box) -> None:
+        for cell in _cells(box):
+            self._taken[cell].append(box)
+
+
+def _cells(box: Box) -> Iterator[tuple[int, int]]:
+    columns = range(int((box.left - 2) // CELL), int((box.right + 2) // CELL) + 1)
+    return product(columns, range(int(box.top // CELL), int(box.bottom // CELL) + 1))

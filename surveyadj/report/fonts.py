@@ -13,7 +13,8 @@ from surveyadj.report.text import printable
 
 # Letters of these classes run from right to left. Drawn one by one, they would spell the name backwards.
 RIGHT_TO_LEFT = ("R", "AL", "RLE", "RLO", "RLI", "LRO")
-_BREAKS = re.compile(r"(?<= )")
+# After a space, but not around an equals sign or between a number and its unit.
+_BREAKS = re.compile(r"(?<= )(?<!= )(?!= )(?!(?<=\d )(?:%|(?:mm|m|ft|ppm|gon|mgon)\b))")
 
 
 @cache

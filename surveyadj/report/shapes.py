@@ -90,5 +90,5 @@ def parted(figures: Floats) -> Floats:
 def path_text(points: Floats, move: str, line: str) -> str:
     """The points as path operators. `move` and `line` are %-formats of x and y."""
     drawn = np.isfinite(points).all(axis=1)
-    joined = np.roll(drawn, 1) & (np.arange(len(drawn)) > 0)
+    joined = np.roll(drawn, 1) & (np.arange(len(points)) > 0)
     return "".join([line if j else move for j in joined[drawn].tolist()]) % tuple(points[drawn].ravel().tolist())
