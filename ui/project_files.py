@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QWidget
 
 from surveyadj.formats.draft import Draft, to_draft
 from surveyadj.formats.loading import FORMATS, load
+from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.sadj import read_draft, write_draft
 from surveyadj.model.settings import Settings
 from surveyadj.ui.open_project import OpenProject
@@ -41,13 +42,13 @@ class ProjectFiles:
     def __init__(self, window: QWidget, opened: OpenProject) -> None:
         self.window, self.opened, self.autosave = window, opened, Autosave(opened)
 
-    def _finish_typing(self) -> None:
+    def finish_typing(self) -> None:
         """A cell that is still being typed in counts as typed."""
         if (focused := self.window.focusWidget()) is not None:
             focused.clearFocus()
 
     def may_discard(self) -> bool:
-        self._finish_typing()
+        self.finish_typing()
         if not self.opened.modified:
             return True
         answer = ask(self.window, f"Save the changes to {self.opened.name}?", "Save", "Discard", "Cancel")
@@ -69,15 +70,22 @@ class ProjectFiles:
     def open(self, paths: Sequence[Path]) -> None:
         """A project opens even with bad cells. Other formats become a new project, and are never written to."""
         first = paths[0]
-        is_project = len(paths) == 1 and first.suffix.lower() == ".sadj"
         if not self.may_discard():
             return
         with errors_shown(self.window):
-            draft = wait_for(
-                self.window, "Opening…", lambda _: read_draft(first) if is_project else to_draft(load(*paths))
-            )
-            self.opened.open(draft, first.resolve() if is_project else None, first.stem)
-            _remember(first)
+            is_project = len(paths) == 1 and first.suffix.lower() == ".sadj"
+            draft: Draft | None
+            try:
+                draft = wait_for(
+                    self.window, "Opening…", lambda _: read_draft(first) if is_project else to_draft(load(*paths))
+                )
+            except Ambiguous:
+                from surveyadj.ui.importing.dialog import ImportDialog
+
+                is_project, draft = False, ImportDialog(self.window, paths, Draft(), "Open").ask()
+            if draft is not None:
+                self.opened.open(draft, first.resolve() if is_project else None, first.stem)
+                _remember(first)
 
     def save(self) -> bool:
         return self.save_as() if self.opened.path is None else self._write(self.opened.path)
@@ -88,7 +96,7 @@ class ProjectFiles:
         return path is not None and self._write(path)
 
     def _write(self, path: Path) -> bool:
-        self._finish_typing()
+        self.finish_typing()
         draft = self.opened.draft
         with errors_shown(self.window):
             wait_for(self.window, "Saving…", lambda _: write_draft(draft, path), cancellable=False)

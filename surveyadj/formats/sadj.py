@@ -1,28 +1,28 @@
 """The project file: TOML with a format version, its tables as CSV text. docs/project-file.md describes it."""
 
-import csv
 import dataclasses
-import io
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.draft import Draft
-from surveyadj.formats.files import PathLike, read_text, write_text
+from surveyadj.formats.files import PathLike, atomic_write, read_text, require_few_lines
+from surveyadj.formats.sadj_tables import format_sheet, parse_sheet_text
 from surveyadj.formats.schema import TABLES
-from surveyadj.formats.sheet import Sheet
 from surveyadj.model.instruments import Calibration
-from surveyadj.model.settings import Settings
+from surveyadj.model.settings import CHOICES, OPEN_RANGES, Settings
 from surveyadj.phrases import choices
 
 FORMAT_VERSION = 1
 TEXTS = ("title", "description")
 KEYS = ("format_version", *TEXTS, "notes", "settings", "tables", "calibrations", "tools")
-_NOT_LITERAL = re.compile(r"'''|[\x00-\x08\x0b-\x1f\x7f]")
-_LITERAL_TABLE = re.compile(rf"^({'|'.join(TABLES)}) = '''\n", re.MULTILINE)
+DEEPEST = 32
+_CONTROLS = bytes([*range(9), *range(11, 32), 127])
+_LITERAL_TABLE = re.compile(rf"^[ \t]*({'|'.join(TABLES)})[ \t]*=[ \t]*'''\n", re.MULTILINE)
+_TYPESET = "“”‘’\xa0"
 
 
 def read_draft(path: PathLike, encoding: str | None = None) -> Draft:
@@ -30,23 +30,34 @@ def read_draft(path: PathLike, encoding: str | None = None) -> Draft:
 
 
 def write_draft(draft: Draft, path: PathLike) -> None:
-    write_text(path, format_draft(draft))
+    with atomic_write(path) as stream:
+        stream.writelines(_pieces(draft))
 
 
 def format_draft(draft: Draft) -> str:
+    return b"".join(_pieces(draft)).decode()
+
+
+def _pieces(draft: Draft) -> Iterator[bytes]:
     import tomli_w
 
     settings = {f.name: getattr(draft.settings, f.name) for f in dataclasses.fields(Settings)}
     head = {"format_version": FORMAT_VERSION, "title": draft.title, "description": draft.description}
-    parts = [tomli_w.dumps(_plain(head | {"notes": draft.notes, "settings": settings})), "\n[tables]\n"]
-    for table in TABLES:
-        if draft.sheet(table).length:
-            text = _format_sheet(table, draft.sheet(table))
-            parts.append(tomli_w.dumps({table: text}) if _NOT_LITERAL.search(text) else f"{table} = '''\n{text}'''\n")
+    yield _encoded(tomli_w.dumps(_plain(head | {"notes": draft.notes, "settings": settings})) + "\n[tables]\n")
+    for table in (table for table in TABLES if draft.sheet(table).length):
+        pieces = list(map(_encoded, format_sheet(table, draft.sheet(table))))
+        if any(b"'''" in piece or len(piece.translate(None, _CONTROLS)) < len(piece) for piece in pieces):
+            yield _encoded(tomli_w.dumps({table: b"".join(pieces).decode()}))
+        else:
+            yield from (f"{table} = '''\n".encode(), *pieces, b"'''\n")
     calibrations = {c.name: _plain({k: v for k, v in _fields(c).items() if k != "name"}) for c in draft.calibrations}
     if tail := {k: v for k, v in {"calibrations": calibrations, "tools": draft.sections}.items() if v}:
-        parts += ["\n", tomli_w.dumps(tail, multiline_strings=True)]
-    return "".join(parts)
+        yield _encoded("\n" + tomli_w.dumps(tail, multiline_strings=True))
+
+
+def _encoded(text: str) -> bytes:
+    """A file name that is not Unicode may have come into a note."""
+    return text.encode(errors="replace")
 
 
 def _fields(record: Any) -> dict[str, Any]:
@@ -59,15 +70,6 @@ def _plain(table: Mapping[str, Any]) -> dict[str, Any]:
     return {key: _plain(value) if key == "settings" else value for key, value in kept.items()}
 
 
-def _format_sheet(table: str, sheet: Sheet) -> str:
-    columns = [column for column in TABLES[table] if any(sheet.columns.get(column.field, ()))] or [TABLES[table][0]]
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(column.heading for column in columns)
-    writer.writerows(zip(*(sheet.column(column.field) for column in columns), strict=True))
-    return text.getvalue()
-
-
 def _load_toml(text: str, name: str) -> tuple[dict[str, Any], dict[str, int]]:
     """The document, and the line on which each table starts.
 
@@ -76,10 +78,10 @@ def _load_toml(text: str, name: str) -> tuple[dict[str, Any], dict[str, int]]:
     lifted: dict[str, str] = {}
     lines: dict[str, int] = {}
     rest, position = [], 0
-    start = text.find("\n[tables]\n")
+    start = found.start() if (found := re.search(r"\n[ \t]*\[tables\][ \t]*\n", text)) else -1
     while start >= 0 and (opening := _LITERAL_TABLE.search(text, start)):
         end = text.find("'''", opening.end())
-        if end < 0 or text[start : opening.start()].strip() not in ("", "[tables]"):
+        if end < 0 or re.sub("#.*", "", text[start : opening.start()]).strip() not in ("", "[tables]"):
             break
         lifted[opening[1]], lines[opening[1]] = text[opening.end() : end], text.count("\n", 0, opening.end()) + 1
         rest += [text[position : opening.end()], "'''", "\n" * lifted[opening[1]].count("\n")]
@@ -89,10 +91,53 @@ def _load_toml(text: str, name: str) -> tuple[dict[str, Any], dict[str, int]]:
         tables = data.get("tables")
         if lifted and not (isinstance(tables, dict) and all(tables.get(table) == "" for table in lifted)):
             return tomllib.loads(text), {}
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         _require_version(re.search(r"^format_version *= *(\d{1,9})\b", text, re.MULTILINE), name)
-        raise InputError(Problem(f"this is not a valid project file: {error}. Mend that line.", name)) from None
+        raise InputError(_syntax_problem(error, text, name)) from None
     return data | ({"tables": data["tables"] | lifted} if lifted else {}), lines
+
+
+def _syntax_problem(error: Exception, text: str, name: str) -> Problem:
+    if isinstance(error, RecursionError):
+        return Problem(f"lists or tables are nested deeper than the limit of {DEEPEST}. Flatten them.", name)
+    fault, _, where = str(error).partition(" (at ")
+    if not (number := re.match(r"line (\d+)", where)):
+        return Problem(f"this is not a valid project file ({fault[:80]}). Look for a quote that is not closed.", name)
+    line = text.split("\n", int(number[1]))[int(number[1]) - 1].strip()
+    key, equals, value = (part.strip() for part in line.partition("="))
+    cure = "Mend the line."
+    if any(sign in line for sign in _TYPESET):
+        cure = 'Retype its quotes and blanks as plain ones (").'
+    elif re.fullmatch(r"-?\d+,\d+", value):
+        cure = f"Write {value.replace(',', '.')}, with a point."
+    elif re.fullmatch(r"[^\W\d][\w -]*", value):
+        cure = f"Write {value.lower()}." if value.lower() in ("true", "false") else f'Put text in quotes: "{value}".'
+    place = f"{name}, line {number[1]}" + (f", key {key[:40]}" if equals else "")
+    return Problem(f"'{line[:60]}' is not valid in a project file ({fault}). {cure}", place)
+
+
+def _depth(value: object) -> int:
+    depth, level = 0, [value]
+    while level := [
+        item for v in level if isinstance(v, dict | list) for item in (v.values() if isinstance(v, dict) else v)
+    ]:
+        depth += 1
+    return depth
+
+
+def _with_plain_keys(table: dict[str, Any], name: str) -> dict[str, Any]:
+    """Our own keys in any case, with a hyphen or a blank for the underscore."""
+    plain = {re.sub(r"[- ]", "_", key.lower()): value for key, value in table.items()}
+    if len(plain) < len(table):
+        raise InputError(Problem("a key is given twice, in two spellings. Keep one.", name))
+    return plain
+
+
+def _setting(key: str, value: object) -> Any:
+    """A choice in any case, and a number in quotes."""
+    if isinstance(value, str) and key in OPEN_RANGES and re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", value):
+        return float(value)
+    return value.strip().lower() if isinstance(value, str) and key in CHOICES else value
 
 
 def _require_version(version: object, name: str) -> None:
@@ -106,14 +151,19 @@ def _require_version(version: object, name: str) -> None:
 
 
 def parse_draft(text: str, name: str) -> Draft:
+    require_few_lines(text, name)
     data, lines = _load_toml(text, name)
+    if _depth(data) > DEEPEST:
+        raise InputError(_syntax_problem(RecursionError(), text, name))
+    data = _with_plain_keys(data, name)
+    data |= {key: _with_plain_keys(data[key], name) for key in ("settings", "tables") if type(data.get(key)) is dict}
     version = data.get("format_version")
     _require_version(version, name)
     if type(version) is not int or version < 1:
         raise InputError(Problem("this is not a surveyadj project: it needs the line format_version = 1.", name))
 
     def refuse(key: str, message: str) -> InputError:
-        found = re.search(rf"^[ \t\[]*{re.escape(key.rpartition('.')[2])}\b", text, re.MULTILINE)
+        found = re.search(rf"^[ \t\[]*{re.escape(key.rpartition('.')[2])}\b", text, re.MULTILINE | re.IGNORECASE)
         line = f", line {text.count(chr(10), 0, found.start()) + 1}" if found else ""
         return InputError(Problem(message, f"{name}{line}, key {key}"))
 
@@ -134,51 +184,31 @@ def parse_draft(text: str, name: str) -> Draft:
         raise refuse("notes", "it must be a list of texts.")
     stated = section("settings", [field.name for field in dataclasses.fields(Settings)])
     try:
-        settings = Settings(**stated)
+        settings = Settings(**{key: _setting(key, value) for key, value in stated.items()})
     except InputError as error:
         raise refuse(f"settings.{error.problems[0].column}", error.problems[0].message) from None
     calibrations = []
     for key, fields in section("calibrations").items():
         try:
             calibrations.append(Calibration(key, **fields))
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise refuse(f"calibrations.{key}", "it needs lists of numbers for corrections and covariance.") from None
+    sheets = {}
+    for table, rows in tables.items():
+        first = lines.get(table) or _first_line(table, text)
+        sheets[table], remarks = parse_sheet_text(
+            table, rows, settings, name if first else f"{name}, table {table}", first or 1
+        )
+        notes = [*notes, *remarks]
     return Draft(
         **{key: data.get(key, "") for key in TEXTS},
         settings=settings,
         calibrations=tuple(calibrations),
         notes=tuple(notes),
         sections=section("tools"),
-    ).replace(**{table: _parse_sheet(table, rows, name, lines.get(table)) for table, rows in tables.items()})
+    ).replace(**sheets)
 
 
-def _parse_sheet(table: str, text: str, name: str, first_line: int | None) -> Sheet:
-    file, offset = (name, first_line - 1) if first_line else (f"{name}, table {table}", 0)
-    reader, rows, lines = csv.reader(io.StringIO(text)), [], []
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    try:
-        for row in reader:
-            if row:
-                rows.append(row)
-                lines.append(offset + reader.line_num)
-    except csv.Error as error:
-        raise InputError(
-            Problem(f"the row cannot be read ({error}).", f"{file}, line {offset + reader.line_num}")
-        ) from None
-    if not rows:
-        return Sheet()
-    fields, headings = {c.heading: c.field for c in TABLES[table]}, [cell.strip().lower() for cell in rows[0]]
-    for heading in headings:
-        if heading not in fields or headings.count(heading) > 1:
-            message = f"the heading '{heading}' is unknown or repeated. Use each of {choices(fields)} at most once."
-            raise InputError(Problem(message, f"{file}, line {lines[0]}"))
-    for row, line in zip(rows, lines, strict=True) if set(map(len, rows)) != {len(headings)} else ():
-        if any(row[len(headings) :]):
-            message = (
-                f"the row has {len(row)} cells under {len(headings)} headings. Put quotes around a cell with a comma."
-            )
-            raise InputError(Problem(message, f"{file}, line {line}"))
-        row[:] = [*row, *[""] * len(headings)][: len(headings)]
-    del rows[0], lines[0]
-    columns = {fields[heading]: [row[n].strip() for row in rows] for n, heading in enumerate(headings)}
-    return Sheet(len(rows), columns, file, lines)
+def _first_line(table: str, text: str) -> int | None:
+    opening = re.search(rf"""^[ \t]*{table}[ \t]*=[ \t]*(?:'''|"{{3}})(\n?)""", text, re.MULTILINE | re.IGNORECASE)
+    return text.count("\n", 0, opening.end()) + 1 if opening else None

@@ -43,9 +43,10 @@ WORDS = {
         "name": "point point_name point_id point_no point_number pt pt_id pt_no pn p station stn mark pillar "
                 "benchmark punkt punktnummer",
         "number?": "id no nr number #",
-        "x": "chainage x_coordinate", "y": "y_coordinate",
+        "x": "chainage x_coordinate x_(south) x_(west)", "y": "y_coordinate y_(south) y_(west)",
         "z": "height h elevation elev el level rl reduced_level z_coordinate orthometric_height höhe",
-        "north": "n northing northings hochwert", "east": "e easting eastings rechtswert",
+        "north": "n northing northings x_(north) y_(north) hochwert",
+        "east": "e easting eastings x_(east) y_(east) rechtswert",
         "fixed": "fix held", "note": f"{NOTE_WORDS} d",
     },
     "instruments": {"name": "instrument"},
@@ -108,6 +109,9 @@ def meaning_of(table: str, headings: Sequence[str], literal: bool = False) -> Me
     if fields.count("number?") > 1 or has("name"):
         settle("number?", None)
     settle("number?", "name")
+    if has("north") != has("east") and has("x", "y"):  # as in x (south), y (east)
+        for column, heading in enumerate(headings):
+            fields[column] = heading[0] if heading.startswith(("x (", "y (")) else fields[column]
     if table != "observations":
         return Meaning(table, fields, units)
     settle("from?", "backsight" if has("station") and has("angle", "kind") else "station")

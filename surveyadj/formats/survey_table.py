@@ -140,6 +140,9 @@ class SurveyTable:
             return cells
         place = f"{self.columns.name}, line {lines[first]}"
         unit = unit or self.columns.unit(field) or self._unstated_unit(field, measure, cells[first], place)
+        # A column of lengths and angles is headed with a unit for each, as in [m, gon].
+        fitting = [*measure.accepted, *["dms"] * (measure is Measure.ANGLE)]
+        unit = next((name for name in map(unit_name, unit.split(",")) if name in fitting), unit)
         if measure is Measure.ANGLE and (unit == "packed" or (unit, self.options.angle_unit) == ("dms", "packed")):
             return list(map(unpacked, cells))
         if unit == "dms" and measure is Measure.ANGLE:

@@ -174,7 +174,10 @@ class Book:
                 message = "this sight comes before any station record. Say where the instrument stood (--station NAME)."
                 raise self.ambiguous(message, "station")
             self.occupy(self.options.station, self.station_height)
-        self.setups[-1].pointings.append(self.pointing(target, second_face, **values))
+        if not 0 <= (values.get("zenith") or 0) <= math.tau:
+            self.skip("sight with an impossible zenith angle")
+        else:
+            self.setups[-1].pointings.append(self.pointing(target, second_face, **values))
 
     def locate(
         self, name: str, north: float | None, east: float | None, height: float | None, is_computed: bool = False

@@ -49,7 +49,7 @@ def level_observations(book: Book) -> Iterator[tuple[int, Observation]]:
             book.line = steps[0].setup.back[0].line
             book.locate(steps[0].start, None, None, line.start_height)
         for same in grouped(steps, lambda step: id(step.setup)).values():
-            yield from _observations(same, book)
+            yield from _observations(sorted(same, key=lambda step: step.sights[0].line), book)
 
 
 def _last(steps: list[_Step]) -> _Step:

@@ -1,7 +1,7 @@
 """The coordinates in a field book as points. Instruments also record dummies, which would mislead the adjustment."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from surveyadj.formats.compass import compass_axes
 from surveyadj.formats.field.book import Book, Position
@@ -10,14 +10,22 @@ from surveyadj.model.merging import SAME_PLACE
 from surveyadj.model.points import Point
 from surveyadj.phrases import listed
 
+MOST_MISFITS = 0.1
 Place = tuple[float | None, float | None, float | None]
 
 
 def book_points(book: Book, observed: Iterable[str], axes: str) -> list[Point]:
     names = dict.fromkeys(observed)
     places = {name: _place(found) for name, found in book.positions.items()}
-    if (line := _first_misfit(book, places)) is not None:
-        book.remark(f"the recorded coordinates do not fit the sights (first on line {line}) and are not used.")
+    fits = dict(_fits(book, places))
+    misfits = [line for line, fit in fits.items() if not fit]
+    if 0 < len(misfits) <= MOST_MISFITS * len(fits):
+        book.remark(
+            f"the recorded coordinates contradict the sights on line {listed(map(str, misfits))}. "
+            "They may belong to another station, or their names to other points."
+        )
+    elif misfits:
+        book.remark(f"the recorded coordinates do not fit the sights (first on line {misfits[0]}) and are not used.")
         places = {name: place for name, place in places.items() if name not in names}
     if repeated := [name for name in places if _is_restated(book.positions[name])]:
         book.remark(f"{listed(repeated)}: recorded more than once with different coordinates. The last are used.")
@@ -47,8 +55,8 @@ def _is_restated(found: list[Position]) -> bool:
     return any(column and max(column) - min(column) > 0.0005 for column in columns)
 
 
-def _first_misfit(book: Book, places: dict[str, Place]) -> int | None:
-    """The first sight that the coordinates contradict by a metre or more, in length or across it."""
+def _fits(book: Book, places: dict[str, Place]) -> Iterator[tuple[int, bool]]:
+    """The line of each sight between known points, and whether it fits them to a metre, in length and across it."""
     plan = {name: complex(n, e) for name, (n, e, _) in places.items() if n is not None and e is not None}
     for setup in book.setups:
         sights = [p for p in setup.pointings if setup.station in plan and p.target in plan and not p.is_setting]
@@ -62,11 +70,9 @@ def _first_misfit(book: Book, places: dict[str, Place]) -> int | None:
                 level = abs(math.sin(sight.zenith)) if sight.zenith is not None else 0.0
                 length = sight.distance or (sight.slope_distance or 0) * level
                 limit = SAME_PLACE + 1e-3 * abs(step)
-                if not step or (length and abs(length - abs(step)) > limit):
-                    return sight.line
-                if sight.direction is not None and abs(step) > SAME_PLACE:
+                fits = bool(step) and not (length and abs(length - abs(step)) > limit)
+                if fits and sight.direction is not None and abs(step) > SAME_PLACE:
                     turn = math.atan2(step.imag, step.real) - sight.direction - math.pi * (sight.face - 1)
                     zero = zero or (turn, abs(step))
-                    if abs(math.remainder(turn - zero[0], math.tau)) * min(abs(step), zero[1]) > limit:
-                        return sight.line
-    return None
+                    fits = abs(math.remainder(turn - zero[0], math.tau)) * min(abs(step), zero[1]) <= limit
+                yield sight.line, fits

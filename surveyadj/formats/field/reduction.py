@@ -22,7 +22,7 @@ from surveyadj.model.observations import Observation, Observations
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
 from surveyadj.model.units import ARCSEC, FACTORS, Measure, Units
-from surveyadj.phrases import counted, listed
+from surveyadj.phrases import listed
 
 MOST_SORTS_NAMED = 100
 
@@ -49,7 +49,10 @@ def reduce_book(book: Book, frame: Settings) -> Project:
     observations = _rounded(observations, units)
     ends = (name for _, observation in found for name in (observation.station, observation.target))
     points = book_points(book, ends, frame.axes)
-    skipped = [f"{sort}, {counted(len(lines), 'time')} from line {lines[0]}" for sort, lines in book.skipped.items()]
+    skipped = [
+        f"{sort}, {f'{len(lines):,} times from ' if lines[1:] else ''}line {lines[0]}"
+        for sort, lines in book.skipped.items()
+    ]
     more = f"; and {len(skipped) - MOST_SORTS_NAMED} more" if len(skipped) > MOST_SORTS_NAMED else ""
     left_out = f"{'; '.join(skipped[:MOST_SORTS_NAMED])}{more}."
     if not points:

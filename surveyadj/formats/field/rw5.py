@@ -112,6 +112,9 @@ class _Reader:
         zenith, vertical = self._angle("ZE"), self._angle("VA")
         if zenith is None and vertical is not None:
             zenith = (math.pi / 2 - vertical) % math.tau
+        if self._length("SD") == 0 and self.fields.get("ZE", "").rstrip("0") in ("90.", "100."):
+            zenith = None
+            self.book.skip("level zenith angle that fills a sight without a distance")
         if "CE" in self.fields:
             self.book.skip("field CE (change of elevation)")
         values = {"direction": self._direction(), "zenith": zenith}

@@ -1,0 +1,135 @@
+"""What an import would do, worked out for the Import dialog."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from surveyadj.errors import InputError
+from surveyadj.formats.adding import is_blank, with_imports
+from surveyadj.formats.columns import find_header, trimmed
+from surveyadj.formats.decoding import marked_encoding
+from surveyadj.formats.draft import Draft, parse
+from surveyadj.formats.files import read_head
+from surveyadj.formats.headings import split_heading
+from surveyadj.formats.loading import Format, format_of, read_parts
+from surveyadj.formats.options import ReadOptions
+from surveyadj.formats.survey_layout import headed_layout, point_list_columns, point_list_width
+from surveyadj.formats.table import read_tables
+from surveyadj.model.checks import INSTRUMENT_MEASURES
+from surveyadj.model.instruments import Instrument
+from surveyadj.model.kinds import KINDS
+from surveyadj.model.observations import NO_INSTRUMENT
+from surveyadj.model.project import Project
+from surveyadj.model.units import Units, parse_quantity
+
+SHOWN_ROWS = 200
+MOST_SHOWN_COLUMNS = 60
+NEW_INSTRUMENT = "instrument"
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """The start of a file. For a table, `fields` and `units` are what its columns are taken for; '' is nothing."""
+
+    rows: list[list[str]] = field(default_factory=list)
+    fields: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class Preview:
+    """`draft` is the open one with the import, and `imported` what the files hold; or there is an `error`.
+
+    `lacking` names the precisions of an instrument that the imported observations need.
+    """
+
+    formats: Sequence[Format] = ()
+    source: Source = field(default_factory=Source)
+    error: InputError | None = None
+    draft: Draft | None = None
+    imported: Sequence[Project] = ()
+    lacking: Sequence[str] = ()
+
+
+def preview_import(
+    draft: Draft, paths: Sequence[Path], options: ReadOptions, instrument: str, precisions: Mapping[str, str]
+) -> Preview:
+    """Observations that name no instrument get `instrument`, or else a new one with these typed `precisions`."""
+    formats: list[Format] = []
+    source, lacking = Source(), list[str]()
+    try:
+        formats = [format_of(path, options.format) for path in paths]
+        tables = [path for path, known in zip(paths, formats, strict=True) if known.key == "table"]
+        source = _table_source(tables[0], options) if tables else _text_source(paths[0], options)
+        follows_files = is_blank(draft) and any(known.states_settings for known in formats)
+        parts, complete = read_parts(paths, options, None if follows_files else parse(draft)[0])
+        if not draft.instruments.length and not any(part.instruments for part in parts):
+            lacking = _lacking(parts)
+        parts = [part if whole else _measured_by(part, instrument) for part, whole in zip(parts, complete, strict=True)]
+        if lacking:
+            parts[-1] = parts[-1].replace(instruments=_instruments(parts, lacking, precisions))
+        return Preview(formats, source, None, with_imports(draft, parts, complete), parts, lacking)
+    except InputError as error:
+        return Preview(formats, source if source.rows else _text_source(paths[0], options), error, lacking=lacking)
+
+
+def _lacking(parts: Sequence[Project]) -> list[str]:
+    kinds = {kind for part in parts for kind in part.observations.kind[np.isnan(part.observations.sigma)]}
+    return list(dict.fromkeys(kind.precisions[-1] for name, kind in KINDS.items() if name in kinds and kind.precisions))
+
+
+def _measured_by(part: Project, instrument: str) -> Project:
+    if not instrument or part.instruments:
+        return part
+    named = part.observations.instrument
+    return part.replace(observations=part.observations.replace(instrument=np.where(named == "", instrument, named)))
+
+
+def _instruments(parts: Sequence[Project], lacking: Sequence[str], typed: Mapping[str, str]) -> list[Instrument]:
+    units = {name: Units().of(INSTRUMENT_MEASURES[name]) for name in lacking}
+    sigmas = {
+        n: parse_quantity(typed[n], INSTRUMENT_MEASURES[n], units[n]) for n in lacking if typed.get(n, "").strip()
+    }
+    names = {
+        name: None
+        for part in parts
+        for name in part.observations.coded("instrument")[1]
+        if name not in ("", NO_INSTRUMENT)
+    }
+    return [dataclasses.replace(Instrument(name), **sigmas) for name in names or [NEW_INSTRUMENT]]  # type: ignore[arg-type]
+
+
+def _text_source(path: Path, options: ReadOptions) -> Source:
+    with suppress(InputError, LookupError, ValueError):
+        head = read_head(path)
+        text = head.decode(marked_encoding(head) or options.encoding or "utf-8", "replace")
+        return Source([["".join(filter(str.isprintable, line))] for line in text.splitlines()[:SHOWN_ROWS]])
+    return Source()
+
+
+def _table_source(path: Path, options: ReadOptions) -> Source:
+    tables = read_tables(path, options)
+    sheets = [title for table in tables if (title := table.name.partition(", sheet ")[2])]
+    text = next((table for table in tables if headed_layout(table)), tables[0])
+    top, fields = None, list[str]()
+    if layout := headed_layout(text):
+        top, fields = layout.top, [(field or "").replace("vertical?", "zenith") for field in layout.meaning.fields]
+    elif options.coordinate_order and point_list_width(text):
+        fields = point_list_columns(text, options.coordinate_order)
+    else:
+        with suppress(InputError):
+            top = find_header(text)[0]
+    rows = text.rows[:SHOWN_ROWS]
+    width = min(max((len(trimmed(row)) for row in rows[top or 0 :]), default=0), MOST_SHOWN_COLUMNS)
+    headings = text.rows[top] if top is not None else []
+    units = layout.meaning.units if layout else [split_heading(heading)[1] for heading in headings]
+
+    def fitted(cells: Sequence[str | None]) -> list[str]:
+        return [cell or "" for cell in [*cells, *[""] * width][:width]]
+
+    return Source([fitted(row) for row in rows], fitted(fields), fitted(units), sheets)

@@ -1,0 +1,20 @@
+"""Adding files to the open project, as one step that can be undone."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from surveyadj.formats.loading import FORMATS
+from surveyadj.ui.importing.dialog import ImportDialog
+from surveyadj.ui.widgets.file_dialogs import ask_open_paths
+
+if TYPE_CHECKING:
+    from surveyadj.ui.main_window import MainWindow
+
+
+def ask_import(window: "MainWindow") -> None:
+    window.files.finish_typing()
+    paths: list[Path] = ask_open_paths(window, "Import", {known.title: known.suffixes for known in FORMATS})
+    if paths and (draft := ImportDialog(window, paths, window.opened.draft).ask()) is not None:
+        window.opened.edit(f"import of {paths[0].name}", draft)
+        if not window.opened.is_live:
+            window.opened.adjust()
