@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
+
 from surveyadj.phrases import counted
 from surveyadj.report.chart import Chart, Labels
 from surveyadj.report.chart_axes import Range, Ticks, axis_range, counts_things, named_ticks, number_ticks, spaced
@@ -33,6 +35,7 @@ class Drawing:
         return " ".join([own, *self.notes]).strip()
 
 
+@np.errstate(over="ignore", invalid="ignore")  # what is not finite is not drawn
 def lay_out_chart(chart: Chart) -> Drawing:
     shapes, top = _legend(chart)
     x_range, y_range = axis_range(chart, 0), axis_range(chart, 1)

@@ -15,7 +15,7 @@ from surveyadj.report.shapes import Box, Fill, Shape, Stroke, Text, parted, segm
 LABEL_SIZE = 7.5
 LONGEST_LABEL = 160
 LINE_WIDTH = 1.0
-MOST_DRAWN = 20_000
+MOST_DRAWN, MOST_SEGMENTS = 20_000, 80_000
 MOST_LABELS = 2000
 FAR = 1e6
 CELL = 24
@@ -62,9 +62,8 @@ class Plot:
 
     def place(self, x: Floats | float, y: Floats | float) -> Floats:
         (x0, x1), (y0, y1), frame = self._x_range, self._y_range, self.frame
-        with np.errstate(over="ignore"):
-            across = frame.left + (np.asarray(x, float) - x0) / (x1 - x0) * frame.width
-            down = frame.bottom - (np.asarray(y, float) - y0) / (y1 - y0) * frame.height
+        across = frame.left + (np.asarray(x, float) - x0) / (x1 - x0) * frame.width
+        down = frame.bottom - (np.asarray(y, float) - y0) / (y1 - y0) * frame.height
         points = np.stack(np.broadcast_arrays(across, down), axis=-1)
         return np.where(np.isfinite(points), points.clip(-FAR, FAR), np.nan)
 
@@ -74,8 +73,8 @@ class Plot:
             return self._markers(mark, colour)
         if isinstance(mark, Line):
             points = self.place(mark.x, mark.y)
-            if len(points) > 3 * MOST_DRAWN:
-                points = parted(self._distinct(np.stack([points[:-1], points[1:]], axis=1)))
+            if len(points) > MOST_SEGMENTS:
+                points = parted(self._distinct(np.stack([points[:-1], points[1:]], axis=1), MOST_SEGMENTS))
             return [Stroke(points, colour, LINE_WIDTH * mark.weight, mark.dashed)]
         if isinstance(mark, Band):
             low, high = self.place(mark.x, mark.low), self.place(mark.x, mark.high)
@@ -94,10 +93,10 @@ class Plot:
             return [Stroke(ends, colour, 0.7, dashed=True)]
         return list(self._labels(mark, colour)) if isinstance(mark, Labels) else []
 
-    def _distinct(self, figures: Floats) -> Floats:
+    def _distinct(self, figures: Floats, most: int = MOST_DRAWN) -> Floats:
         """Of very many figures, one for each place. An outlier has its place to itself, and so always stays."""
         figures, cell = figures[np.isfinite(figures).all(axis=(1, 2))], 0.5
-        while len(figures) > MOST_DRAWN:
+        while len(figures) > most:
             keys = np.zeros(len(figures), np.int64)
             for coordinate in np.floor(figures.reshape(len(figures), -1) / cell).astype(np.int64).T:
                 keys = keys * 100_003 + coordinate

@@ -102,7 +102,8 @@ def export_report(result: Result, path: PathLike, options: ExportOptions) -> Non
 
 
 def _export_matrix(covariance: Covariance, path: PathLike) -> None:
-    from surveyadj.formats.table_writing import write_csv, write_workbook
+    from surveyadj.formats.table_writing import write_csv
+    from surveyadj.formats.workbook_writing import write_workbook
     from surveyadj.report.export_tables import matrix_data_table
 
     if find_format(path, "covariance") is FORMATS[".csv"]:

@@ -123,7 +123,7 @@ def _points(sheet: _Sheet, result: Result, drawing: NetworkDrawing, position: Fl
     has_height = np.isfinite(heights)
     approximate = np.isnan(result._xyz[:, 0])
     held = result._network.fixed[:, 0]
-    layers = np.select([approximate, held], ["POINTS_APPROXIMATE", "POINTS_FIXED"], "POINTS").tolist()
+    layers = np.select([held, approximate], ["POINTS_FIXED", "POINTS_APPROXIMATE"], "POINTS").tolist()
     suffix = NO_HEIGHT if has_height.any() else ""
     for number, row in enumerate(np.flatnonzero(np.isfinite(position).all(axis=1)).tolist()):
         if not number % REPORT_EVERY:

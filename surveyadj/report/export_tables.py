@@ -11,7 +11,8 @@ from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import LARGEST_MATRIX, Result
 from surveyadj.arrays import Floats
 from surveyadj.formats.files import PathLike
-from surveyadj.formats.table_writing import DataTable, write_csv, write_workbook
+from surveyadj.formats.table_writing import DataTable, write_csv
+from surveyadj.formats.workbook_writing import write_workbook
 from surveyadj.model.points import AXES
 from surveyadj.model.units import FACTORS, Measure
 from surveyadj.report.export import TABLES, ExportOptions
