@@ -5,7 +5,11 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from surveyadj.formats.table import parse_table
+from surveyadj.errors import InputError, Problem
+from surveyadj.formats.decimals import with_decimal_points
+from surveyadj.formats.options import Ambiguous
+from surveyadj.formats.separators import NUMBER
+from surveyadj.formats.table import TextTable, parse_table
 
 _ONE_VALUE = re.compile(r"[^,;\s]*|[-+−]?\d*,\d+ ?\w*|[-+]?[\d\s.,°'\"′″]+")
 _SIGNED_NUMBER = re.compile(r"[-+]\.?\d[-\d.,eE]*( ?[^\W\d]*|[°″])")
@@ -16,12 +20,30 @@ def split_range(text: str) -> list[list[str]]:
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\n")
     lines = text.split("\n")
     if "\t" not in text and len(lines) > 1 and not all(_ONE_VALUE.fullmatch(line.strip()) for line in lines):
-        return parse_table(text, "Clipboard").rows
+        return _ungrouped(parse_table(text, "Clipboard").rows or [[""]])
     try:
         rows = list(csv.reader(io.StringIO(text), delimiter="\t"))
     except csv.Error:
         rows = [line.split("\t") for line in lines]
-    return [[_unguarded(cell.strip()) for cell in row] or [""] for row in rows]
+    return _ungrouped([[unguarded(cell.strip()) for cell in row] or [""] for row in rows] or [[""]])
+
+
+def _ungrouped(rows: list[list[str]]) -> list[list[str]]:
+    """A spreadsheet copies numbers as it shows them. In a column with both marks, one groups the thousands."""
+    table = TextTable("Clipboard", rows, list(range(1, len(rows) + 1)), "\t")
+    for column in range(min(map(len, rows))):
+        cells = [row[column] for row in rows]
+        numbers = "".join(filter(NUMBER.fullmatch, cells))
+        if "," in numbers and "." in numbers:
+            try:
+                cells = with_decimal_points(cells, table.lines, table)
+            except Ambiguous as error:
+                doubt, place = error.problems[0].message.partition(" Name ")[0], error.problems[0].place
+                message = f"{doubt} Nothing was pasted: copy the numbers without grouped thousands."
+                raise InputError(Problem(message, place)) from None
+            for row, cell in zip(rows, cells, strict=True):
+                row[column] = cell
+    return rows
 
 
 def guarded(cell: str) -> str:
@@ -29,7 +51,7 @@ def guarded(cell: str) -> str:
     return f"'{cell}" if cell.startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBER.fullmatch(cell) else cell
 
 
-def _unguarded(cell: str) -> str:
+def unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
 
 

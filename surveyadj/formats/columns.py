@@ -12,6 +12,7 @@ from surveyadj.errors import InputError, Problem
 from surveyadj.formats.cells import read_numbers
 from surveyadj.formats.decimals import with_decimal_points
 from surveyadj.formats.headings import heading_words, known_unit, match_heading, split_heading
+from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.separators import BLANK, NUMBER
 from surveyadj.formats.table import TextTable
 from surveyadj.model.checks import MOST_OF_A_SORT
@@ -246,6 +247,12 @@ def find_header(table: TextTable) -> tuple[int | None, int]:
 def any_columns(table: TextTable) -> Columns:
     """Every column, named by its heading without the unit ('Length'), or 'column 1' if it has none."""
     top, first = find_header(table)
+    if top is None and not table.decimal and all(re.fullmatch(r"[-+]?\d+,\d+", "\t".join(r)) for r in table.rows):
+        message = (
+            f"'{table.rows[0][0]}' could be one number or two. Add a row of headings, "
+            "or say which (--decimal comma, or --separator comma)."
+        )
+        raise Ambiguous(Problem(message, table.place(0)), "decimal")
     header = trimmed(table.rows[top]) if top is not None else []
     width = len(header) or Counter(len(trimmed(row)) for row in table.rows[first:][:1000]).most_common(1)[0][0]
     fields: list[str] = []

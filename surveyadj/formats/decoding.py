@@ -59,12 +59,13 @@ def decode_leniently(data: bytes, name: str, encoding: str | None = None) -> Dec
     text = _tidied(data.decode("cp1252", "replace"), name)
     doubtful = next((word for word in words if not _is_western(word)), None)
     if doubtful is None:
-        return Decoded(text)
+        note = f"{name} is not UTF-8 and was read as cp1252. If its names look wrong, give its code page (--encoding)."
+        return Decoded(text, (note,) if any(letter in text for letter in _SHARED_LETTERS) else ())
     message = (
         f"the file is not UTF-8, and its code page cannot be told: {choices(_readings(doubtful, words))}. "
         "Name it (--encoding cp1252), or save the file as UTF-8."
     )
-    note = f"{name} is not UTF-8 and was read as cp1252. If its remarks look wrong, name its code page (--encoding)."
+    note = f"{name} is not UTF-8 and was read as cp1252. If its remarks look wrong, give its code page (--encoding)."
     return Decoded(text, (note,), Ambiguous(Problem(message, place), "encoding"))
 
 

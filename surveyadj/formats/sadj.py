@@ -3,7 +3,7 @@
 import dataclasses
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -84,7 +84,7 @@ def _load_toml(text: str, name: str) -> tuple[dict[str, Any], dict[str, int]]:
         if end < 0 or re.sub("#.*", "", text[start : opening.start()]).strip() not in ("", "[tables]"):
             break
         lifted[opening[1]], lines[opening[1]] = text[opening.end() : end], text.count("\n", 0, opening.end()) + 1
-        rest += [text[position : opening.end()], "'''", "\n" * lifted[opening[1]].count("\n")]
+        rest += [text[position : opening.end()], "'''", " "]
         position = start = end + 3
     try:
         data = tomllib.loads("".join([*rest, text[position:]]))
@@ -93,17 +93,22 @@ def _load_toml(text: str, name: str) -> tuple[dict[str, Any], dict[str, int]]:
             return tomllib.loads(text), {}
     except (ValueError, RecursionError) as error:
         _require_version(re.search(r"^format_version *= *(\d{1,9})\b", text, re.MULTILINE), name)
-        raise InputError(_syntax_problem(error, text, name)) from None
+        shifts = [(lines[table], rows.count("\n")) for table, rows in lifted.items()]
+        raise InputError(_syntax_problem(error, text, name, shifts)) from None
     return data | ({"tables": data["tables"] | lifted} if lifted else {}), lines
 
 
-def _syntax_problem(error: Exception, text: str, name: str) -> Problem:
+def _syntax_problem(error: Exception, text: str, name: str, lifted: Iterable[tuple[int, int]] = ()) -> Problem:
+    """`lifted` gives the first line and the number of lines of each table that the parser did not see."""
     if isinstance(error, RecursionError):
         return Problem(f"lists or tables are nested deeper than the limit of {DEEPEST}. Flatten them.", name)
     fault, _, where = str(error).partition(" (at ")
-    if not (number := re.match(r"line (\d+)", where)):
+    if not (found := re.match(r"line (\d+)", where)):
         return Problem(f"this is not a valid project file ({fault[:80]}). Look for a quote that is not closed.", name)
-    line = text.split("\n", int(number[1]))[int(number[1]) - 1].strip()
+    number = int(found[1])
+    for first, count in lifted:
+        number += count * (number >= first)
+    line = "".join(text.split("\n", number)[number - 1 : number]).strip()
     key, equals, value = (part.strip() for part in line.partition("="))
     cure = "Mend the line."
     if any(sign in line for sign in _TYPESET):
@@ -112,7 +117,7 @@ def _syntax_problem(error: Exception, text: str, name: str) -> Problem:
         cure = f"Write {value.replace(',', '.')}, with a point."
     elif re.fullmatch(r"[^\W\d][\w -]*", value):
         cure = f"Write {value.lower()}." if value.lower() in ("true", "false") else f'Put text in quotes: "{value}".'
-    place = f"{name}, line {number[1]}" + (f", key {key[:40]}" if equals else "")
+    place = f"{name}, line {number}" + (f", key {key[:40]}" if equals else "")
     return Problem(f"'{line[:60]}' is not valid in a project file ({fault}). {cure}", place)
 
 

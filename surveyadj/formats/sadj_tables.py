@@ -11,7 +11,7 @@ from surveyadj.formats.sheet import Sheet
 from surveyadj.model.settings import Settings
 from surveyadj.phrases import choices
 
-CHUNK_CHARACTERS = 1_000_000
+CHUNK_CHARACTERS = 100_000
 CHUNK_ROWS = 50_000
 _NEEDS_QUOTES = re.compile(r'[,"\n\r#]')
 

@@ -5,9 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from surveyadj.errors import Problem
 from surveyadj.formats.headings import known_unit
-from surveyadj.formats.options import Ambiguous
 
 ONE_COLUMN = "\0"
 BLANK = " "
@@ -19,7 +17,7 @@ _WORD = re.compile(r'"[^"]*"(?!\S)|\S+(?: [\[(][^\s\])]*[\])](?!\S))?')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
 
-def find_separator(lines: Sequence[str], name: str, decimal: str | None) -> str:
+def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     """Judged by the later lines with digits, which are data and not titles. A matching header decides a tie."""
     sample = [_QUOTED.sub("q", line[:5000]).strip() for line in lines[:SAMPLE_LINES]]
     data = [line for line in sample if re.search(r"\d", line)] or sample
@@ -30,12 +28,6 @@ def find_separator(lines: Sequence[str], name: str, decimal: str | None) -> str:
         return (headed or found)[0]
     if found and (decimal == "point" or not _commas_are_decimal(data)):
         return ","
-    if found and not decimal and all(re.fullmatch(r"[-+]?\d+,\d+", line) for line in sample):
-        message = (
-            f"'{sample[0]}' could be one number or two. Add a row of headings, "
-            "or say which (--decimal comma, or --separator comma)."
-        )
-        raise Ambiguous(Problem(message, name), "decimal")
     several = sum(len(words) > 1 and not _is_one_value(words) for words in map(str.split, data))
     return BLANK if 2 * several > len(data) else ONE_COLUMN
 

@@ -9,6 +9,7 @@ import numpy as np
 from surveyadj.arrays import Texts, factorise, split_by
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.cells import NO, YES, read_numbers
+from surveyadj.formats.clipboard import unguarded
 from surveyadj.formats.columns import Columns, refuse_repeats
 from surveyadj.formats.compass import compass_axes
 from surveyadj.formats.decimals import with_decimal_points
@@ -115,7 +116,7 @@ class SurveyTable:
                 if _DATE.fullmatch(cell):
                     message = f"the spreadsheet has made a date ({cell}) of a name. Format it as text and retype it."
                     raise InputError(Problem(message, self.columns.place(row)))
-        return [cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell for cell in cells]
+        return list(map(unguarded, cells))
 
     def _by_kind(self, column: Column, kinds: Sequence[str] | None) -> list[str]:
         """A column whose measure, and perhaps whose unit, changes from row to row."""

@@ -95,7 +95,7 @@ def parse_table(text: str, name: str, separator: str | None = None, decimal: str
         if any(sign in text for sign in ("#", "//", "```", "---", "===", "___")):
             numbers, comment = _without_comments(lines, numbers)
         kept = [lines[number - 1] for number in numbers]
-        mark = mark or find_separator(kept, name, decimal)
+        mark = mark or find_separator(kept, decimal)
         rows, numbers = _split(kept, numbers, mark, name)
         if comment and rows:
             # Scripts write their headings as a comment.

@@ -36,7 +36,7 @@ def read_field_file(path: Path, options: ReadOptions, frame: Settings, fill: Cal
         project = reduce_book(book, frame)
     if decoded.doubt and not "".join(project.points.name).isascii():
         raise decoded.doubt
-    remarks = decoded.notes if not "".join(project.points.note).isascii() else ()
+    remarks = decoded.notes if not "".join([*project.points.name, *project.points.note]).isascii() else ()
     return project.replace(notes=[*project.notes, *remarks])
 
 
