@@ -22,6 +22,7 @@ CURES = {
     "additive": "Measure a distance that spans others, such as A–C over A–B and B–C, or give a known length",
     "scale": "It needs a known length: fix two points, or add a distance from another instrument",
     "cyclic": "It needs more distances, spread over the unit length",
+    "cyclic2": "It needs more distances, spread over the unit length",
     "index": "Measure zenith angles in both faces, or from both ends",
     "refraction": "Measure zenith angles from both ends, or give known heights",
     "staff_scale": "It needs a known height difference: fix two heights",

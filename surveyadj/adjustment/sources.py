@@ -9,7 +9,7 @@ import numpy as np
 from surveyadj.adjustment.kinds.zenith import face_sign
 from surveyadj.adjustment.network import Network
 from surveyadj.arrays import Bools, Floats, Ints, group_rows
-from surveyadj.model.instruments import EFFECTS, INSTRUMENT_EFFECTS, Calibration, Instrument
+from surveyadj.model.instruments import CYCLIC_ORDERS, EFFECTS, INSTRUMENT_EFFECTS, Calibration, Instrument
 from surveyadj.model.kinds import DISTANCES, KINDS
 
 SIGHTED = tuple(kind.name for kind in KINDS.values() if kind.sighted)
@@ -106,10 +106,11 @@ def _shared(
 
 
 def _terms(network: Network, effect: str, unit_length: float) -> dict[str, Coefficients]:
-    if effect == "cyclic":
+    if effect in CYCLIC_ORDERS:
+        period = unit_length / CYCLIC_ORDERS[effect]
         return {
-            "sine": lambda at, rows: np.sin(2 * np.pi * at.observed[rows] / unit_length),
-            "cosine": lambda at, rows: np.cos(2 * np.pi * at.observed[rows] / unit_length),
+            "sine": lambda at, rows: np.sin(2 * np.pi * at.observed[rows] / period),
+            "cosine": lambda at, rows: np.cos(2 * np.pi * at.observed[rows] / period),
         }
     if effect == "refraction":
         return {"": partial(_refraction, network)}
@@ -136,7 +137,7 @@ def _refraction(network: Network, at: Geometry, rows: Ints) -> Floats:
 
 def _instrument_sources(network: Network, instrument: Instrument, measured: Bools) -> Iterator[Source]:
     for effect in INSTRUMENT_EFFECTS:
-        sigma = getattr(instrument, EFFECTS[effect].field)
+        sigma = getattr(instrument, EFFECTS[effect].field, None)
         if effect == "cyclic" and sigma:
             sigma /= np.sqrt(2)  # a sine of amplitude A and unknown phase has the variance A²/2
         if instrument.calibration and effect in _calibrated_effects(network, instrument):

@@ -11,7 +11,7 @@ from surveyadj.errors import InputError
 from surveyadj.formats.loading import FORMATS, ReadOptions, load
 from surveyadj.formats.schema import INSTRUMENTS
 from surveyadj.model.checks import INSTRUMENT_MEASURES
-from surveyadj.model.instruments import INSTRUMENT_EFFECTS, Instrument
+from surveyadj.model.instruments import EFFECTS, INSTRUMENT_EFFECTS, SOURCE_EFFECTS, ErrorSource, Instrument
 from surveyadj.model.points import AXES
 from surveyadj.model.project import Project
 from surveyadj.model.settings import CHOICES, Settings
@@ -58,12 +58,19 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
     instrument.add_argument(
         "--estimate", type=_effects, metavar="additive,scale", help=f"make unknowns of {choices(INSTRUMENT_EFFECTS)}"
     )
+    instrument.add_argument(
+        "--source", type=_source, action="append", default=[], metavar="NAME:EFFECT:SIGMA[:GROUP,GROUP]",
+        help="an error of your own naming, shared by some groups or all; SIGMA may be the word estimate",
+    )  # fmt: skip
 
     settings = parser.add_argument_group("settings")
     settings.add_argument(
         "--fix", action="append", default=[], metavar="NAME[=VALUES]",
         help="hold a point at the file's coordinates, or at a chainage or height (A=0), at x,y or at x,y,z",
     )  # fmt: skip
+    settings.add_argument(
+        "--datum-points", type=names, metavar="P1,P2", help="the points that a free network changes least"
+    )
     for name, purpose in SETTINGS_HELP.items():
         settings.add_argument(_flag(name), choices=CHOICES[name], help=purpose)
     settings.add_argument("--confidence", type=probability, metavar="0.95", help="of ellipses and the global test")
@@ -72,6 +79,14 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
     settings.add_argument(
         "--refraction", type=quantity(Measure.NUMBER, negative=True), metavar="0.13", help="its coefficient"
     )
+    settings.add_argument(
+        "--plan", dest="planning", action="store_const", const=True,
+        help="predict the precision from approximate coordinates",
+    )  # fmt: skip
+    settings.add_argument(
+        "--tolerance", type=quantity(Measure.SMALL_LENGTH), metavar="10mm",
+        help="the most that a point's confidence ellipse or interval may reach",
+    )  # fmt: skip
 
 
 def _flag(name: str) -> str:
@@ -88,18 +103,40 @@ def _effects(text: str) -> list[str]:
     return effects
 
 
+def _source(text: str) -> ErrorSource:
+    parts = [part.strip() for part in text.split(":")]
+    if len(parts) not in (3, 4) or not parts[0]:
+        raise argparse.ArgumentTypeError(f"'{text}' is not NAME:EFFECT:SIGMA. Give one such as air:scale:2ppm.")
+    name, effect, size, *groups = parts
+    if effect not in SOURCE_EFFECTS:
+        raise argparse.ArgumentTypeError(f"'{effect}' is not an effect. Use {choices(SOURCE_EFFECTS)}.")
+    sigma = None if size == "estimate" else quantity(EFFECTS[effect].measure)(size)
+    return ErrorSource(name, effect, sigma, groups=tuple(names("".join(groups))), estimate=sigma is None)
+
+
 def _given(arguments: argparse.Namespace, fields: Any) -> dict[str, Any]:
     return {name: value for name in fields if (value := getattr(arguments, name, None)) is not None}
 
 
 def read_project(arguments: argparse.Namespace) -> Project:
     options = _given(arguments, (option.name for option in dataclasses.fields(ReadOptions)))
-    project = load(*arguments.files, line=arguments.line, **options)
+    project = load(*arguments.files, line=arguments.line, axes=arguments.axes, **options)
     settings = _given(arguments, (field.name for field in dataclasses.fields(Settings) if field.name not in options))
     project = _with_instrument(project.replace(**settings), _given(arguments, [*INSTRUMENT_MEASURES, "estimate"]))
     for text in arguments.fix:
         project = _with_fixed(project, text)
-    return project
+    if arguments.source:
+        project = project.replace(sources=[*project.sources, *arguments.source])
+    return _with_datum(project, arguments.datum_points) if arguments.datum_points else project
+
+
+def _with_datum(project: Project, chosen: list[str]) -> Project:
+    for name in chosen:
+        if name not in project.point_index:
+            raise InputError(f"--datum-points: there is no point '{name}'. Check the name.")
+    return project.replace(
+        points=project.points.replace(datum=np.where(np.isin(project.points.name, chosen), AXES, ""))
+    )
 
 
 def _with_instrument(project: Project, given: dict[str, Any]) -> Project:

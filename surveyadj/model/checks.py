@@ -9,7 +9,7 @@ import numpy as np
 
 from surveyadj.arrays import Bools, Ints
 from surveyadj.errors import InputError, Problem
-from surveyadj.model.instruments import INSTRUMENT_EFFECTS, SOURCE_EFFECTS, Calibration, Instrument
+from surveyadj.model.instruments import CYCLIC_ORDERS, INSTRUMENT_EFFECTS, SOURCE_EFFECTS, Calibration, Instrument
 from surveyadj.model.kinds import DISTANCES, KINDS
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.points import AXES, axis_mask
@@ -135,7 +135,7 @@ def _instruments(project: Project) -> Iterator[Problem]:
                 yield problem(row, field, message)
         for name in sorted(set(instrument.estimate) - set(INSTRUMENT_EFFECTS)):
             yield problem(row, "estimate", f"'{name}' cannot be estimated. Use {choices(INSTRUMENT_EFFECTS)}.")
-        if (instrument.cyclic_amplitude or "cyclic" in instrument.estimate) and not instrument.unit_length:
+        if (instrument.cyclic_amplitude or CYCLIC_ORDERS.keys() & instrument.estimate) and not instrument.unit_length:
             yield problem(row, "unit_length", "a cyclic error needs the instrument's unit length. Give it.")
         if instrument.calibration and (message := _calibration_problem(calibrations.get(instrument.calibration))):
             yield problem(row, "calibration", f"the calibration '{instrument.calibration}' {message}")

@@ -26,6 +26,7 @@ EFFECTS = {
         Effect("additive", "additive constant", "K", Measure.SMALL_LENGTH, DISTANCES, "sigma_k"),
         Effect("scale", "scale error", "R", Measure.RATIO, DISTANCES, "sigma_r"),
         Effect("cyclic", "cyclic error", "cyclic", Measure.SMALL_LENGTH, DISTANCES, "cyclic_amplitude"),
+        Effect("cyclic2", "second-order cyclic error", "cyclic 2", Measure.SMALL_LENGTH, DISTANCES),
         Effect("index", "vertical index error", "index", Measure.SMALL_ANGLE, ("zenith",), "sigma_index"),
         Effect("refraction", "refraction error", "refraction", Measure.NUMBER, ("zenith",), "sigma_refraction"),
         Effect(
@@ -35,8 +36,9 @@ EFFECTS = {
         Effect("azimuth", "azimuth offset", "azimuth offset", Measure.SMALL_ANGLE, ("azimuth",)),
     )
 }  # fmt: skip
-INSTRUMENT_EFFECTS = tuple(name for name, effect in EFFECTS.items() if effect.field)
-SOURCE_EFFECTS = tuple(name for name in EFFECTS if name != "cyclic")
+CYCLIC_ORDERS = {"cyclic": 1, "cyclic2": 2}
+INSTRUMENT_EFFECTS = tuple(name for name, effect in EFFECTS.items() if effect.field or name in CYCLIC_ORDERS)
+SOURCE_EFFECTS = tuple(name for name in EFFECTS if name not in CYCLIC_ORDERS)
 
 
 def _names(given: str | Iterable[str]) -> tuple[str, ...]:
