@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -103,16 +104,14 @@ def _stem(opened: OpenProject) -> str:
 def _present_project(opened: OpenProject, result: Result) -> Project:
     """A new title or a change to a tool does not call for a new adjustment, so the result does not know of it."""
     draft = opened.draft
-    return result.project.replace(title=draft.title, description=draft.description, sections=draft.sections)
+    title = draft.title or (opened.path.stem if opened.path else "")
+    return result.project.replace(title=title, description=draft.description, sections=draft.sections)
 
 
 def _export(window: "MainWindow", result: Result, path: Path, table: str | None) -> None:
-    project = _present_project(window.opened, result)
-    _write(
-        window,
-        path,
-        lambda progress: write_export(result, path, ExportOptions(table, project=project, progress=progress)),
-    )
+    extra = window.adjustment.results.checks.report_blocks()
+    options = ExportOptions(table, extra=extra, project=_present_project(window.opened, result))
+    _write(window, path, lambda progress: write_export(result, path, replace(options, progress=progress)))
 
 
 def _write(window: "MainWindow", path: Path, work: Callable[[Progress], None]) -> None:

@@ -11,8 +11,9 @@ from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import Result
 from surveyadj.model.project import Project
 from surveyadj.model.units import Measure
-from surveyadj.phrases import counted
+from surveyadj.phrases import counted, listed
 from surveyadj.report import result_tables as tables
+from surveyadj.report.check_blocks import MOST_CHECKED, checked_by_default, standing_checks
 from surveyadj.report.document import Block, Column, Document, Facts, Figure, Heading, Paragraph, Table
 from surveyadj.report.export_tables import result_count
 from surveyadj.report.line_drawing import line_chart
@@ -56,7 +57,7 @@ def adjustment_report(
         Heading("Chainages" if project.settings.is_line else "Coordinates"),
         _with_key(tables.points_table(result, notation)),
         *_residuals(result, notation),
-        *extra,
+        *map(_with_key, [*standing_checks(result, notation), *extra]),
         *_budgets(result, estimates, notation),
         *_matrices(result, notation),
         *_left_out(result),
@@ -102,6 +103,8 @@ def _verdict(result: Result, notation: Notation) -> list[Block]:
             point = int(np.nanargmax(sizes))
             size = notation.fitted(Measure.LENGTH, sizes).quantity(sizes[point], Measure.SMALL_LENGTH)
             rows.append((label, f"{size}, at {names[point]}"))
+    files = dict.fromkeys([*result.project.observations.file.tolist(), *result.project.points.file.tolist()])
+    rows += [("Read from", listed(filter(None, files)))] if any(files) else []
     return [*blocks, Facts(rows)]
 
 
@@ -124,7 +127,11 @@ def _residuals(result: Result, notation: Notation) -> list[Block]:
     if len(w) >= LEAST_FOR_HISTOGRAM and w.max() <= LARGEST_IN_HISTOGRAM:
         caption = "The test values follow the curve if the stated precisions are right."
         blocks.append(Figure(residual_chart(result, "w", "histogram"), caption))
-    return [*blocks, _with_key(tables.observations_table(result, notation))]
+    blocks.append(_with_key(tables.observations_table(result, notation)))
+    if not checked_by_default(result):
+        text = f"With over {MOST_CHECKED:,} observations, misclosures and other checks are made only on request."
+        blocks.append(Paragraph(text, "note"))
+    return blocks
 
 
 def _budgets(result: Result, estimates: list[Estimate], notation: Notation) -> list[Block]:
@@ -137,11 +144,11 @@ def _budgets(result: Result, estimates: list[Estimate], notation: Notation) -> l
         return []
     if len(weakest) > MOST_POINT_BUDGETS:
         blocks.append(Paragraph(f"Of {len(weakest):,} adjusted points, these {len(names)} have the largest σ.", "note"))
-    listed = [*estimates, *coordinates]
+    budgeted = [*estimates, *coordinates]
     # While each source can have a column, that says more than the sorts of error do.
-    few = len({source for estimate in listed for source in estimate.budget}) <= MOST_SOURCE_COLUMNS
-    table = tables.budget_table([replace(e, budget_by_group=e.budget) for e in listed] if few else listed, notation)
-    largest = Column("Largest share", [tables.largest_share(estimate) for estimate in listed])
+    few = len({source for estimate in budgeted for source in estimate.budget}) <= MOST_SOURCE_COLUMNS
+    table = tables.budget_table([replace(e, budget_by_group=e.budget) for e in budgeted] if few else budgeted, notation)
+    largest = Column("Largest share", [tables.largest_share(estimate) for estimate in budgeted])
     blocks.append(replace(table, columns=[*table.columns, largest]))
     weakest_coordinate = sorted(coordinates, key=lambda estimate: -estimate.sigma)[:1]
     charted = [e for e in (*estimates, *weakest_coordinate) if sum(v > 0 for _, v in tables.budget_shares(e)) > 1]

@@ -53,7 +53,7 @@ def counts_things(chart: Chart, axis: int) -> bool:
     """Whether an axis holds only whole numbers, so that a tick at 1.5 would mean nothing."""
     values = np.concatenate([np.zeros(0), *(v for mark in chart.marks for v in _values(mark, axis))])
     values = values[np.isfinite(values)]
-    return len(values) > 1 and np.ptp(values) > 1 and bool((values == values.round()).all())
+    return len(values) > 1 and np.ptp(values) > 0 and bool((values == values.round()).all())
 
 
 def number_ticks(span: Range, most: int, whole: bool = False) -> Ticks:

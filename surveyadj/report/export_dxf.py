@@ -22,7 +22,7 @@ from surveyadj.report.text import printable
 
 # With their AutoCAD colour numbers.
 LAYERS = {
-    "POINTS": 7, "POINTS_FIXED": 5, "POINTS_APPROXIMATE": 8, "NAMES": 7, "HEIGHTS": 8,
+    "POINTS": 7, "POINTS_FIXED": 6, "POINTS_APPROXIMATE": 8, "NAMES": 7, "HEIGHTS": 8,
     "LINES": 4, "LINES_SUSPECT": 1, "LINES_UNUSED": 8, "ELLIPSES": 3, "NOTES": 7,
 }  # fmt: skip
 NO_HEIGHT = "_NO_HEIGHT"
