@@ -1,0 +1,217 @@
+"""The register of instruments and baselines: one TOML file for each, in the user's data folder."""
+
+import dataclasses
+import datetime
+import hashlib
+import re
+import tomllib
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from surveyadj.calibration.baseline import Baseline, baseline_data, read_baseline
+from surveyadj.calibration.quantities import read_date
+from surveyadj.calibration.records import TEXTS, Record, RegisteredInstrument, instrument_data, read_instrument
+from surveyadj.calibration.storage import VERSION, reading_stored
+from surveyadj.errors import InputError, Problem
+from surveyadj.formats.files import PathLike, read_text, write_text
+from surveyadj.phrases import listed
+from surveyadj.user_folder import user_folder
+
+Entry = TypeVar("Entry", RegisteredInstrument, Baseline)
+Reader = Callable[[Mapping[str, Any], str], Entry]
+
+
+class Conflict(InputError):
+    """The register holds something else under this name and date. It may be replaced on request."""
+
+
+def _load(path: PathLike) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            Problem(f"this is not a register's file: {error}. Mend it, or restore a copy.", str(path))
+        ) from None
+
+
+def _dump(data: Mapping[str, Any], path: PathLike) -> None:
+    import tomli_w
+
+    write_text(path, tomli_w.dumps(data))
+
+
+def _key(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+class Register:
+    """Names are told apart without regard to case. Every change is written at once, and atomically."""
+
+    def __init__(self, folder: PathLike | None = None) -> None:
+        self.folder = Path(folder) if folder is not None else user_folder() / "register"
+
+    def _path(self, sort: str, name: str) -> Path:
+        """A name may hold anything, so the file takes its plain letters and a hash of the whole."""
+        if not name.strip() or not name.isprintable():
+            raise InputError(f"{name!r} will not do as a name in the register. Give one of printable characters.")
+        letters = re.sub(r"[^a-z0-9]+", "-", _key(name))[:50].strip("-")
+        return self.folder / sort / f"{letters or 'entry'}-{hashlib.sha256(_key(name).encode()).hexdigest()[:8]}.toml"
+
+    def _scan(self, sort: str, read: Reader[Entry]) -> tuple[dict[str, tuple[Entry, Path]], list[Problem]]:
+        found: dict[str, tuple[Entry, Path]] = {}
+        problems: list[Problem] = []
+        # A copy has a longer name than its original, which therefore wins.
+        for path in sorted((self.folder / sort).glob("*.toml"), key=lambda path: (len(path.name), path.name)):
+            try:
+                entry = read(_load(path), str(path))
+                if (first := found.setdefault(_key(entry.name), (entry, path))[1]) != path:
+                    problems.append(Problem(f"{first.name} has the same name, so this file is not used.", str(path)))
+            except InputError as error:
+                problems += error.problems
+        return dict(sorted(found.items())), problems
+
+    def _find(self, sort: str, read: Reader[Entry], name: str) -> tuple[Entry | None, Path]:
+        """A file that cannot be read is never written over."""
+        if found := self._scan(sort, read)[0].get(_key(name)):
+            return found
+        path = self._path(sort, name)
+        while path.exists():
+            read(_load(path), str(path))
+            path = path.with_stem(f"{path.stem}-new")  # its entry was renamed by hand
+        return None, path
+
+    def _required(self, sort: str, read: Reader[Entry], name: str) -> tuple[Entry, Path]:
+        entry, path = self._find(sort, read, name)
+        if entry is None:
+            names = [f"'{other.name}'" for other, _ in self._scan(sort, read)[0].values()]
+            raise InputError(
+                f"There is no {sort[:-1]} '{name}' in the register. It holds {listed(names) or 'none yet'}."
+            )
+        return entry, path
+
+    def _write(self, data: Mapping[str, Any], path: Path) -> None:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            message = f"the folder cannot be made ({error.strerror}). Set SURVEYADJ_HOME to another."
+            raise InputError(Problem(message, str(path.parent))) from None
+        _dump(data, path)
+
+    def instruments(self) -> list[RegisteredInstrument]:
+        return [entry for entry, _ in self._scan("instruments", read_instrument)[0].values()]
+
+    def baselines(self) -> list[Baseline]:
+        return [entry for entry, _ in self._scan("baselines", read_baseline)[0].values()]
+
+    def warnings(self) -> list[str]:
+        """The files that cannot be read, and so are missing from the lists."""
+        return [*map(str, self._scan("instruments", read_instrument)[1] + self._scan("baselines", read_baseline)[1])]
+
+    def instrument(self, name: str) -> RegisteredInstrument:
+        return self._required("instruments", read_instrument, name)[0]
+
+    def baseline(self, name: str) -> Baseline:
+        return self._required("baselines", read_baseline, name)[0]
+
+    def _merged(self, new: RegisteredInstrument, replace: bool) -> tuple[RegisteredInstrument, Path]:
+        old, path = self._find("instruments", read_instrument, new.name)
+        if old is None:
+            return new, path
+        for key in ("serial", "prism_serial"):
+            if (was := getattr(old, key)) and (now := getattr(new, key)) and _key(was) != _key(now):
+                raise InputError(
+                    f"'{old.name}' is registered with the {key.replace('_', ' ')} number {was}, not {now}. A zero "
+                    "point belongs to one instrument with one prism, so choose another name."
+                )
+        records = {record.date: record for record in old.calibrations}
+        for record in new.calibrations:
+            if records.get(record.date, record) != record and not replace:
+                raise Conflict(f"'{old.name}' already has another calibration of {record.date}.")
+            records[record.date] = record
+        texts: Any = {key: getattr(old, key) or getattr(new, key) for key in TEXTS}
+        return dataclasses.replace(old, calibrations=tuple(records.values()), **texts), path
+
+    def _placed(self, new: Baseline, replace: bool) -> tuple[Baseline, Path]:
+        old, path = self._find("baselines", read_baseline, new.name)
+        if old not in (None, new) and old and not replace:
+            raise Conflict(f"The register already has another baseline '{old.name}', measured on {old.date}.")
+        return new, path
+
+    def _store(self, instruments: Iterable[RegisteredInstrument], baselines: Iterable[Baseline], replace: bool) -> None:
+        """Nothing is written unless all of it fits."""
+        files = [(instrument_data(e), path) for e, path in (self._merged(new, replace) for new in instruments)]
+        files += [(baseline_data(e), path) for e, path in (self._placed(new, replace) for new in baselines)]
+        for data, path in files:
+            self._write(data, path)
+
+    def add(self, result: Any, name: str = "", *, replace: bool = False) -> RegisteredInstrument:
+        """File a CalibrationResult. Without a name, the instrument and prism of its particulars make one."""
+        from surveyadj.calibration.filing import as_instrument, usual_name
+
+        if not (name := name.strip() or usual_name(result)):
+            raise InputError("The register needs a name for the instrument. Give one, or its make and serial number.")
+        self._store([as_instrument(result, name)], [], replace)
+        return self.instrument(name)
+
+    def add_baseline(self, result: Any, name: str, *, replace: bool = False) -> Baseline:
+        """File the distances of a full test made with a reference instrument."""
+        from surveyadj.calibration.filing import as_baseline
+
+        self._store([], [as_baseline(result, name.strip())], replace)
+        return self.baseline(name)
+
+    def add_record(
+        self, name: str, record: Record, *, replace: bool = False, **particulars: str
+    ) -> RegisteredInstrument:
+        """File a calibration made elsewhere. The particulars are instrument, serial, prism and prism_serial."""
+        texts: Any = particulars
+        self._store([RegisteredInstrument(name=name.strip(), calibrations=(record,), **texts)], [], replace)
+        return self.instrument(name)
+
+    def set_interval(self, name: str, months: int) -> None:
+        """How long a calibration holds, unless it has a due date of its own."""
+        entry, path = self._required("instruments", read_instrument, name)
+        self._write(instrument_data(dataclasses.replace(entry, interval_months=months)), path)
+
+    def remove(self, name: str, date: datetime.date | str | None = None) -> None:
+        """An instrument, or only its calibration of that date."""
+        entry, path = self._required("instruments", read_instrument, name)
+        if date is None:
+            self._retire(path)
+            return
+        kept = tuple(record for record in entry.calibrations if record.date != read_date(date))
+        if len(kept) == len(entry.calibrations):
+            dates = listed(str(record.date) for record in kept) or "none"
+            raise InputError(f"'{entry.name}' has no calibration of {date}. It has {dates}.")
+        self._write(instrument_data(dataclasses.replace(entry, calibrations=kept)), path)
+
+    def remove_baseline(self, name: str) -> None:
+        self._retire(self._required("baselines", read_baseline, name)[1])
+
+    def _retire(self, path: Path) -> None:
+        """The file is only renamed, so that a slip of the hand loses no history."""
+        try:
+            path.replace(path.with_suffix(".removed"))
+        except OSError as error:
+            raise InputError(Problem(f"the file cannot be removed ({error.strerror}).", str(path))) from None
+
+    def export(self, path: PathLike) -> None:
+        """The whole register as one TOML file, which `merge` reads."""
+        if Path(path).suffix.lower() != ".toml":
+            raise InputError(Problem("the name of an exported register must end in .toml. Rename it.", str(path)))
+        instruments, baselines = map(instrument_data, self.instruments()), map(baseline_data, self.baselines())
+        _dump({"version": VERSION, "instruments": list(instruments), "baselines": list(baselines)}, path)
+
+    def merge(self, path: PathLike, *, replace: bool = False) -> tuple[int, int]:
+        """Take in an exported register. Gives the number of instruments and of baselines in the file."""
+        data, place = _load(path), str(path)
+        with reading_stored(data, place):
+            instruments = [read_instrument(entry, place) for entry in data.get("instruments", ())]
+            baselines = [read_baseline(entry, place) for entry in data.get("baselines", ())]
+        if not instruments and not baselines:
+            raise InputError(Problem("the file holds no instruments or baselines. Check that it is an export.", place))
+        if len({_key(entry.name) for entry in instruments}) < len(instruments):
+            raise InputError(Problem("two instruments have the same name. Rename one.", place))
+        self._store(instruments, baselines, replace)
+        return len(instruments), len(baselines)

@@ -1,0 +1,1 @@
+"""Calibrations, certificates, field sheets and the register as documents."""

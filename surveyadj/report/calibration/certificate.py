@@ -1,0 +1,135 @@
+"""The calibration certificate. It is made from the job alone, so that a saved project gives the same one again."""
+
+from surveyadj.calibration.options import OPTIONS
+from surveyadj.calibration.result import CalibrationResult
+from surveyadj.formats.files import PathLike
+from surveyadj.phrases import listed
+from surveyadj.report.calibration import tables
+from surveyadj.report.calibration.charts import correction_figures, residual_figures
+from surveyadj.report.calibration.reductions import ambient_conditions, reduction_facts
+from surveyadj.report.calibration.results import fit_facts
+from surveyadj.report.calibration.wording import METHODS, formula, headline, verdict_paragraphs
+from surveyadj.report.document import Block, Document, Facts, Heading, Paragraph
+from surveyadj.version import VERSION
+
+REQUIRED = ("number", "laboratory", "instrument", "serial", "prism", "date", "issued", "authorised_by")
+NOT_STATED = "Not stated"
+
+
+def missing_particulars(result: CalibrationResult) -> list[str]:
+    """The options without which the certificate is only a draft."""
+    return [name for name in REQUIRED if not result._reduction.options[name]]
+
+
+def _particulars(result: CalibrationResult, *names: str, optional: tuple[str, ...] = ()) -> list[tuple[str, str]]:
+    options = result._reduction.options
+    shown = (name for name in names if options[name] or name not in optional)
+    return [(OPTIONS[name].title, str(options[name] or NOT_STATED)) for name in shown]
+
+
+def _opening(result: CalibrationResult) -> list[Block]:
+    options, blocks = result._reduction.options, list[Block]()
+    if missing := missing_particulars(result):
+        titles = listed(OPTIONS[name].title.lower() for name in missing)
+        blocks.append(Paragraph(f"Draft, not valid as a certificate. Still to be given: {titles}.", "warning"))
+    if options["issued"] and options["date"] and options["issued"] < options["date"]:
+        blocks.append(Paragraph("The date of issue lies before the date of the measurement.", "warning"))
+    if options["replaces"]:
+        blocks.append(Paragraph(f"This amended certificate replaces certificate {options['replaces']}."))
+    who = _particulars(result, "laboratory", "customer", "place", "date", "issued", "due", optional=("due",))
+    item = ("instrument", "serial", "prism", "prism_serial", "condition", "mode")
+    prism = [fact for fact in reduction_facts(result._reduction) if fact[0] == "Prism constant"]
+    adjustment = [("Adjustment", options["adjustment"] or "None recorded; the results are as received")]
+    return [*blocks, Facts(who), Heading("Item"), Facts([*_particulars(result, *item), *prism, *adjustment])]
+
+
+def _results(result: CalibrationResult) -> list[Block]:
+    shortest, longest = result._range
+    scope = (
+        f"The results hold from {shortest:.0f} m to {longest:.0f} m, and only for the instrument and prism named "
+        "above with these settings, at the time of the measurement."
+    )
+    if not result.terms:
+        return [Heading("Results"), headline(result), tables.residual_table(result), Paragraph(
+            f"{scope} Decision rule: simple acceptance of each difference, with no account of its uncertainty. "
+            "This test gives no correction and no uncertainty.", "note",
+        )]  # fmt: skip
+    blocks: list[Block] = [Heading("Results"), tables.terms_table(result, with_tests=False)]
+    factor = f" As a factor, the scale is 1 + k = {1 + result.scale.value:.8f}." if result.scale else ""
+    blocks.append(Paragraph(f"{formula(result)}{factor} {scope}"))
+    if result._budget:
+        blocks += [tables.corrections_table(result)] if result.scale else []
+        blocks.append(Paragraph(
+            "U95 is the standard uncertainty times the coverage factor, which is taken from Student's t distribution "
+            "at the effective degrees of freedom for a coverage of 95 %.", "note",
+        ))  # fmt: skip
+    if verdict := verdict_paragraphs(result):
+        blocks += [Heading("Comparison with the specification"), *verdict]
+    blocks += correction_figures(result) if result.scale else []
+    if result.tests:
+        blocks += [Heading("Statistical tests"), tables.tests_table(result)]
+    if result.job.procedure == "iso" and result._reduction.options["sigma_scale"]:
+        blocks += [Heading("Distances of the line"), tables.pillar_table(result)]
+    return blocks
+
+
+def _method(result: CalibrationResult) -> list[Block]:
+    reduction, baseline, options = result._reduction, result.job.baseline, result._reduction.options
+    used = baseline.description if baseline and result.job.procedure in ("baseline", "simplified") else ""
+    facts = [("Method", METHODS[result.job.procedure]), *_particulars(result, "observer", optional=("observer",))]
+    facts.append(("Traceability", "; ".join(filter(None, (options["traceability"], used))) or NOT_STATED))
+    facts += [*_particulars(result, "sensors"), ("Ambient conditions", ambient_conditions(reduction) or "Not recorded")]
+    facts += [fact for fact in reduction_facts(reduction) if fact[0] != "Prism constant"]
+    facts += fit_facts(result) if result.terms else []
+    facts.append(("Deviations", options["deviations"] or "None recorded"))
+    # Places in files are left out: they are not the same once the job is saved as a project.
+    cautions = [p.message for p in result._problems if p.message not in result.job.notes]
+    remarks = [Paragraph(_for_the_reader(text), "note") for text in (*result._remarks, *cautions)]
+    return [Heading("Method and conditions"), Facts(facts), *remarks]
+
+
+def _for_the_reader(message: str) -> str:
+    """A warning without its advice, which is meant for whoever enters the data."""
+    kept = [sentence for sentence in message.rstrip(".").split(". ") if "(--" not in sentence]
+    text = ". ".join("It was kept" if sentence.startswith("It is kept") else sentence for sentence in kept)
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def certificate(result: CalibrationResult) -> Document:
+    options = result._reduction.options
+    blocks = [*_opening(result), *_results(result), *_method(result)]
+    if result._budget:
+        blocks += [Heading("Uncertainty budget"), tables.budget_table(result)]
+        blocks += [tables.correlation_table(result)] if result.scale else []
+    if result.terms:
+        blocks += [
+            Heading("Measurements"),
+            tables.residual_table(result),
+            *residual_figures(result)[: not result.scale],
+        ]
+    closing = [
+        *_particulars(result, "authorised_by"),
+        ("Signature", "_" * 40),
+        ("Computed with", f"surveyadj {VERSION}"),
+        ("SHA-256 of the inputs", result.job.checksum),
+    ]
+    blocks += [
+        Heading("Authorisation"),
+        Facts(closing),
+        Paragraph(
+            "This certificate claims neither conformity with a standard nor accreditation. It may be reproduced "
+            "only in full.", "note",
+        ),
+        Paragraph("End of the certificate."),
+    ]  # fmt: skip
+    draft = bool(missing_particulars(result))
+    number = " ".join(filter(None, ("Draft certificate" if draft else "Certificate", options["number"])))
+    title = "Calibration certificate" if result.terms else "Test certificate"
+    return Document(title, blocks, f"{number} · Electronic distance meter", number)
+
+
+def write_certificate(result: CalibrationResult, path: PathLike) -> None:
+    """As PDF or HTML, by the ending of `path`."""
+    from surveyadj.report.files import write_report
+
+    write_report(certificate(result), path)
