@@ -105,3 +105,11 @@ def test_a_levelling_net_without_positions_gets_a_diagram():
 def test_far_control_brings_a_closer_view(reference):
     whole, close = network_figures(adjust(load(reference / "gama" / "zoltan-test_2d_gon.gkf")))
     assert np.ptp(close.chart.x_range) < np.ptp(whole.chart.x_range) / 2
+
+
+def test_the_standing_checks_and_the_projects_tools_are_included(tmp_path):
+    tools = {"version": 1, "formulas": [{"name": "Plot area", "formulas": "A = 12.5 * 3"}]}
+    text = text_of(quadrilateral().replace(sections={"workbench": tools}), tmp_path)
+    assert "Relative ellipses" in text
+    assert "Formula: Plot area" in text
+    assert "A = 37.5" in text
