@@ -1,1 +1,54 @@
-"""Readings, formulas, fits, and rounding a value to its uncertainty."""
+"""Readings, formulas, fits and comparisons. The names in `__all__` are public; docs/workbench.md shows them in use."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from surveyadj.uncertainty.comparison import compare
+    from surveyadj.uncertainty.fitting import fit_model, fit_polynomial
+    from surveyadj.uncertainty.inputs import Input
+    from surveyadj.uncertainty.pairs import summarise_multiples, summarise_pairs
+    from surveyadj.uncertainty.propagation import propagate
+    from surveyadj.uncertainty.readings import summarise
+    from surveyadj.uncertainty.rounding import round_to_uncertainty
+    from surveyadj.uncertainty.sampling import monte_carlo
+    from surveyadj.uncertainty.tools.bench import run_workbench
+
+__all__ = [
+    "Input",
+    "compare",
+    "fit_model",
+    "fit_polynomial",
+    "monte_carlo",
+    "propagate",
+    "round_to_uncertainty",
+    "run_workbench",
+    "summarise",
+    "summarise_multiples",
+    "summarise_pairs",
+]
+
+# Imported on first use: every command needs rounding.py, and few need the rest.
+_HOMES = {
+    "Input": "inputs",
+    "compare": "comparison",
+    "fit_model": "fitting",
+    "fit_polynomial": "fitting",
+    "monte_carlo": "sampling",
+    "propagate": "propagation",
+    "round_to_uncertainty": "rounding",
+    "run_workbench": "tools.bench",
+    "summarise": "readings",
+    "summarise_multiples": "pairs",
+    "summarise_pairs": "pairs",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

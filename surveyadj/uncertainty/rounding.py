@@ -36,3 +36,20 @@ def round_to_uncertainty(value: float, sigma: float, digits: int = 2) -> tuple[s
     if decimals is None:
         return f"{value:.12g}", f"{sigma:g}"
     return fixed(value, decimals), fixed(sigma, decimals)
+
+
+def plus_minus(value: float, *sigmas: float, digits: int = 2, unit: str = "") -> str:
+    """A result as it is quoted. Several parts end where the largest does; very small or large ones share a power.
+
+    >>> plus_minus(3.0112, 0.031, 0.012, digits=1), plus_minus(2.1445e-7, 4.7e-9, unit="m")
+    ('3.01 ± 0.03 ± 0.01', '(2.145 ± 0.047)e-7 m')
+    """
+    decimals, numbers = decimals_for(max(sigmas), digits), (value, *sigmas)
+    if decimals is None:
+        text = f"{value:.12g}" + (" ± 0" if max(sigmas) == 0 else "")
+    elif (power := math.floor(math.log10(max(map(abs, numbers))))) < -5 or decimals < -3:
+        shifted = (float(Decimal(f"{number:.14e}").scaleb(-power)) for number in numbers)
+        text = f"({' ± '.join(fixed(number, decimals + power) for number in shifted)})e{power}"
+    else:
+        text = " ± ".join(fixed(number, decimals) for number in numbers)
+    return f"{text} {unit}".rstrip()

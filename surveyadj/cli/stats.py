@@ -1,0 +1,43 @@
+"""Statistics of repeated readings: one series, several, x, y pairs, or known multiples of one quantity."""
+
+import argparse
+import dataclasses
+
+from surveyadj.cli.table_options import add_table_options
+from surveyadj.cli.workbench_options import add_common_options, add_field, run_item, table_item, typed_fields
+from surveyadj.formats.sheet import Sheet
+from surveyadj.uncertainty.tools.data import Data
+from surveyadj.uncertainty.tools.store import Item
+from surveyadj.uncertainty.tools.typed import located
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a table (.csv, .txt, .xlsx) with a column for each series")
+    parser.add_argument("--column", action="append", metavar="NAME", help="Use only this column; may be repeated.")
+    add_field(parser, "readings", "nominal", "14.5")
+    layouts = parser.add_mutually_exclusive_group()
+    for layout, purpose in {
+        "paired": "The columns were read together: add their covariance and correlation.",
+        "target": "Two columns are x and y, and --nominal X,Y is the target: add accuracy and precision.",
+        "multiples": "Two columns are a known multiple and its reading: estimate the one quantity.",
+    }.items():
+        layouts.add_argument(f"--{layout}", dest="layout", action="store_const", const=layout, help=purpose)
+    parser.add_argument("--student", action="store_const", const="yes", help="Widen k for few readings by Student's t.")
+    add_field(parser, "readings", "shared_sigma", "0.02")
+    add_field(parser, "readings", "resolution", "0.05")
+    add_common_options(parser, "readings")
+    add_table_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    item, notes = table_item(arguments, "readings", arguments.file, typed_fields(arguments, "readings"))
+    run_item(arguments, _narrowed(item, arguments.column) if arguments.column else item, [arguments.file], notes)
+
+
+def _narrowed(item: Item, wanted: list[str]) -> Item:
+    data = Data(item)
+    with located("--column", "fields"):
+        kept = list(dict.fromkeys(data.names.index(data.find(name)) for name in wanted))
+    cells = {str(new): data.sheet.column(str(old)) for new, old in enumerate(kept)}
+    sheet = Sheet(data.sheet.length, cells, data.sheet.file, data.sheet.lines)
+    return dataclasses.replace(item.with_sheet("data", sheet), headings=tuple(item.headings[old] for old in kept))

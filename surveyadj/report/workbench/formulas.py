@@ -1,0 +1,195 @@
+"""The account of a propagation and its Monte Carlo check."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from surveyadj.report.chart import Bars, Chart, Line, Mark, Rule
+from surveyadj.report.document import Block, Column, Facts, Figure, Heading, Paragraph, Table
+from surveyadj.report.workbench.wording import (
+    Scale,
+    chance,
+    coverage_text,
+    dof_text,
+    figure,
+    matrix_tables,
+    normal_density,
+    numbers,
+    worded,
+)
+from surveyadj.uncertainty.propagation import NOTABLE_CHANGE, Output
+from surveyadj.uncertainty.sampling import MonteCarlo, Sampled
+from surveyadj.uncertainty.tools.formula_run import FormulaRun
+from surveyadj.uncertainty.tools.input_rows import InputRow
+
+MOST_CHARTED = 8
+LONGEST_LABEL = 32
+
+
+def formula_blocks(run: FormulaRun, full: bool) -> list[Block]:
+    result, check = run.result, run.check
+    scales = {name: Scale(shown.unit, shown.scale, run.digits) for name, shown in run.shown.items()}
+    doubtful = {name for name, found in check.outputs.items() if not found.adequate} if check else set()
+    lines = [_headline(name, output, scales[name], name in doubtful) for name, output in result.outputs.items()]
+    blocks: list[Block] = [Paragraph("\n".join(lines), "warning" if doubtful else "good")]
+    for number, formula in enumerate(result._formulas):
+        name, charted = formula.name, full and number < MOST_CHARTED
+        output, scale = result.outputs[name], scales[name]
+        blocks += [Heading(name, 2)] if len(scales) > 1 else []
+        blocks.append(_facts(formula.text, output, scale, result.order))
+        if check:
+            blocks.append(_verdict(name, output, check, scale))
+        if output.budget and output.sigma > 0:
+            blocks += _budget(run, name, scale, charted)
+        if check:
+            blocks += _sampled(name, output, check, scale, charted)
+    if len(scales) > 1:
+        sizes = np.array([scale.error_size for scale in scales.values()])
+        what = "D(ΔF), in the units of the outputs' errors."
+        tables = matrix_tables(list(scales), result.covariance / np.outer(sizes, sizes), result.correlation, what)
+        blocks += [Heading("Covariance of the outputs", 2), *tables] if tables else []
+    if run.rows:
+        stated = "; ".join(f"ρ({first}, {second}) = {rho:.6g}" for (first, second), rho in run.correlations.items())
+        blocks += [Heading("Inputs", 2), input_table(run.rows.values(), run.digits, stated)]
+    return blocks
+
+
+def _headline(name: str, output: Output, scale: Scale, doubtful: bool) -> str:
+    value = output.value + output.offset
+    if not math.isfinite(output.sigma + value):
+        return f"{name} = {scale.value(output.value)}  (first order gives no result)"
+    remark = "; not adequate, see the Monte Carlo check" if doubtful else ""
+    return f"{name} = {scale.quoted(value, output.sigma)}  ({'offset included, ' if output.offset else ''}± σ{remark})"
+
+
+def _facts(text: str, output: Output, scale: Scale, order: int) -> Facts:
+    rows = [("Formula", text), ("Value, F", scale.value(output.value, output.sigma, 2))]
+    if output.offset or output.exact_offset:
+        in_full = scale.error(output.exact_offset, sign=True)
+        rows.append(
+            (f"Offset ΔF to order {order} (systematic)", f"{scale.error(output.offset, sign=True)}; in full {in_full}")
+        )
+    rows.append(("σ(ΔF) (random)", scale.error(output.sigma)))
+    if not math.isfinite(output.sigma + output.offset):
+        return Facts(rows)
+    if abs(output.second_order_sigma - output.sigma) > 1e-3 * output.sigma:
+        rows.append(("σ with the next terms", scale.error(output.second_order_sigma)))
+    if abs(output.mean_shifts[0]) > 0.01 * output.sigma:
+        rows.append(("Shift of the mean by curvature", f"{scale.error(output.mean_shifts[0], 3, True)}, not applied"))
+    title = "F + ΔF ± k·σ (expanded)" if output.offset else "F ± k·σ (expanded)"
+    rows += [
+        ("Effective degrees of freedom", dof_text(output.dof)),
+        (title, scale.quoted(output.value + output.offset, output.expanded)),
+        ("Coverage", coverage_text(output.coverage)),
+    ]
+    return Facts(rows)
+
+
+def _budget(run: FormulaRun, name: str, scale: Scale, charted: bool) -> list[Block]:
+    output = run.result.outputs[name]
+    inputs = [given for given, slope in output.sensitivities.items() if slope]
+    together = [part for part in output.budget if part not in inputs]
+    shares = [100 * output.budget.get(part, math.nan) / output.sigma**2 for part in (*inputs, *together)]
+    blank, scales = [math.nan] * len(together), [Scale(run.rows[n].unit, run.rows[n].scale) for n in inputs]
+    slopes = [output.sensitivities[n] * s.error_size / scale.error_size for n, s in zip(inputs, scales, strict=True)]
+    sigmas = [run.rows[n].input.sigma for n in inputs]
+    contributions = [output.contributions[n] / scale.error_size for n in inputs]
+    columns = [
+        Column("Source", [*inputs, *(f"{part} together" if ", " in part else part for part in together)]),
+        worded("σ", sigmas + blank, [s.error(x, 4) for s, x in zip(scales, sigmas, strict=True)] + [""] * len(blank)),
+        numbers("Sensitivity", slopes + blank, help="∂F/∂x: the change of the output for one unit of this σ."),
+        numbers("Contribution", contributions + blank, 4, scale.error_unit, "|∂F/∂x|·σ"),
+        Column("Share", shares, unit="%", decimals=1, help="Of the variance. A correlation's may be negative."),
+    ]
+    blocks: list[Block] = [Table(columns)]
+    if charted and len(output.budget) > 1:
+        from surveyadj.report.residual_charts import share_chart
+
+        parts = sorted(output.budget.items(), key=lambda part: -part[1])
+        labelled = [(p if len(p) <= LONGEST_LABEL else f"{p[: LONGEST_LABEL - 1]}…", share) for p, share in parts]
+        blocks.append(Figure(share_chart(labelled), f"The budget of {name}."))
+    return blocks
+
+
+def _interval(ends: tuple[float, float], scale: Scale, sigma: float) -> str:
+    return " to ".join(scale.value(end, sigma) for end in ends)
+
+
+def verdict_text(name: str, output: Output, check: MonteCarlo, scale: Scale) -> str:
+    found = check.outputs[name]
+    if found.undefined:
+        return (
+            f"First order is not adequate: {name} has no value in {found.undefined:,} of {check.draws:,} draws, so "
+            "the inputs reach beyond where the formula holds. The Monte Carlo figures leave those draws out."
+        )
+    if found.adequate:
+        return f"The Monte Carlo check confirms first order for {name}."
+    width = min(found.sigma, found.interval[1] - found.interval[0])
+    interval = f"{chance(check.probability)} of the draws lie from {_interval(found.interval, scale, width)}"
+    shift = " The offset is to be added." if output.offset else ""
+    if abs(found.sigma - output.sigma) <= NOTABLE_CHANGE * output.sigma:
+        return f"First order is not adequate for the interval of {name}, although its σ holds: {interval}.{shift}"
+    return (
+        f"First order is not adequate for {name}. Quote the Monte Carlo result instead: "
+        f"{scale.quoted(found.mean, found.sigma)}, and {interval}.{shift}"
+    )
+
+
+def _verdict(name: str, output: Output, check: MonteCarlo, scale: Scale) -> Paragraph:
+    return Paragraph(verdict_text(name, output, check, scale), "plain" if check.outputs[name].adequate else "warning")
+
+
+def _sampled(name: str, output: Output, check: MonteCarlo, scale: Scale, charted: bool) -> list[Block]:
+    found, share = check.outputs[name], chance(check.probability)
+    if not math.isfinite(found.sigma):
+        return []
+    fine = min(found.sigma, found.interval[1] - found.interval[0])
+    rows = [
+        ("Monte Carlo", f"{check.draws:,} draws, seed {check.seed}; without offsets or degrees of freedom"),
+        ("Mean; σ", f"{scale.value(found.mean, fine, 1)}; {scale.error(found.sigma, 3)}"),
+        (f"{share} interval, equal tails", _interval(found.interval, scale, fine)),
+        (f"{share} interval, shortest", _interval(found.shortest, scale, fine)),
+        (f"{share} interval, first order", _interval(found.first_order, scale, fine)),
+    ]
+    if charted and np.isfinite(found.density).all():
+        return [Facts(rows), Figure(_histogram(name, output, found, scale, share), f"The draws of {name}.")]
+    return [Facts(rows)]
+
+
+def _histogram(name: str, output: Output, found: Sampled, scale: Scale, share: str) -> Chart:
+    base, label = scale.plotted(name, found.mean, float(np.ptp(found.edges)))
+    edges, width = (found.edges - base) / scale.size, found.edges[1] - found.edges[0]
+    heights = 100 * found.density * width
+    marks: list[Mark] = [Bars((edges[1:] + edges[:-1]) / 2, heights, width / scale.size, label="draws")]
+    if output.sigma > width / 4:
+        x = output.value + output.sigma * np.linspace(-3.5, 3.5, 141)
+        curve = 100 * width * normal_density(x, output.value, output.sigma)
+        marks.append(Line((x - base) / scale.size, curve, colour="second", label="first order"))
+    low, high = ((end - base) / scale.size for end in found.interval)
+    marks += [Rule(low, True, colour="third", label=share), Rule(high, True, colour="third")]
+    return Chart(marks, label, "Draws [%]")
+
+
+def input_table(rows: Iterable[InputRow], digits: int, caption: str = "") -> Table:
+    typed = [(row, Scale(row.unit, row.scale, digits)) for row in rows]
+    inputs = [row.input for row, _ in typed]
+    columns = [
+        Column("Name", [row.name for row, _ in typed]),
+        worded(
+            "Value",
+            [i.value for i in inputs],
+            [s.value(r.input.value, r.input.sigma if r.input._shared or r.readings else 0, 2) for r, s in typed],
+        ),
+        worded("σ", [i.sigma for i in inputs], [s.error(r.input.sigma, 4) for r, s in typed]),
+    ]
+    if any(i.offset for i in inputs):
+        columns.append(
+            worded("Offset", [i.offset for i in inputs], [s.error(r.input.offset, sign=True) for r, s in typed])
+        )
+    if any(math.isfinite(i.dof) for i in inputs):
+        columns.append(worded("dof", [i.dof for i in inputs], [dof_text(i.dof) for i in inputs]))
+    columns.append(Column("From", [row.source for row, _ in typed]))
+    if converted := [f"{row.name} as {figure(row.input.value, 10)}" for row, _ in typed if row.scale != 1]:
+        caption = f"In metres, radians and ratios: {', '.join(converted)}. {caption}"
+    return Table(columns, caption.strip())

@@ -1,0 +1,233 @@
+"""Least squares for models that are linear in their coefficients: D(ΔY) = s²·(AᵀPA)⁻¹."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+from scipy import special
+
+from surveyadj.arrays import Floats
+from surveyadj.errors import InputError, UnsolvableError
+from surveyadj.phrases import counted, listed
+from surveyadj.uncertainty.bases import Basis, Variables, model_basis, observed, parse_model, polynomial_basis
+from surveyadj.uncertainty.coverage import Coverage, coverage
+from surveyadj.uncertainty.doubled import Doubled
+from surveyadj.uncertainty.inputs import Input, Origin, correlation_of, finite_column
+
+HIGHEST_DEGREE = 20
+REFINEMENTS = 3
+DEPENDENT = 1e-12
+Numbers = Sequence[float] | Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Prediction:
+    """`sigma` is that of the curve. `reading_sigma` adds one new reading's scatter, and is None for weighted fits."""
+
+    at: Mapping[str, float]
+    value: float
+    sigma: float
+    reading_sigma: float | None
+    extrapolated: bool
+    as_input: Input = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Fit:
+    """`covariance` is D(ΔY), and a residual is fitted − observed.
+
+    `residual_std` is s, of a reading of weight 1. With stated σ it is a ratio, expected near 1, and D(ΔY) leaves it
+    out unless the fit is `scaled`. `r_squared` is taken about zero if there is no constant term.
+    """
+
+    names: tuple[str, ...]
+    coefficients: Floats
+    covariance: Floats
+    residual_std: float
+    dof: int
+    r_squared: float
+    scaled: bool
+    coverage: Coverage
+    observed: Floats = field(repr=False)
+    residuals: Floats = field(repr=False)
+    warnings: tuple[str, ...]
+    inputs: Mapping[str, Input] = field(repr=False)
+    """The coefficients by name, for `propagate`, which then uses their covariance."""
+    _solution: "_Solution" = field(repr=False)
+
+    @property
+    def coefficient_std(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
+
+    @property
+    def correlation(self) -> Floats:
+        return correlation_of(self.covariance)
+
+    def predict(self, *values: float, **named: float) -> Prediction:
+        """The curve at one place: predict(25), or predict(T=25, p=1013) for a model of several variables."""
+        solution, variables = self._solution, self._solution.basis.variables
+        at = dict(zip(variables, values, strict=False)) | named
+        if len(values) + len(named) != len(variables) or at.keys() != set(variables):
+            raise InputError(f"A prediction needs a value of {listed(variables) or 'nothing'}, and no other.")
+        (value,), (factors,) = solution.curve({name: finite_column([at[name]], f"values of {name}") for name in at})
+        found = Input._derived(value, {solution.origin: factors})
+        outside = any(not solution.table[name].min() <= at[name] <= solution.table[name].max() for name in at)
+        single = math.hypot(found.sigma, self.residual_std) if solution.weights is None else None
+        return Prediction(at, found.value, found.sigma, single, outside, found)
+
+
+@dataclass(frozen=True, slots=True)
+class _Solution:
+    """The working coefficients, whose errors are `factors` times those of the `origin`."""
+
+    basis: Basis
+    table: Variables
+    weights: Floats | None
+    sigmas: Floats | None
+    working: list[Fraction]
+    factors: Floats
+    origin: Origin
+
+    def curve(self, at: Variables) -> tuple[Floats, Floats]:
+        with np.errstate(all="ignore"):
+            columns, rest = self.basis.columns(at)
+            return _combined(columns, self.working, rest).high, np.array([c.high for c in columns]).T @ self.factors
+
+
+def fit_polynomial(
+    x: Numbers, y: Numbers, degree: int = 1, *, constant: bool = True, sigma: Numbers | None = None,
+    weights: Numbers | None = None, scaled: bool = False, k: float | None = None, probability: float | None = None,
+) -> Fit:  # fmt: skip
+    """y = c0 + c1·x + …, in rising powers. Rows may have a `sigma` of y, or relative `weights`.
+
+    >>> fit_polynomial([0, 1, 2, 3], [1, 3, 5, 7]).coefficients.tolist()
+    [1.0, 2.0]
+    """
+    if degree not in range(not constant, HIGHEST_DEGREE + 1):
+        raise InputError(f"The degree is {degree}. Give a whole number from {int(not constant)} to {HIGHEST_DEGREE}.")
+    places, count = finite_column(x, "values of x"), int(degree) + constant
+    values = finite_column(y, "values of y", len(places))
+    _require_rows(len(places), count, sigma is not None and not scaled)
+    if (distinct := len(np.unique(places if constant else places[places != 0]))) < count:
+        raise UnsolvableError(
+            f"{counted(count, 'coefficient')} cannot be found from {counted(distinct, 'different value')} of x"
+            f"{'' if constant else ' other than 0'}. Add rows elsewhere, or lower the degree."
+        )
+    basis = polynomial_basis(places, int(degree), constant)
+    return _fit(basis, {"x": places}, values, sigma, weights, scaled, k, probability)
+
+
+def fit_model(
+    model: str, table: Mapping[str, Numbers], *, sigma: Numbers | None = None, weights: Numbers | None = None,
+    scaled: bool = False, k: float | None = None, probability: float | None = None,
+) -> Fit:  # fmt: skip
+    """A model such as "y = a + b*sin(x)". Its names that are not columns of `table` are the coefficients."""
+    parsed = parse_model(model, list(table))
+    count = len(table[parsed.columns[0]])
+    used = {name: finite_column(table[name], f"values of {name}", count) for name in parsed.columns}
+    _require_rows(count, len(parsed.coefficients), sigma is not None and not scaled)
+    basis, values = model_basis(parsed, used, count), observed(parsed, used, count)
+    return _fit(basis, used, values, sigma, weights, scaled, k, probability)
+
+
+def _require_rows(rows: int, coefficients: int, known_sigma: bool) -> None:
+    if rows < (needed := coefficients + (not known_sigma)):
+        raise UnsolvableError(
+            f"{counted(needed, 'row')} are needed for {counted(coefficients, 'coefficient')}"
+            f"{'' if known_sigma else ' and the scatter'}, and {counted(rows, 'is', 'are')} given. "
+            "Add rows, or fit fewer coefficients."
+        )
+
+
+def _positive(values: Numbers | None, what: str, count: int) -> Floats | None:
+    column = None if values is None else finite_column(values, what, count)
+    if column is not None and (low := int(column.argmin())) >= 0 and column[low] < 1e-75:
+        raise InputError(f"Number {low + 1} of the {what} is {column[low]:g}. Give one above zero.")
+    return column
+
+
+def _combined(columns: list[Doubled], coefficients: list[Fraction], rest: Floats | float) -> Doubled:
+    total = Doubled(rest)
+    for column, coefficient in zip(columns, coefficients, strict=True):
+        total += column * Doubled(float(coefficient), float(coefficient - Fraction(float(coefficient))))
+    return total
+
+
+def _inverse_factor(design: Floats, names: Sequence[str]) -> Floats:
+    """R⁻¹ of the design's QR decomposition, so that (AᵀA)⁻¹ = R⁻¹·R⁻ᵀ."""
+    triangle = np.linalg.qr(design, mode="r")
+    lengths = np.linalg.norm(triangle, axis=0)
+    _, sizes, axes = np.linalg.svd(triangle / np.where(lengths > 0, lengths, 1.0))
+    if sizes[-1] <= DEPENDENT * sizes[0]:
+        involved = [name for name, share in zip(names, np.abs(axes[-1]), strict=True) if share > 1e-4]
+        raise UnsolvableError(
+            f"These rows do not determine {listed(involved)}: a term is zero, constant twice over, or a mix of the "
+            "others. Remove a term, or add rows that tell them apart."
+        )
+    return np.linalg.inv(triangle)
+
+
+def _fit(
+    basis: Basis, table: Variables, values: Floats, sigma: Numbers | None, weights: Numbers | None, scaled: bool,
+    k: float | None, probability: float | None,
+) -> Fit:  # fmt: skip
+    """QR finds the coefficients roughly. They are then corrected from residuals taken to 32 digits."""
+    if sigma is not None and weights is not None:
+        raise InputError("Both σ and weights are given. Give one of them.")
+    count, dof, scaled = len(values), len(values) - len(basis.names), scaled or sigma is None
+    sigmas = _positive(sigma, "σ values", count)
+    stated = _positive(weights, "weights", count) if sigmas is None else sigmas**-2.0
+    weight = np.ones(count) if stated is None else stated
+    (columns, rest), typed = basis.columns(table), Doubled.as_typed(values)
+    inverse = _inverse_factor((np.array([column.high for column in columns]) * np.sqrt(weight)).T, basis.names)
+    working, misfit = [Fraction(0)] * len(columns), typed - Doubled(rest)
+    for _ in range(REFINEMENTS):
+        weighted = misfit * Doubled(weight)
+        step = inverse @ (inverse.T @ [(column * weighted).sum() for column in columns])
+        working = [old + Fraction(change) for old, change in zip(working, step.tolist(), strict=True)]
+        misfit = typed - _combined(columns, working, rest)
+    # What is left of an exact fit is the rounding of the 32nd digit.
+    residuals = np.where(np.abs(misfit.high) > 1e-26 * np.abs(values).max(), -misfit.high, 0.0)
+    squares = float((weight * residuals**2).sum())
+    std, origin = math.sqrt(squares / dof) if dof else math.nan, Origin(dof if scaled else math.inf)
+    solution = _Solution(basis, table, stated, sigmas, working, inverse * (std if scaled else 1.0), origin)
+    exact = [[*map(Fraction, column)] for column in solution.factors.T.tolist()]
+    try:
+        converted = np.array([[float(_dot(row, column)) for column in (working, *exact)] for row in basis.conversion])
+        inputs = [Input._derived(row[0], {origin: row[1:]}) for row in (finite_column(r, "") for r in converted)]
+    except (OverflowError, InputError):
+        raise UnsolvableError("The coefficients are too large to hold. Use other units, or a lower degree.") from None
+    centred = values - rest - (np.average(values - rest, weights=weight) if basis.has_constant else 0.0)
+    total = float((weight * centred**2).sum())
+    return Fit(
+        names=basis.names,
+        coefficients=converted[:, 0],
+        covariance=converted[:, 1:] @ converted[:, 1:].T,
+        residual_std=std,
+        dof=dof,
+        r_squared=1 - squares / total if total else math.nan,
+        scaled=scaled,
+        coverage=coverage(k, probability, origin.dof),
+        observed=values,
+        residuals=residuals,
+        warnings=tuple(_cautions(squares, dof, scaled)),
+        inputs=dict(zip(basis.names, inputs, strict=True)),
+        _solution=solution,
+    )
+
+
+def _dot(first: Sequence[Fraction], second: Sequence[Fraction]) -> Fraction:
+    return sum((a * b for a, b in zip(first, second, strict=True) if a and b), Fraction(0))
+
+
+def _cautions(squares: float, dof: int, scaled: bool) -> Iterator[str]:
+    if scaled and not squares:
+        yield "The curve passes through every point, so the residuals say nothing about the uncertainty."
+    if not scaled and dof and not 0.025 < special.chdtr(dof, squares) < 0.975:
+        yield (
+            f"The residuals are {math.sqrt(squares / dof):.3g} times what the stated σ lead one to expect "
+            f"(χ² = {squares:.4g} with {counted(dof, 'degree')} of freedom, outside its 95 % range). "
+            "Check the σ and the model, or scale D(ΔY) by the residuals."
+        )
