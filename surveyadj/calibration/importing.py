@@ -10,10 +10,10 @@ from surveyadj.calibration.job import SECTION, Job, job_data, job_of
 from surveyadj.calibration.quantities import accepted_units, plain_unit, write_number
 from surveyadj.calibration.tables import FIELDS, Field
 from surveyadj.errors import InputError, Problem
-from surveyadj.formats.columns import Columns, find_columns
+from surveyadj.formats.columns import Columns, find_columns, vocabulary
 from surveyadj.formats.draft import Draft
 from surveyadj.formats.files import PathLike
-from surveyadj.formats.headings import split_heading
+from surveyadj.formats.headings import match_heading, split_heading
 from surveyadj.formats.options import TABLE_OPTIONS
 from surveyadj.formats.sadj import read_draft, write_draft
 from surveyadj.formats.sheet import Sheet
@@ -25,8 +25,20 @@ MOST_REPEATS = 20
 REPEATS = tuple(f"repeat {number}" for number in range(1, MOST_REPEATS + 1))
 
 
+def _synonyms(table: str) -> dict[str, list[str]]:
+    return {f.name: [f.name, f.title, *f.synonyms.split()] for f in FIELDS[table]}
+
+
+def names_columns(table: str, text: str) -> bool:
+    """Whether pasted text starts with headings, and is not just a range of cells."""
+    known, line = vocabulary(_synonyms(table)), text.strip().splitlines()[0]
+    cells = re.split(r"[\t;,|]", line) if re.search(r"[\t;,|]", line) else line.split()
+    found = [match_heading(cell.strip('" '), known)[0] for cell in cells]
+    return sum(map(bool, found)) >= 2 and not re.search(r"\d[.]\d", line)
+
+
 def _find(table: str, text: TextTable) -> Columns:
-    synonyms = {f.name: [f.name, f.title, *f.synonyms.split()] for f in FIELDS[table]}
+    synonyms = _synonyms(table)
     if table == "pillars":
         return find_columns(text, synonyms, required=["name"])
     stems = ("reading", "distance", "slope_distance", "d")

@@ -65,7 +65,7 @@ def _results(result: CalibrationResult) -> list[Block]:
         ))  # fmt: skip
     if verdict := verdict_paragraphs(result):
         blocks += [Heading("Comparison with the specification"), *verdict]
-    blocks += correction_figures(result) if result.scale else []
+    blocks += [Heading("The correction over the range"), *correction_figures(result)] if result.scale else []
     if result.tests:
         blocks += [Heading("Statistical tests"), tables.tests_table(result)]
     if result.job.procedure == "iso" and result._reduction.options["sigma_scale"]:

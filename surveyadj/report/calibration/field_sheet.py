@@ -8,12 +8,12 @@ from surveyadj.calibration.design import LineDesign
 from surveyadj.formats.files import PathLike
 from surveyadj.report.calibration.wording import column
 from surveyadj.report.chart import Chart, Labels, Line, Markers
-from surveyadj.report.document import Block, Column, Document, Facts, Figure, Heading, Paragraph, Table
+from surveyadj.report.document import Block, Column, Document, Facts, Figure, Paragraph, Table
 
 HEAD = ("Instrument and serial number", "Prism and serial number", "Prism constant set", "Date and observer")
 TO_FILL = (
-    ("Instr. height", "m", 7), ("Target height", "m", 7), ("Reading 1", "m", 12), ("Reading 2", "m", 12),
-    ("Reading 3", "m", 12), ("Temp.", "°C", 6), ("Pressure", "hPa", 7), ("RH", "%", 5),
+    ("Instr. height", "m", 7), ("Target height", "m", 7), ("Reading 1", "m", 14), ("Reading 2", "m", 14),
+    ("Reading 3", "m", 14), ("Temp.", "°C", 6), ("Pressure", "hPa", 7), ("RH", "%", 5),
 )  # fmt: skip
 
 
@@ -39,14 +39,17 @@ def design_blocks(design: LineDesign) -> list[Block]:
 
 def field_sheet(design: LineDesign) -> Document:
     starts, ends, lengths = zip(*design.lines, strict=True)
-    blanks = [Column(title, ["_" * width] * len(starts), unit=unit) for title, unit, width in TO_FILL]
+    # Rows of two lines leave room for handwriting.
+    blanks = [Column(title, ["\u00a0\n" + "_" * width] * len(starts), unit=unit) for title, unit, width in TO_FILL]
     table = Table([Column("From", starts), Column("To", ends), column("Planned", lengths, "m", 2), *blanks])
     head = [*((title, "_" * 50) for title in HEAD), ("Atmosphere applied in the instrument", "yes  /  no")]
     advice = (
         "Use forced centring and one prism throughout. Let the instrument take on the air's temperature, point "
         "afresh for each reading, and read the weather in the shade."
     )
-    blocks = [*design_blocks(design)[:2], Heading("Readings"), Facts(head), Paragraph(advice, "note"), table]
+    pillars = [Column("Pillar", ["From the first [m]"])]
+    pillars += [Column(name, [distance], decimals=3) for name, distance in design.distances.items()]
+    blocks: list[Block] = [Table(pillars), Facts(head), Paragraph(advice, "note"), table]
     return Document("Field sheet for a test line", blocks, "Full test procedure after ISO 17123-4", "Field sheet")
 
 

@@ -26,6 +26,14 @@ def _term(records: Sequence[Record | None], term: int) -> tuple[list[float], lis
     return [value * TERMS[term][2] for value, _ in pairs], [sigma * TERMS[term][2] for _, sigma in pairs]
 
 
+def record_sentence(record: Record) -> str:
+    terms = [
+        f"{title.lower()} {factor * record.corrections[n]:+.2f} {unit} (u = {factor * record.sigma(n):.2f} {unit})"
+        for n, (title, unit, factor) in enumerate(TERMS[: len(record.corrections)])
+    ]
+    return f"Calibration of {record.date}: {', '.join(terms)}{', with cyclic terms' * (len(record.corrections) > 2)}."
+
+
 def instrument_table(entries: Sequence[RegisteredInstrument], today: datetime.date) -> Table:
     latest = [entry.calibrations[-1] if entry.calibrations else None for entry in entries]
     states = [entry.status(today) for entry in entries]

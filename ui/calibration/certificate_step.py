@@ -1,0 +1,109 @@
+"""The last step: the particulars, the certificate as it will be, and the way into the register."""
+
+import re
+from collections.abc import Callable
+
+from PyQt6.QtWidgets import QInputDialog, QSplitter, QWidget
+
+from surveyadj.calibration.filing import as_baseline, as_instrument, usual_name
+from surveyadj.calibration.options import GROUPS, PARTICULARS
+from surveyadj.calibration.register import Register
+from surveyadj.calibration.result import CalibrationResult
+from surveyadj.errors import InputError
+from surveyadj.report.calibration.certificate import write_certificate
+from surveyadj.report.document import Block, Heading, Paragraph
+from surveyadj.ui.calibration.data_step import without_flags
+from surveyadj.ui.calibration.open_job import OpenJob, Outcome
+from surveyadj.ui.calibration.options_form import OptionsForm
+from surveyadj.ui.calibration.outcome_view import OutcomeView
+from surveyadj.ui.calibration.register_dialogs import replacing
+from surveyadj.ui.widgets.basics import button, column, errors_shown, label, row, tell
+from surveyadj.ui.widgets.file_dialogs import ask_save_path
+from surveyadj.ui.worker import wait_for
+
+FORMATS = {"PDF": ".pdf", "HTML": ".html"}
+
+
+def _preview(outcome: Outcome) -> list[Block]:
+    if (document := outcome.certificate) is None:
+        return []
+    return [Heading(document.title), Paragraph(document.subtitle, "note"), *document.blocks]
+
+
+class CertificateStep(QSplitter):
+    def __init__(self, job: OpenJob) -> None:
+        super().__init__()
+        self.job, self.preview, self.said = job, OutcomeView(job, _preview), label(faint=True)
+        self.said.setMinimumWidth(1)
+        self.form = OptionsForm(job, {title: GROUPS[title] for title in PARTICULARS})
+        self.save = button("Save the certificate…", self._save, "As PDF or HTML.")
+        self.file = button("Add to the register…", self._file, "So that later adjustments can apply this calibration.")
+        self.store = button("Store as a baseline…", self._store, "If a reference instrument measured the line.")
+        right = QWidget()
+        right.setLayout(
+            column(row(self.save, self.file, self.store, self.said, None, margin=6), self.preview, spacing=0)
+        )
+        for part in (self.form, right):
+            self.addWidget(part)
+        self.setStretchFactor(1, 1)
+        self.setChildrenCollapsible(False)
+        self.setSizes([420, 940])
+        job.evaluated.connect(self._enable)
+        job.changed.connect(self.said.clear)
+        self._enable()
+
+    def _enable(self) -> None:
+        result = self.job.outcome.result
+        self.form.setEnabled(not self.job.damaged)
+        self.save.setEnabled(result is not None)
+        self.file.setEnabled(result is not None and result.covariance is not None)
+        self.store.setEnabled(self.file.isEnabled())
+        self.store.setVisible(self.job.job.procedure == "iso")
+
+    def _result(self) -> CalibrationResult:
+        self.form.commit()
+        return self.job.current_result()
+
+    def _save(self) -> None:
+        with errors_shown(self):
+            result = self._result()
+            stem = re.sub(r"[^\w-]+", "-", f"certificate {result.job.options.get('number', '')}").strip("-")
+            if path := ask_save_path(self, "Save the certificate", stem, FORMATS):
+                wait_for(self, "Writing", lambda progress: write_certificate(result, path), cancellable=False)
+                self.said.setText(f"Saved as {path.name}.")
+
+    def _ready(self, convert: Callable[[CalibrationResult, str], object]) -> CalibrationResult | None:
+        """What is still missing is said before a name is asked for."""
+        try:
+            convert(result := self._result(), "")
+        except InputError as error:
+            tell(self, without_flags(error.problems[0]))
+            self.job.revealed.emit(error.problems[0])
+            return None
+        return result
+
+    def _ask_name(self, title: str, question: str, names: list[str]) -> str:
+        name, accepted = QInputDialog.getItem(self, title, question, list(dict.fromkeys(names)))
+        return name.strip() if accepted else ""
+
+    def _file(self) -> None:
+        if (result := self._ready(as_instrument)) is None:
+            return
+        register, text = Register(), result.job.options.get
+        entries, serials = register.instruments(), (text("serial"), text("prism_serial", ""))
+        names = [e.name for e in entries if (e.serial, e.prism_serial) == serials]
+        names += [usual_name(result), *(entry.name for entry in entries)]
+        name = self._ask_name("Add to the register", "Name of the instrument with its prism:", names)
+        if name and replacing(self, lambda replace: register.add(result, name, replace=replace)):
+            self.said.setText(f"Filed under '{name}'; due for calibration on {register.instrument(name).due}.")
+            self.job.register_changed.emit(name)
+
+    def _store(self) -> None:
+        if (result := self._ready(as_baseline)) is None:
+            return
+        register = Register()
+        names = [result.job.options.get("place", ""), *(baseline.name for baseline in register.baselines())]
+        name = self._ask_name("Store as a baseline", "Name of the baseline:", names)
+        if name and replacing(self, lambda replace: register.add_baseline(result, name, replace=replace)):
+            self.said.setText(f"Stored the baseline '{name}'.")
+            self.job.register_changed.emit(name)
