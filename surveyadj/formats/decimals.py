@@ -15,6 +15,7 @@ _GROUPED = {
     ".": re.compile(r"[1-9]\d{0,2}([,'’ \xa0\u202f\u2009])\d{3}(?:\1\d{3})*(?:\.\d*)?"),
     ",": re.compile(r"[1-9]\d{0,2}([.'’ \xa0\u202f\u2009])\d{3}(?:\1\d{3})*(?:,\d*)?"),
 }
+_COMMA_COLUMN = re.compile(r"(?:-?\d*+(?:,\d++)?(?:\n|\Z))*+")
 _PLAIN = re.compile(r"\d*([.,])\d*")
 
 
@@ -39,6 +40,9 @@ def with_decimal_points(cells: list[str], lines: list[int], table: TextTable) ->
         usual = table.decimal == "point" or not table.separator
         if "." not in text or usual or (not table.decimal and "," not in _table_marks(table)):
             return cells
+    plainly_commas = table.decimal != "point" and _COMMA_COLUMN.fullmatch("\n".join(cells))
+    if plainly_commas and "," in _shown_marks(cells[:SAMPLE_ROWS]):
+        return [cell.replace(",", ".") for cell in cells]
     matches = {cell: match for cell in dict.fromkeys(cells) if (match := _NUMBER.fullmatch(cell))}
     unsure = [cell for cell, match in matches.items() if _EITHER.fullmatch(match[2])]
     mark = MARKS[table.decimal] if table.decimal else _column_mark(list(matches), unsure, table) if unsure else ""

@@ -13,6 +13,7 @@ from surveyadj.formats.decoding import Decoded, decode_leniently
 PathLike = str | os.PathLike[str]
 LARGEST_FILE = 2**30
 LARGEST_STREAM = 2**28
+HEAD_BYTES = 16_384
 MOST_LINES = 10_000_000
 
 
@@ -36,13 +37,13 @@ def read_bytes(path: PathLike) -> bytes:
 
 def read_head(path: PathLike) -> bytes:
     """Enough to tell the format by. A pipe gives nothing, since it can be read only once."""
-    if not Path(path).exists():
-        return read_bytes(path)
     with suppress(OSError):
         if Path(path).is_file():
             with Path(path).open("rb") as stream:
-                return stream.read(4096)
-    return b""
+                return stream.read(HEAD_BYTES)
+        if Path(path).exists() and not Path(path).is_dir():
+            return b""
+    return read_bytes(path)[:HEAD_BYTES]  # which says why it cannot be read
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:

@@ -119,7 +119,11 @@ def read_parts(
     leader = joined or next(iter(parts.values()), None)
     frame = leader.settings if leader else Settings()
     frame = dataclasses.replace(frame, axes=axes) if axes else frame
-    parts |= {n: f.read(Path(paths[n]), options, frame) for n, f in enumerate(formats) if not f.states_settings}
+    # Tables come last, since a field file in feet casts doubt on their bare lengths.
+    for n in sorted(set(range(len(paths))) - parts.keys(), key=lambda n: (formats[n].key == "table", n)):
+        parts[n] = formats[n].read(Path(paths[n]), options, frame)
+        if frame.length_unit == "m" and leader is None:
+            frame = dataclasses.replace(frame, length_unit=parts[n].settings.length_unit)
     for n, known in enumerate(formats):
         if "sets" in known.options:
             others = [part for m, part in parts.items() if m != n and (m < n or "sets" not in formats[m].options)]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from surveyadj.errors import InputError
+from surveyadj.errors import InputError, Problem
 from surveyadj.formats.adding import is_blank, with_imports
 from surveyadj.formats.columns import find_header, trimmed
 from surveyadj.formats.decoding import marked_encoding
@@ -16,7 +16,7 @@ from surveyadj.formats.draft import Draft, parse
 from surveyadj.formats.files import read_head
 from surveyadj.formats.headings import split_heading
 from surveyadj.formats.loading import Format, format_of, read_parts
-from surveyadj.formats.options import ReadOptions
+from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.formats.survey_layout import headed_layout, point_list_columns, point_list_width
 from surveyadj.formats.table import read_tables
 from surveyadj.model.checks import INSTRUMENT_MEASURES
@@ -68,6 +68,9 @@ def preview_import(
         source = _table_source(tables[0], options) if tables else _text_source(paths[0], options)
         follows_files = is_blank(draft) and any(known.states_settings for known in formats)
         parts, complete = read_parts(paths, options, None if follows_files else parse(draft)[0])
+        if draft.settings.is_line and not follows_files and not all(map(_fits_a_line, parts)):
+            message = "The open project is a line, which takes horizontal distances only."
+            raise Ambiguous(Problem(message), "into")
         if not draft.instruments.length and not any(part.instruments for part in parts):
             lacking = _lacking(parts)
         parts = [part if whole else _measured_by(part, instrument) for part, whole in zip(parts, complete, strict=True)]
@@ -76,6 +79,10 @@ def preview_import(
         return Preview(formats, source, None, with_imports(draft, parts, complete), parts, lacking)
     except InputError as error:
         return Preview(formats, source if source.rows else _text_source(paths[0], options), error, lacking=lacking)
+
+
+def _fits_a_line(part: Project) -> bool:
+    return bool(part.observations.of_kind("distance").all())
 
 
 def _lacking(parts: Sequence[Project]) -> list[str]:

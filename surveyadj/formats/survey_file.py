@@ -18,7 +18,7 @@ ORDER_OF_SUFFIX = {".pnezd": "ne", ".penzd": "en"}
 def read_survey_file(path: Path, options: ReadOptions, frame: Settings) -> Project:
     options = replace(options, coordinate_order=options.coordinate_order or ORDER_OF_SUFFIX.get(path.suffix.lower()))
     texts = read_tables(path, options)
-    used = ([] if options.columns else [text for text in texts if headed_layout(text)]) or texts[:1]
+    used = ([text for text in texts if headed_layout(text)] or texts[:1])[: 1 if options.columns else None]
     parts = []
     for text in used:
         table = SurveyTable(text, find_layout(text, options), options)
@@ -26,7 +26,5 @@ def read_survey_file(path: Path, options: ReadOptions, frame: Settings) -> Proje
         parts.append(to_project(table.draft(settings)))
     project = parts[0] if len(parts) == 1 else joined(parts, next((p for p in parts if len(p.observations)), parts[0]))
     names = {text.name for text in used}
-    skipped = [
-        f"{text.name} is not used. To read it, choose it with --sheet." for text in texts if text.name not in names
-    ]
+    skipped = [f"{text.name} is not used. To read it, choose it (--sheet)." for text in texts if text.name not in names]
     return project.replace(notes=[*project.notes, *skipped])

@@ -12,6 +12,7 @@ from surveyadj.formats.survey_headings import Meaning, recognise
 from surveyadj.formats.table import TextTable
 
 SKIPPED = ("", "-")
+UNDECIDED = "?"
 UNSETTLED = {
     "distance?": "a slope or a horizontal distance. Head it slope_distance or horizontal_distance",
     "sd?": "a slope distance or a standard deviation. Head it slope_distance or sigma",
@@ -52,6 +53,8 @@ def find_layout(text: TextTable, options: ReadOptions) -> Layout:
 
 def _stated(text: TextTable, columns: str, headed: Layout | None) -> Layout:
     words = [word.strip() for word in columns.split(",")]
+    if undecided := [number for number, word in enumerate(words, 1) if word.startswith(UNDECIDED)]:
+        raise Ambiguous(Problem(f"it is not yet clear what column {undecided[0]} holds.", text.name), "columns")
     meaning = recognise(words, literal=True)
     if meaning is None:
         message = (

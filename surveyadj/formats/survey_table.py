@@ -66,7 +66,7 @@ class SurveyTable:
     def own_settings(self, settings: Settings) -> Settings:
         """With the units that the table is written in, for a project that has no others."""
         stated = [self.options.length_unit, self.options.angle_unit, *self.columns.units]
-        stated = [unit for unit in stated if unit != "m" or self.options.length_unit]
+        stated = [unit for unit in stated if unit != "m" or self.options.length_unit]  # never hides a doubt of feet
         names = ("length_unit", "angle_unit")
         found = {name: next((unit for unit in stated if unit in CHOICES[name]), None) for name in names}
         return replace(settings, **{name: unit for name, unit in found.items() if unit})  # type: ignore[arg-type]

@@ -71,6 +71,9 @@ def joined(parts: Sequence[Project], leader: Project) -> Project:
         for number, part in enumerate(observed)
     ]
     points, notes = _merged_points(parts)
+    sections = {tool: data for part in reversed(parts) for tool, data in part.sections.items()}
+    if lost := sorted({tool for part in parts for tool, data in part.sections.items() if data != sections[tool]}):
+        notes.append(f"Several files hold work of {listed(lost)}. That of the first is kept.")
     return leader.replace(
         points=points,
         observations=Observations.join(tables),
@@ -78,7 +81,7 @@ def joined(parts: Sequence[Project], leader: Project) -> Project:
         sources=_by_name([part.sources for part in parts], "error source"),
         calibrations=_by_name([part.calibrations for part in parts], "calibration"),
         notes=[*(note for part in parts for note in part.notes), *notes],
-        sections={tool: data for part in reversed(parts) for tool, data in part.sections.items()},
+        sections=sections,
     )
 
 

@@ -97,6 +97,18 @@ def test_a_table_of_many_chunks_reopens_bit_for_bit_with_its_lines(tmp_path, mon
     assert again.observations.line[-1] - again.observations.line[0] == len(angles)
 
 
+def test_a_save_into_a_folder_that_refuses_it_leaves_the_old_file(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Permission denied")
+
+    path = tmp_path / "a.sadj"
+    path.write_text(CLEAN)
+    monkeypatch.setattr(type(path), "replace", refuse)
+    with pytest.raises(InputError, match=r"Permission denied.*nothing was changed"):
+        save(Project(["A"]), path)
+    assert path.read_text() == CLEAN and list(tmp_path.iterdir()) == [path]
+
+
 def test_an_import_keeps_what_is_being_typed_and_keeps_each_file_apart(written):
     draft = Draft(
         points=Sheet.of_rows([{"name": "A", "z": "oops"}, {"name": "B"}, {"name": "B"}]),

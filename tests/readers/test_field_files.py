@@ -85,6 +85,11 @@ def test_local_coordinates_give_way_to_control(written):
     assert adjust(project.replace(instruments=INSTRUMENTS)).points["C"].x == approx(5120, abs=1e-3)
 
 
+def test_bare_control_beside_a_field_file_in_feet_needs_its_unit(written):
+    with pytest.raises(InputError, match="--length-unit m or usft"):
+        load(written("name,north,east\nA,328.083,656.167\n"), written(FILES["a.rw5"], "a.rw5"))
+
+
 def test_rounds_with_the_circle_turned_are_one_set_with_their_spread(read):
     sights = [("A", 399.9999), ("B", 50.0009), ("A", 100.0), ("B", 150.002), ("A", 200.0), ("B", 250.003)]
     project, found = directions(read, *sights)

@@ -95,6 +95,27 @@ def test_an_import_names_one_of_several_instruments(window, importing):
     assert window.opened.draft.observations.cell(0, "instrument") == "new"
 
 
+def test_a_network_is_not_added_to_a_line_but_may_start_a_project(window, importing):
+    def user(dialog, wait):
+        assert "is a line" in dialog.banner.text() and not dialog.go.isEnabled()
+        pick(dialog.form.inputs["into"], "new")
+
+    window.files.new("line")
+    importing("a.sdr", FILES["a.sdr"], user)
+    assert not window.opened.draft.settings.is_line and window.opened.draft.observations.length == 27
+
+
+def test_an_unclear_column_is_not_dropped_by_choosing_another_columns_unit(window, importing):
+    def user(dialog, wait):
+        pick(dialog.source.units[2], "gon")
+        wait()
+        assert "column 4" in dialog.banner.text() and not dialog.go.isEnabled()
+        pick(dialog.source.meanings[3], "slope_distance")
+
+    importing("a.csv", "from,to,zenith,distance\nA,B,99.5,20\n", user)
+    assert window.opened.draft.observations.column("kind") == ["slope_distance", "zenith"]
+
+
 def test_pasted_eastings_go_to_their_axis(window, importing):
     from surveyadj.ui.adjustment.input_table import InputTable
 

@@ -1,6 +1,5 @@
 """Adding files to the open project, as one step that can be undone."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from surveyadj.formats.loading import FORMATS
@@ -13,8 +12,15 @@ if TYPE_CHECKING:
 
 def ask_import(window: "MainWindow") -> None:
     window.files.finish_typing()
-    paths: list[Path] = ask_open_paths(window, "Import", {known.title: known.suffixes for known in FORMATS})
-    if paths and (draft := ImportDialog(window, paths, window.opened.draft).ask()) is not None:
+    paths = ask_open_paths(window, "Import", {known.title: known.suffixes for known in FORMATS})
+    if not paths:
+        return
+    dialog = ImportDialog(window, paths, window.opened.draft)
+    if (draft := dialog.ask()) is None:
+        return
+    if not dialog.starts_afresh:
         window.opened.edit(f"import of {paths[0].name}", draft)
         if not window.opened.is_live:
             window.opened.adjust()
+    elif window.files.may_discard():
+        window.opened.open(draft, name=paths[0].stem, unsaved=True)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import QSize, Qt, QTimer
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QSplitter, QTabWidget, QWidget
 
 from surveyadj.errors import InputError
@@ -31,6 +31,7 @@ from surveyadj.ui.worker import Worker
 PAUSE_MS = 200
 MOST_ROWS_SHOWN = 2000
 FORM_WIDTH = 330
+LONGEST_BANNER = 600
 SHOWN_TABLES = ("observations", "points")
 _FLAG = re.compile(r" \(--[^)]*\)|,? or (?:use|skip it with) --columns")
 
@@ -40,11 +41,10 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.paths, self.draft, self.preview = paths, draft, Preview()
         self.setWindowTitle(f"{verb} {listed((path.name for path in paths), 3)}")
-        self.form = OptionsForm([name for name in draft.instruments.column("name") if name])
-        self.form.setFixedWidth(FORM_WIDTH)
+        self.form = OptionsForm([name for name in draft.instruments.column("name") if name], draft != Draft())
         self.source, self.banner, self.notes, self.tabs = SourceTable(), Banner("Reading…"), BlocksView(), QTabWidget()
         self.views = {table: TableView() for table in SHOWN_TABLES}
-        for title, page in (*self.views.items(), ("notes", self.notes)):
+        for title, page in self.views.items():
             self.tabs.addTab(page, title.capitalize())
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.go = present(buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole))
@@ -56,10 +56,13 @@ class ImportDialog(QDialog):
         halves.addWidget(upper)
         halves.addWidget(self.tabs)
         halves.setSizes([240, 300])
-        layout = column(row(column(self.form, None), halves, spacing=14), self.banner, buttons, margin=12, spacing=8)
+        side = QWidget()
+        side.setFixedWidth(FORM_WIDTH)
+        side.setLayout(column(self.form, self.notes, spacing=10))
+        layout = column(row(side, halves, spacing=14), self.banner, buttons, margin=12, spacing=8)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        self.resize(1150, 660)
+        self.resize(QSize(1300, 680).boundedTo(present(self.screen()).availableSize() - QSize(40, 60)))
 
         self.worker, self.pause = Worker(self), QTimer(self)
         self.pause.setSingleShot(True)
@@ -68,6 +71,14 @@ class ImportDialog(QDialog):
         self.form.changed.connect(self._read_soon)
         self.source.changed.connect(self._read_soon)
         self._read()
+
+    @property
+    def starts_afresh(self) -> bool:
+        return self.form.value("into") == "new"
+
+    @property
+    def base(self) -> Draft:
+        return Draft() if self.starts_afresh else self.draft
 
     def ask(self) -> Draft | None:
         """The draft with the import, or None if the user thought better of it."""
@@ -85,7 +96,7 @@ class ImportDialog(QDialog):
     def _read(self) -> None:
         self.go.setEnabled(False)
         options = self.form.options(self.source.columns())
-        asked = (self.draft, self.paths, options, self.form.instrument(), self.form.precisions())
+        asked = (self.base, self.paths, options, self.form.instrument(), self.form.precisions())
 
         def work(progress: Progress) -> tuple[Preview, dict[str, Table]]:
             preview = preview_import(*asked)
@@ -106,11 +117,13 @@ class ImportDialog(QDialog):
         options = {name for known in preview.formats for name in known.options}
         self.form.offer(options, preview.source.sheets, preview.lacking)
         self.form.point_at(preview.error.option if isinstance(preview.error, Ambiguous) else "")
-        notes = preview.draft.notes[len(self.draft.notes) :] if preview.draft else ()
+        added = preview.draft.notes[len(self.base.notes) :] if preview.draft else ()
+        notes = [_sentence(note, self.paths) for note in added]
         problems = [_FLAG.sub("", line) for line in str(preview.error).split("\n")] if preview.error else []
-        self.notes.set_blocks([*(Paragraph(text, "bad") for text in problems), *map(Paragraph, notes)])
-        counts = [*(sum(len(getattr(part, table)) for part in preview.imported) for table in SHOWN_TABLES)]
-        for number, (title, count) in enumerate(zip((*SHOWN_TABLES, "notes"), (*counts, len(notes)), strict=True)):
+        blocks = [*(Paragraph(text, "bad") for text in problems[1:]), *map(Paragraph, notes)]
+        self.notes.set_blocks(blocks or [Paragraph("Notes on what was reduced or left out appear here.", "note")])
+        counts = [sum(len(getattr(part, table)) for part in preview.imported) for table in SHOWN_TABLES]
+        for number, (title, count) in enumerate(zip(SHOWN_TABLES, counts, strict=True)):
             cut = f"first {MOST_ROWS_SHOWN:,} of " if count > MOST_ROWS_SHOWN else ""
             self.tabs.setTabText(number, title.capitalize() + (f" ({cut}{count:,})" if count else ""))
         for table, view in self.views.items():
@@ -119,7 +132,6 @@ class ImportDialog(QDialog):
             self.banner.say(
                 self._advice(preview.error, problems), "warning" if isinstance(preview.error, Ambiguous) else "bad"
             )
-            self.tabs.setCurrentIndex(2 if problems[1:] else self.tabs.currentIndex())
         else:
             self.banner.say(_summary(preview, len(notes)), "good")
             if not was_readable:
@@ -128,10 +140,16 @@ class ImportDialog(QDialog):
 
     def _advice(self, error: InputError, problems: list[str]) -> str:
         if not isinstance(error, Ambiguous):
-            return problems[0] + (" There are more under Notes." if problems[1:] else "")
+            return problems[0][:LONGEST_BANNER] + (" More faults are listed on the left." if problems[1:] else "")
         if error.option == "columns":
             return f"{problems[0]} You can choose what each column holds, and its unit, above it."
         return f"{problems[0]} Set '{self.form.title_of(error.option)}' on the left."
+
+
+def _sentence(note: str, paths: Sequence[Path]) -> str:
+    """The name of the only file is in the title."""
+    note = _FLAG.sub("", note if paths[1:] else note.removeprefix(f"{paths[0].name}: "))
+    return note[:1].upper() + note[1:] if re.match("[a-z]+ ", note) else note
 
 
 def _table(table: str, preview: Preview) -> Table:
@@ -152,5 +170,5 @@ def _summary(preview: Preview, notes: int) -> str:
     for table in ("points", "instruments"):
         if count := sum(len(getattr(part, table)) for part in preview.imported):
             found += [counted(count, table[:-1])] if table == "points" or not preview.lacking else []
-    advice = f" Read the {counted(notes, 'note').removeprefix('1 ')} before you go on." if notes else ""
+    advice = " Read the notes on the left." if notes else ""
     return f"Found {listed(found) or 'no points and no observations'}.{advice}"

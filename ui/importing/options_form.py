@@ -36,11 +36,13 @@ PRECISIONS = {"sigma_c": "σ distance", "sigma_angle": "σ angle", "sigma_level"
 class OptionsForm(QWidget):
     changed = pyqtSignal()
 
-    def __init__(self, instruments: Sequence[str]) -> None:
+    def __init__(self, instruments: Sequence[str], has_project: bool) -> None:
         super().__init__()
         self.form = QFormLayout(self)
         self.form.setContentsMargins(0, 0, 0, 0)
         self.inputs: dict[str, QComboBox | QLineEdit] = {}
+        self._has_project = has_project
+        self._add("into", "Into", {"": "The open project", "new": "A new project"}, "Where the import goes.")
         for option in dataclasses.fields(ReadOptions):
             name, allowed = option.name, option.metadata.get("choices", ())
             if name != "columns":
@@ -75,7 +77,7 @@ class OptionsForm(QWidget):
         return ReadOptions(columns=columns, **{name: self.value(name) or None for name in shown})
 
     def instrument(self) -> str:
-        return self.value("instrument") if self._has_instruments else ""
+        return self.value("instrument") if self._has_instruments and not self.value("into") else ""
 
     def precisions(self) -> dict[str, str]:
         return {name: self.value(name) for name in PRECISIONS}
@@ -87,7 +89,13 @@ class OptionsForm(QWidget):
         sheet = self.inputs["sheet"]
         if isinstance(sheet, QComboBox) and sheets and not self.value("sheet"):
             set_options(sheet, CHOICES["sheet"] | {name: name for name in sheets})
-        wanted = {"format", *options, *precisions, *["instrument"] * self._has_instruments}
+        wanted = {
+            "format",
+            *options,
+            *precisions,
+            *["instrument"] * bool(self.instrument()),
+            *["into"] * self._has_project,
+        }
         wanted -= set() if sheets else {"sheet"}
         for name, widget in self.inputs.items():
             self.form.setRowVisible(widget, name in wanted)

@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
 from surveyadj.formats.preview import Source
 from surveyadj.formats.schema import TABLES
 from surveyadj.formats.survey_headings import VECTORS_AND_SIGHTS
+from surveyadj.formats.survey_layout import UNDECIDED
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.units import SYMBOLS
 from surveyadj.ui.widgets.basics import choose, chooser, present
@@ -25,7 +26,7 @@ UNITS = {
     "packed": "D.MMSS", "deg": "degrees", **{unit: unit for unit in ("gon", "rad", "arcsec", "mgon", "cc")},
 }  # fmt: skip
 CHOICE_ROWS = ("Holds", "Unit")
-COLUMN_WIDTH = 140
+COLUMN_WIDTH = 122
 
 
 class SourceTable(QTableWidget):
@@ -77,12 +78,15 @@ class SourceTable(QTableWidget):
             self.resizeColumnToContents(0)
         present(self.horizontalHeader()).setStretchLastSection(not above)
         for column, (field, unit) in enumerate(() if keep else zip(source.fields, source.units, strict=True)):
-            self.meanings.append(self._choice(0, column, MEANINGS, "" if field.endswith("?") else field))
+            self.meanings.append(self._choice(0, column, MEANINGS, UNDECIDED if field.endswith("?") else field))
             self.units.append(self._choice(1, column, UNITS, unit))
             self.setColumnWidth(column, COLUMN_WIDTH)
 
     def _choice(self, row: int, column: int, options: dict[str, str], chosen: str) -> QComboBox:
-        widget = chooser(options | {chosen: options.get(chosen, chosen)}, self._chosen)
+        widget = chooser(
+            options | {chosen: options.get(chosen, "Choose…" if chosen == UNDECIDED else chosen)}, self._chosen
+        )
+        present(widget.view()).setMinimumWidth(2 * COLUMN_WIDTH)
         widget.setMaxVisibleItems(25)
         widget.setAccessibleName(f"{CHOICE_ROWS[row]}, column {column + 1}")
         choose(widget, chosen)

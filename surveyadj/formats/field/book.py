@@ -127,7 +127,7 @@ class Book:
         if unit == "feet":
             unit = self.options.length_unit if self.options.length_unit in ("ft", "usft") else ""
             if not unit:
-                self.remark("feet are taken as 0.3048 m. If they are US survey feet, use --length-unit usft.")
+                self.remark("feet are taken as 0.3048 m. If they are US survey feet, say so (--length-unit usft).")
         self.length_unit = self.length_unit or unit or "ft"
         return value * FACTORS[unit or "ft"]
 
