@@ -9,8 +9,15 @@ __version__ = VERSION
 
 if TYPE_CHECKING:
     from surveyadj import calibration, uncertainty
+    from surveyadj.adjustment.analysis.blunders import find_blunders
+    from surveyadj.adjustment.analysis.chaining import chain
+    from surveyadj.adjustment.analysis.misclosures import misclosures
+    from surveyadj.adjustment.analysis.reliability import blunder_effects
+    from surveyadj.adjustment.analysis.simulation import simulate
+    from surveyadj.adjustment.analysis.variance_components import variance_components
     from surveyadj.adjustment.result import Result, adjust
     from surveyadj.errors import InputError, SurveyAdjError, UnsolvableError
+    from surveyadj.formats.gama_writer import write_gama
     from surveyadj.formats.loading import load, save
     from surveyadj.model.instruments import ErrorSource, Instrument
     from surveyadj.model.observations import Observation, correlated
@@ -31,18 +38,32 @@ __all__ = [
     "SurveyAdjError",
     "UnsolvableError",
     "adjust",
+    "blunder_effects",
     "calibration",
+    "chain",
     "correlated",
     "export",
+    "find_blunders",
     "load",
+    "misclosures",
     "save",
+    "simulate",
     "uncertainty",
+    "variance_components",
+    "write_gama",
 ]
 
 # Imported on first use, so that each command starts with only what it needs.
 _HOMES = {
+    "adjustment.analysis.blunders": ("find_blunders",),
+    "adjustment.analysis.chaining": ("chain",),
+    "adjustment.analysis.misclosures": ("misclosures",),
+    "adjustment.analysis.reliability": ("blunder_effects",),
+    "adjustment.analysis.simulation": ("simulate",),
+    "adjustment.analysis.variance_components": ("variance_components",),
     "adjustment.result": ("Result", "adjust"),
     "errors": ("InputError", "SurveyAdjError", "UnsolvableError"),
+    "formats.gama_writer": ("write_gama",),
     "formats.loading": ("load", "save"),
     "model.instruments": ("ErrorSource", "Instrument"),
     "model.observations": ("Observation", "correlated"),

@@ -27,7 +27,7 @@ def click_tab(tabs, title):
 
 def cell(view, row, heading):
     model = view.model()
-    headings = [model.headerData(n, Qt.Orientation.Horizontal) for n in range(model.columnCount())]
+    headings = [model.headerData(n, Qt.Orientation.Horizontal).replace("\n", " ") for n in range(model.columnCount())]
     column = next(n for n, text in enumerate(headings) if text == heading or text.startswith(f"{heading} ["))
     return model.index(row, column)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import QObject, pyqtSignal
@@ -13,6 +14,7 @@ from surveyadj.formats.draft import Draft, review
 from surveyadj.formats.editing import without_origins
 from surveyadj.model.project import Project
 from surveyadj.progress import Progress
+from surveyadj.report.network_drawing import NetworkDrawing, draw_network
 from surveyadj.report.notation import Notation
 from surveyadj.ui.worker import Worker
 
@@ -32,8 +34,24 @@ class Selection:
 @dataclass(frozen=True, slots=True)
 class _Outcome:
     project: Project
-    problems: tuple[Problem, ...] = ()
-    result: Result | None = None
+    problems: tuple[Problem, ...]
+    result: Result | None
+    drawing: NetworkDrawing | None
+
+
+def _outcome(draft: Draft, solving: bool, earlier: Result | None, progress: Progress) -> _Outcome:
+    progress("Checking", 0.0)
+    project, found = review(draft)
+    problems, result = tuple(found), None
+    if solving and not problems and len(project.observations):
+        try:
+            result = adjust(project, progress=progress)
+            _ = result.observations, result.segments, result.parameters  # computed here, off the window's thread
+        except SurveyAdjError as error:
+            problems = error.problems
+    return _Outcome(
+        project, problems, result, None if project.settings.is_line else draw_network(project, result, earlier)
+    )
 
 
 class _Edit(QUndoCommand):
@@ -68,6 +86,7 @@ class OpenProject(QObject):
         self.name = "Untitled"
         self.problems: tuple[Problem, ...] = ()
         self.last_result: Result | None = None
+        self.drawing: NetworkDrawing | None = None
         self.stale = False
         self.extra_digits = 0
         self.history = QUndoStack(self)
@@ -95,7 +114,7 @@ class OpenProject(QObject):
     def open(self, draft: Draft, path: Path | None = None, name: str = "Untitled", unsaved: bool = False) -> None:
         self.draft, self.path, self.name = without_origins(draft), path, path.name if path else name
         self.project, self.problems, self.last_result = Project(settings=draft.settings), (), None
-        self.selection, self.stale = Selection(), True
+        self.selection, self.stale, self.drawing = Selection(), True, None
         self.history.clear()
         if unsaved:
             self.history.resetClean()
@@ -121,24 +140,10 @@ class OpenProject(QObject):
         self._evaluate(True)
 
     def _evaluate(self, solving: bool) -> None:
-        draft = self.draft
-
-        def work(progress: Progress) -> _Outcome:
-            progress("Checking", 0.0)
-            project, problems = review(draft)
-            if problems or not solving or not len(project.observations):
-                return _Outcome(project, tuple(problems))
-            try:
-                result = adjust(project, progress=progress)
-            except SurveyAdjError as error:
-                return _Outcome(project, error.problems)
-            _ = result.observations, result.segments, result.parameters  # computed here, off the window's thread
-            return _Outcome(project, (), result)
-
-        self.worker.start(work)
+        self.worker.start(partial(_outcome, self.draft, solving, self.last_result))
 
     def _finish(self, outcome: _Outcome) -> None:
-        self.project, self.problems = outcome.project, outcome.problems
+        self.project, self.problems, self.drawing = outcome.project, outcome.problems, outcome.drawing
         if outcome.result is not None or not len(outcome.project.observations):
             self.last_result = outcome.result
         self.stale = outcome.result is None

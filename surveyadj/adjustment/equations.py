@@ -16,11 +16,10 @@ from surveyadj.adjustment.kinds import EQUATIONS
 from surveyadj.adjustment.kinds.sights import Sights
 from surveyadj.adjustment.network import Network
 from surveyadj.adjustment.sources import Geometry, Source, find_sources, is_proportional, known_errors
-from surveyadj.adjustment.weights import Weights, stated_blocks
+from surveyadj.adjustment.weights import Weights, stated_weights
 from surveyadj.arrays import Bools, Floats, Ints, Sparse, wrap
 from surveyadj.errors import UnsolvableError
 from surveyadj.model.kinds import KINDS
-from surveyadj.model.precision import observation_groups, own_sigmas
 
 MOST_ATTACHED = 12
 
@@ -65,14 +64,7 @@ class Model:
 
     @cached_property
     def own_weights(self) -> Weights:
-        network, factors = self.network, self.settings.variance_factors
-        values = np.zeros(len(network.used))
-        values[network.rows] = self.observed
-        sigma = own_sigmas(network.project, values)
-        if factors:
-            codes, names = observation_groups(network.project)
-            sigma *= np.sqrt([factors.get(name, 1.0) for name in names])[codes]
-        return Weights(sigma[network.rows], stated_blocks(network))
+        return stated_weights(self.network, self.observed)
 
     def positions(self, values: Floats) -> Floats:
         xyz = self.start.copy()

@@ -31,15 +31,25 @@ def _on_structure(structure: Sparse, matrix: Sparse) -> Floats:
     return matrix.tocsr()[rows, structure.indices] if len(rows) else np.zeros(0)
 
 
-def hat_diagonals(system: System, progress: Progress = silent) -> tuple[Floats, Floats, Floats]:
-    """With A the columns of the free unknowns and Ã all solved columns: diag(A·Q·Aᵀ), diag(A·Q·ÃᵀP), diag(PÃ·Q·ÃᵀP)."""
+def _plain_and_weighted(system: System) -> tuple[Sparse, Floats, Floats]:
+    """One structure, with the entries of Ã and of P·Ã on it. Ã holds all the columns that are solved for."""
     design, weighted = system.design, system.weights.weigh(system.design)
-    structure, plain, weighted_data = design, design.data, weighted.data
-    if system.weights.blocks:
-        structure = system.weighting.coupled_structure()
-        plain, weighted_data = _on_structure(structure, design), _on_structure(structure, weighted)
-    forms = system.invert(progress).row_forms(structure, plain * (structure.indices < system.free), weighted_data)
+    if not system.weights.blocks:
+        return design, design.data, weighted.data
+    structure = system.weighting.coupled_structure()
+    return structure, _on_structure(structure, design), _on_structure(structure, weighted)
+
+
+def hat_diagonals(system: System, progress: Progress = silent) -> tuple[Floats, Floats, Floats]:
+    """With A the columns of the free unknowns: diag(A·Q·Aᵀ), diag(A·Q·ÃᵀP) and diag(PÃ·Q·ÃᵀP)."""
+    structure, plain, weighted = _plain_and_weighted(system)
+    forms = system.invert(progress).row_forms(structure, plain * (structure.indices < system.free), weighted)
     return forms[0, 0], forms[0, 1], forms[1, 1]
+
+
+def own_redundancy(system: System) -> Floats:
+    """The redundancy left to the readings' own errors once the shared ones have taken theirs."""
+    return 1 - system.invert().row_forms(*_plain_and_weighted(system))[0, 1]
 
 
 def row_quality(solution: Solution, progress: Progress = silent) -> RowQuality:

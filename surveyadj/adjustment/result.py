@@ -17,7 +17,7 @@ from surveyadj.adjustment.solve import Solved, solve
 from surveyadj.adjustment.system import System
 from surveyadj.arrays import Floats
 from surveyadj.errors import InputError, Problem
-from surveyadj.model.kinds import KINDS
+from surveyadj.model.kinds import BEARINGS, KINDS
 from surveyadj.model.project import Project
 from surveyadj.progress import Progress, silent
 
@@ -125,11 +125,11 @@ class Result:
             return column
 
         observed = spread(self._model.observed) if settings.planning else self.project.observations.value.copy()
-        w = spread(rows.w, measured_only=True)
+        w, adjusted = spread(rows.w, measured_only=True), self._model.observed + rows.residual
         return Residuals(
             used=network.used.copy(),
             observed=observed,
-            adjusted=spread(self._model.observed + rows.residual),
+            adjusted=spread(np.where(network.of_kind(*BEARINGS), adjusted % (2 * np.pi), adjusted)),
             residual=spread(rows.residual, measured_only=True),
             sigma=spread(rows.sigma),
             residual_sigma=spread(rows.residual_sigma),

@@ -6,7 +6,7 @@ B·S·Bᵀ is propagated afterwards.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -103,12 +103,24 @@ class System:
         self.ordering = ordering or weighting.ordering()
         self.factor, self.trusted = factorise_normals(whitened, diagonal, self.ordering, trusted, progress)
 
-    def reweighted(self, weights: str, correlations: str, own: Weights | None = None) -> "System":
+    def reweighted(self, weights: str, correlations: str) -> "System":
         """The same equations under another treatment of the errors."""
-        weighting = Weighting(self.model, own or self.weighting.own, weights, correlations)
+        weighting = Weighting(self.model, self.weighting.own, weights, correlations)
         same = (weighting.size, correlations) == (self.size, self.weighting.correlations)
         basis = (self.motions, self.conditions)
         return System(weighting, self.whole_design, basis, self.held, self.ordering if same else None)
+
+    def with_own(self, own: Weights, design: Sparse | None = None) -> "System":
+        """With another D_c of the same blocks, and perhaps at another linearisation."""
+        design = self.whole_design if design is None else design
+        return System(
+            replace(self.weighting, own=own),
+            design,
+            (self.motions, self.conditions),
+            self.held,
+            self.ordering,
+            self.trusted,
+        )
 
     def step(self, design: Sparse, misclosure: Floats, values: Floats) -> tuple[Floats, float]:
         """The change of all columns that fits best, and by how much it lowers the sum of squares."""
@@ -126,6 +138,10 @@ class System:
         """S·changes, for the free unknowns of solutions in the minimal datum."""
         free = changes[: self.free]
         return free - self.motions @ (self.conditions.T @ free)
+
+    def solution_for(self, errors: Floats) -> Floats:
+        """G·errors: what each column of errors in the observations does to the free unknowns."""
+        return self.in_datum(self.factor.solve(self.design.T @ self.weights.weigh(errors)))
 
     def _padded(self, free: Floats) -> Floats:
         return np.concatenate([free, np.zeros((self.size - self.free, *free.shape[1:]))])
@@ -164,12 +180,17 @@ class System:
         shared = self.shared.tocsr()[rows]
         return self.weights.part(rows) + (shared @ shared.T).toarray()
 
+    def observation_variance(self, factors: Floats) -> float:
+        """The variance of a weighted sum of the observations."""
+        shared = self.shared.T @ factors * (self.weighting.correlations == "all")
+        return float(factors @ self.weights.times(factors) + shared @ shared)
+
     def propagated_sources(self) -> Iterator[tuple[Floats, Floats]]:
         """With independent weights: columns of B·√S, a few at a time, and their effect G·B·√S on the unknowns."""
         if self.weighting.propagates_sources:
             for part in chunks(self.shared.shape[1], max(self.design.shape)):
                 errors = self.shared[:, part].toarray()
-                yield errors, self.in_datum(self.factor.solve(self.design.T @ self.weights.weigh(errors)))
+                yield errors, self.solution_for(errors)
 
     def invert(self, progress: Progress = silent) -> SelectedInverse:
         if "_inverse" not in vars(self):

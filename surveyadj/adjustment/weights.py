@@ -9,6 +9,7 @@ from scipy import sparse
 
 from surveyadj.adjustment.network import Network
 from surveyadj.arrays import Floats, Ints, Sparse
+from surveyadj.model.precision import observation_groups, own_sigmas
 
 Blocks = list[tuple[Ints, Floats]]
 
@@ -100,3 +101,14 @@ class Weights:
         """D_c for these rows, dense."""
         correlation = self.correlation[rows][:, rows].toarray()
         return correlation * np.outer(self.sigma[rows], self.sigma[rows])
+
+
+def stated_weights(network: Network, observed: Floats) -> Weights:
+    """From the rows and the instruments, with the project's variance factors."""
+    values, factors = np.zeros(len(network.used)), network.settings.variance_factors
+    values[network.rows] = observed
+    sigma = own_sigmas(network.project, values)
+    if factors:
+        codes, names = observation_groups(network.project)
+        sigma *= np.sqrt([factors.get(name, 1.0) for name in names])[codes]
+    return Weights(sigma[network.rows], stated_blocks(network))

@@ -8,10 +8,14 @@ import numpy as np
 from surveyadj.adjustment.estimates import Estimate
 from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import Result, adjust, require_small
+from surveyadj.cli.analyses import add_analysis_options, analyse, check_data, prepared
+from surveyadj.cli.exports import add_export_options, export_paths, write_exports
 from surveyadj.cli.options import names, pair
 from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, terminal_progress, warn
 from surveyadj.cli.project_options import add_project_options, read_project
 from surveyadj.formats.loading import save
+from surveyadj.model.project import Project
+from surveyadj.report.check_blocks import checked_by_default, misclosure_blocks, standing_checks
 from surveyadj.report.document import Block, Document, Heading
 from surveyadj.report.notation import Notation
 from surveyadj.report.result_json import matrix_data, result_data
@@ -24,6 +28,7 @@ MATRIX_TITLES = {"observations": "D(ΔX)", "results": "D(ΔY)"}
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_project_options(parser)
+    add_analysis_options(parser)
     asked = parser.add_argument_group("more results", "Each may be given several times, and comes with its budget.")
     for name in DERIVED:
         flag, purpose = "--" + name.replace("_", "-"), f"the {name.replace('_', ' ')} from A to B"
@@ -35,33 +40,72 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--covariance-of", type=names, metavar="P1,P2",
         help="add D(ΔY) of these points, and D(ΔX) of the observations at them",
     )  # fmt: skip
-    output.add_argument("--save", metavar="OUT.sadj", help="save the input, with these options, as a project")
+    output.add_argument(
+        "--save",
+        metavar="OUT.sadj",
+        help="save the input, with these options, as a project; or as OUT.gkf for GNU Gama",
+    )
+    add_export_options(output)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    refuse_overwriting(arguments.files, [arguments.json])
+    inputs = [*arguments.files, arguments.control]
+    refuse_overwriting(inputs, [arguments.json, arguments.report, *export_paths(arguments)])
+    refuse_overwriting([path for path in inputs if path and not path.lower().endswith(".sadj")], [arguments.save])
     with terminal_progress() as progress:
         progress("Reading", 0.0)
-        project = read_project(arguments)
+        project = prepared(read_project(arguments), arguments, progress)
         if arguments.covariance:
             require_small(int(project.observations.active.sum()), "D(ΔX)")
-        if arguments.save:
-            save(project, arguments.save)
-        result = adjust(project, progress=progress)
+        _save(project, arguments.save)
+        analyses = analyse(adjust(project, progress=progress), arguments, progress)
+    result, notation = analyses.result, Notation(project.settings.units)
+    if result.project is not project:
+        _save(result.project, arguments.save)
     warn(result.warnings)
     derived, matrices = _derived(result, arguments), _matrices(result, arguments)
+    small = checked_by_default(result)
 
     def summary() -> Document:
-        extra: list[Block] = []
-        for key, matrix in matrices.items():
-            extra += [Heading(MATRIX_TITLES[key]), matrix_table(matrix, Notation(project.settings.units))]
-        return summary_document(result, derived, extra)
+        checks = (
+            standing_checks(result, notation, True)
+            if arguments.checks
+            else misclosure_blocks(result, notation)
+            if small
+            else []
+        )
+        return summary_document(result, derived, [*checks, *analyses.blocks, *_matrix_blocks(matrices, notation)])
 
     def data() -> dict[str, Any]:
         covariance = {key: matrix_data(matrix) for key, matrix in matrices.items()}
-        return result_data(result, derived) | ({"covariance": covariance} if covariance else {})
+        checks = check_data(result) if small or arguments.checks else {}
+        return (
+            result_data(result, derived) | checks | analyses.data | ({"covariance": covariance} if covariance else {})
+        )
 
-    emit(arguments, summary, data)
+    def report() -> Document:
+        from surveyadj.report.adjustment_report import adjustment_report
+
+        checks = standing_checks(result, notation, True) if arguments.checks and not small else []
+        chosen = _matrix_blocks(matrices, notation) if arguments.covariance_of else []
+        return adjustment_report(result, derived, [*checks, *analyses.blocks, *chosen])
+
+    write_exports(result, arguments, derived, matrices, analyses.blocks)
+    emit(arguments, summary, data, report)
+
+
+def _save(project: Project, path: str | None) -> None:
+    if path and path.lower().endswith(".gkf"):
+        from surveyadj.formats.gama_writer import write_gama
+
+        warn(write_gama(project, path))
+    elif path:
+        save(project, path)
+
+
+def _matrix_blocks(matrices: dict[str, Covariance], notation: Notation) -> list[Block]:
+    tables = ((Heading(MATRIX_TITLES[key]), matrix_table(matrix, notation)) for key, matrix in matrices.items())
+    return [block for pair_of_blocks in tables for block in pair_of_blocks]
 
 
 def _derived(result: Result, arguments: argparse.Namespace) -> list[Estimate]:

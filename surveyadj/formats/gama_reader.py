@@ -238,6 +238,10 @@ class _Reader:
                 self._block((self.group_start + members).tolist(), matrix)
 
     def _block(self, rows: list[int], matrix: Floats) -> None:
+        try:
+            np.linalg.cholesky(matrix)
+        except np.linalg.LinAlgError:
+            raise self.refuse("the <cov-mat> is not positive definite. Check its band, order and signs.") from None
         self.extras.setdefault("block", {}).update(dict.fromkeys(rows, f"{self.group} {rows[0] + 1}"))
         self.extras.setdefault("correlations", {}).update(zip(rows, block_cells(matrix)[1], strict=True))
 

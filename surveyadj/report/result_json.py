@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from surveyadj.adjustment.analysis.reliability import beyond_tolerance
 from surveyadj.adjustment.estimates import Estimate, Parameter
 from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import Result
@@ -19,6 +20,8 @@ def result_data(result: Result, derived: Sequence[Estimate] = ()) -> dict[str, A
     settings = result.project.settings
     summary = dataclasses.asdict(result.summary)
     summary |= {"confidence": settings.confidence, "ellipse_factor": result._coverage(2)}
+    if settings.tolerance is not None:
+        summary["beyond_tolerance"] = result.project.points.name[beyond_tolerance(result)].tolist()
     return {
         "summary": summary,
         "warnings": result.warnings,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from surveyadj.adjustment.analysis.reliability import beyond_tolerance
 from surveyadj.adjustment.estimates import Claims, Estimate, Parameter
 from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import Result
@@ -59,7 +60,7 @@ def points_table(result: Result, notation: Notation) -> Table:
         columns += ellipse_columns(result, result._ellipses[rows], notation)
     if result._network.fixed.any():
         columns.append(Column("Fixed", points.fixed[rows]))
-    return Table(columns, table="points", rows=rows)
+    return Table(columns, table="points", rows=rows, flagged=beyond_tolerance(result)[rows])
 
 
 def ellipse_columns(result: Result, ellipses: np.ndarray, notation: Notation) -> list[Column]:
@@ -79,8 +80,12 @@ def observations_table(result: Result, notation: Notation, brief: bool = False) 
     angular, rows = angular_rows(result), np.arange(len(observations))
     notation = notation.fitted(Measure.LENGTH, np.abs(found.residual[~angular]))
     notation = notation.fitted(Measure.ANGLE, np.abs(found.residual[angular]))
-    columns = [Column("Row", rows + 1, decimals=0)]
-    columns += [] if settings.is_line else [Column("Kind", observations.kind)]
+    columns, (codes, kinds) = [Column("Row", rows + 1, decimals=0)], observations.coded("kind")
+    columns += (
+        []
+        if settings.is_line
+        else [Column("Kind", np.array([kind.replace("_", " ") for kind in kinds], object)[codes])]
+    )
     columns.append(Column("From", observations.station))
     columns += [Column("Backsight", observations.backsight)] if observations.of_kind("angle").any() else []
     columns.append(Column("To", observations.target))

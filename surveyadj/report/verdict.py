@@ -1,11 +1,15 @@
 """What an adjustment's statistics say, in plain words."""
 
+import math
+
 import numpy as np
 
+from surveyadj.adjustment.analysis.reliability import beyond_tolerance, confidence_reach
 from surveyadj.adjustment.result import Result
-from surveyadj.phrases import counted
+from surveyadj.model.units import Measure
+from surveyadj.phrases import counted, listed
 from surveyadj.report.document import Facts, Paragraph
-from surveyadj.report.notation import percent
+from surveyadj.report.notation import Notation, percent
 
 WEIGHTS = {"full": "the whole D(ΔX)", "independent": "the readings' own σ; shared errors propagated afterwards"}
 
@@ -38,16 +42,35 @@ def suspects(result: Result) -> Paragraph | None:
     if not residuals.suspect.any():
         return None
     worst, count = int(np.nanargmax(np.abs(residuals.w))), int(residuals.suspect.sum())
-    return Paragraph(
+    text = (
         f"{counted(count, 'observation')} {'fails' if count == 1 else 'fail'} the w test "
         f"(limit {result.summary.w_limit:.2f}). The worst is {observations.describe(worst)} "
-        f"({observations.place(worst)}), with w = {residuals.w[worst]:.1f}.",
-        "bad",
+        f"({observations.place(worst)}), with w = {residuals.w[worst]:.1f}."
     )
+    tested = int(np.isfinite(residuals.w).sum())
+    by_chance = tested * result.project.settings.significance
+    if by_chance < 1:
+        return Paragraph(text, "bad")
+    # As many failures, and as large a worst one, as sound observations would often give.
+    usual = count <= by_chance + 3 * by_chance**0.5 and tested * math.erfc(abs(residuals.w[worst]) / 2**0.5) > 0.05
+    return Paragraph(f"{text} Among so many, about {by_chance:,.0f} would fail by chance.", "note" if usual else "bad")
+
+
+def tolerance(result: Result) -> Paragraph | None:
+    settings = result.project.settings
+    if settings.tolerance is None:
+        return None
+    reach, beyond, names = confidence_reach(result), beyond_tolerance(result), result.project.points.name
+    notation = Notation(settings.units).fitted(Measure.LENGTH, reach)
+    limit, worst = (notation.quantity(v, Measure.SMALL_LENGTH) for v in (settings.tolerance, np.nanmax(reach)))
+    largest = f"The largest error at {percent(settings.confidence)} is {worst}, at {names[np.nanargmax(reach)]}."
+    if beyond.any():
+        return Paragraph(f"The tolerance of {limit} is exceeded at {listed(names[beyond])}. {largest}", "bad")
+    return Paragraph(f"Every adjusted point meets the tolerance of {limit}. {largest}", "good")
 
 
 def verdict(result: Result) -> list[Paragraph]:
-    found = [global_test(result), suspects(result)]
+    found = [global_test(result), suspects(result), tolerance(result)]
     if left_out := int((result.project.observations.active & ~result.observations.used).sum()):
         found.append(Paragraph(f"{counted(left_out, 'observation')} had to be left out: see the warnings.", "warning"))
     return [paragraph for paragraph in found if paragraph]
@@ -64,6 +87,8 @@ def summary_facts(result: Result) -> Facts:
     rows.append(("Weighted by", WEIGHTS[settings.weights]))
     scaled = summary.sigma0_ratio is not None and settings.sigma_used == "aposteriori"
     rows.append(("Stated σ", "a posteriori: scaled by the σ₀ ratio" if scaled else "a priori: from the precisions"))
+    if factors := settings.variance_factors:
+        rows.append(("Variance factors", ", ".join(f"{group} {factor:.3g}" for group, factor in factors.items())))
     if switched_off := int((~result.project.observations.active).sum()):
         rows.append(("Switched off", counted(switched_off, "observation")))
     return Facts(rows)

@@ -1,5 +1,8 @@
 """One of the project's four tables, tied to the open project."""
 
+import re
+from dataclasses import replace
+
 from PyQt6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
 from surveyadj.errors import Problem
@@ -60,7 +63,11 @@ class InputTable(QWidget):
         self._needed = columns.needed_fields(self.table, draft, sheet, faulty)
         self.view.set_sheet(sheet)
         shown = self._needed | self._asked_for
-        self.view.set_columns([c for c in columns.offered_columns(self.table, draft) if c.field in shown])
+        offered = [c for c in columns.offered_columns(self.table, draft) if c.field in shown]
+        if self.table == "instruments":
+            # Two lines of heading let its many short columns fit side by side.
+            offered = [replace(c, title=re.sub(r" (?=\[)|(?<=^Estimate) ", "\n", c.title)) for c in offered]
+        self.view.set_columns(offered)
         self._show_count()
 
     def _show_count(self) -> None:

@@ -1,7 +1,7 @@
 """Problems, warnings and suspects. Clicking one goes to its row."""
 
 import numpy as np
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QWidget
 
 from surveyadj.adjustment.result import Result
@@ -32,6 +32,7 @@ class Messages(QWidget):
         self.problems: list[Problem] = []
         self.list.setWordWrap(True)
         self.list.setSpacing(1)
+        self.list.setIconSize(QSize(16, 16))
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

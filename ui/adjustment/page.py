@@ -67,7 +67,7 @@ class AdjustmentPage(QMainWindow):
             self.addDockWidget(Area.BottomDockWidgetArea if dock is results else Area.LeftDockWidgetArea, dock)
             dock.show()
         self.resizeDocks(left, [round(0.44 * self.width())] * len(left), Qt.Orientation.Horizontal)
-        heights = [round(share * self.height()) for share in (0.53, 0.28, 0.19, 0.52)]
+        heights = [round(share * self.height()) for share in (0.55, 0.28, 0.17, 0.5)]
         self.resizeDocks([*left, results], heights, Qt.Orientation.Vertical)
 
     def restore_layout(self, state: QByteArray) -> None:

@@ -7,6 +7,7 @@ from surveyadj.phrases import counted
 from surveyadj.report.result_tables import observations_table, points_table
 from surveyadj.report.verdict import global_test
 from surveyadj.ui.adjustment.budget_panel import BudgetPanel
+from surveyadj.ui.adjustment.checks_panel import ChecksPanel
 from surveyadj.ui.adjustment.matrix_panel import MatrixPanel
 from surveyadj.ui.adjustment.residual_panel import ResidualPanel
 from surveyadj.ui.adjustment.table_panels import SummaryPanel, TablePanel
@@ -23,12 +24,14 @@ class Results(QWidget):
         self.summary, self.residuals, self.budget = SummaryPanel(opened), ResidualPanel(opened), BudgetPanel(opened)
         self.points, self.observations = TablePanel(opened, points_table), TablePanel(opened, observations_table)
         self.dx, self.dy = MatrixPanel(opened, "observations"), MatrixPanel(opened, "points")
+        self.checks = ChecksPanel(opened)
         for panel, title, purpose in (
             (self.summary, "Summary", "The main results and the counts."),
             (self.points, "Points", "Adjusted coordinates or chainages, with their σ."),
             (self.observations, "Observations", "Residuals and their tests."),
             (self.residuals, "Residual plots", "Patterns in the residuals."),
             (self.budget, "Budget", "Any distance, azimuth or coordinate, and where its variance comes from."),
+            (self.checks, "Checks", "Blunder search, misclosures, reliability, variance components and simulation."),
             (self.dx, "D(ΔX)", "The covariance of the observations' errors."),
             (self.dy, "D(ΔY)", "The covariance of the results' errors."),
         ):

@@ -78,7 +78,7 @@ class Grid(QTableView):
         rows = np.unique(np.linspace(0, count - 1, SAMPLED_ROWS).astype(int)).tolist() if count else []
         for column in range(self.cells.columnCount()):
             heading = str(self.cells.headerData(column, Qt.Orientation.Horizontal) or "")
-            texts = {heading, *(self.cells.data(self.cells.index(row, column)) or "" for row in rows)}
+            texts = {*heading.split("\n"), *(self.cells.data(self.cells.index(row, column)) or "" for row in rows)}
             width = min(max(map(metrics.horizontalAdvance, texts)) + 18, WIDEST_COLUMN)
             width = max(width, floors[column] if floors else 0, self.columnWidth(column) if only_wider else 0)
             self.setColumnWidth(column, width)

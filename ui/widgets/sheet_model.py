@@ -114,7 +114,7 @@ class SheetModel(QAbstractTableModel):
         if role == Role.DisplayRole and self.sorting and self.sorting[0] == column.field:
             return f"{column.title} {'▾' if self.sorting[1] else '▴'}"
         if role in (Role.DisplayRole, COPY_ROLE):
-            return column.title
+            return column.title.replace("\n", " ") if role == COPY_ROLE else column.title
         return tooltip(column.help) if role == Role.ToolTipRole else None
 
     def set_columns(self, columns: Sequence[Column]) -> None:

@@ -105,7 +105,7 @@ class TableView(Grid):
         return self.table_model.order[self.selected_rows()]
 
     def input_rows(self) -> list[int]:
-        return [] if self.table.rows is None else self.table.rows[self.table_rows()].tolist()
+        return [] if self.table.rows is None else self.table.rows[self.table_rows()].ravel().tolist()
 
     def show_input_rows(self, rows: Iterable[int]) -> None:
         if self.table.rows is not None:

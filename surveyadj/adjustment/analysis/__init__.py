@@ -1,0 +1,1 @@
+"""What can be learnt from a result beyond its values. Nothing here changes a project unasked."""
