@@ -15,6 +15,7 @@ MOST_HALVINGS = 20
 SETTLED_STEP = 1e-8
 SETTLED_GAIN = 1e-12
 ROUNDING_GAIN = 1e-6
+STALLED_GAIN = 1e-2
 FRESH_DESIGN = 1e-10
 FRESH_LARGE_DESIGN = 1e-5
 LARGE = 5000
@@ -53,7 +54,9 @@ def iterate(system: System, datum: Datum, at: Linearisation, origin: Floats, pro
         step[: model.free] -= motions @ (conditions.T @ (at.values + step - origin)[: model.free])
         moved = np.abs(step[: model.coordinates]).max(initial=0)
         explained = gain < SETTLED_GAIN or last_gain / 2 < gain < ROUNDING_GAIN
-        if iteration > 1 and ((moved < settled and gain < ROUNDING_GAIN) or (explained and moved < 1e-4)):
+        # An all but fixed observation between large coordinates keeps a gain from rounding alone.
+        stalled = last_gain / 2 < gain < STALLED_GAIN and moved < settled + 1e-6
+        if iteration > 1 and ((moved < settled and gain < ROUNDING_GAIN) or (explained and moved < 1e-4) or stalled):
             return Solution(system, at.values + step, at.misclosure - at.design @ step, iteration)
         at, last_gain = _descend(system, at, step, gain), gain
         if _is_stale(system, at):

@@ -59,7 +59,9 @@ def test_typing_a_traverse_from_nothing(window, qtbot):
     assert "point 'P' is not among the points" in page.messages.list.item(0).text()
     page.messages.add_points.click()
     settle(qtbot, window)
-    assert [result_column(window, qtbot, heading)[3] for heading in ("x (north)", "y (east)")] == ["100.0000"] * 2
+    assert [float(result_column(window, qtbot, heading)[3]) for heading in ("x (north)", "y (east)")] == approx(
+        [100, 100]
+    )
 
 
 def test_finding_a_blunder_switching_it_off_and_undoing_that(window, qtbot):

@@ -1,0 +1,127 @@
+"""Time and memory of the whole command on large networks, against a baseline from the same run.
+
+    python benchmarks/scale.py [--shared FOLDER]
+
+FOLDER holds tools/make_grid.py and reference/. It takes about four minutes, and needs Linux or macOS.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from shapes import SHAPES, write_shape
+
+COMMAND = str(Path(sys.executable).with_name("surveyadj"))
+SHARED_ERRORS = ("--sigma-k", "1mm", "--sigma-r", "1ppm")
+BASELINE = """
+import sys, time
+from scipy import sparse
+from scipy.sparse.linalg import splu
+from surveyadj import load
+from surveyadj.adjustment.equations import Model
+from surveyadj.adjustment.network import Network
+project = load(sys.argv[1])
+model = Model(Network(project, project.observations.active), project.points.xyz)
+design = model.own_weights.whiten(model.linearise(model.start_values()).design)
+normal = sparse.csc_array(design.T @ design)
+start = time.perf_counter()
+splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+print(time.perf_counter() - start)
+"""
+PROJECT_FILE = """
+import sys, time
+from surveyadj import load, save
+project = load(sys.argv[1])
+start = time.perf_counter()
+save(project, sys.argv[2])
+saved = time.perf_counter()
+again = load(sys.argv[2])
+print(time.perf_counter() - saved, saved - start)
+assert again == project
+"""
+
+
+def measure(*words: object, runs: int = 3) -> tuple[float, float]:
+    """The least wall time in seconds, and the peak memory in MB."""
+    times, peak = [], 0.0
+    for _ in range(runs):
+        start = time.perf_counter()
+        process = subprocess.Popen(list(map(str, words)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        times.append(time.perf_counter() - start)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            sys.exit(f"This failed: {' '.join(map(str, words))}")
+        peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return min(times), peak
+
+
+def timed_by_itself(script: str, *words: object) -> list[float]:
+    return [float(word) for word in subprocess.check_output([sys.executable, "-c", script, *map(str, words)]).split()]
+
+
+def show(
+    case: str, found: tuple[float, float], unit: float, of: str, goal: float, memory: float = float("inf")
+) -> None:
+    seconds, peak = found
+    wanted = f"{goal:g} ×" + (f", {memory:,.0f} MB" if memory < 1e9 else "")
+    verdict = "met" if seconds / unit <= goal and peak <= memory else "MISSED"
+    megabytes = f"{peak:,.0f}" if peak else ""
+    print(f"| {case} | {seconds:.2f} | {megabytes} | {seconds / unit:.2f} × {of} | {wanted} | {verdict} |", flush=True)
+
+
+def main(shared: Path, folder: Path) -> None:
+    def grid(side: int, *flags: str) -> Path:
+        path = folder / f"grid{side}{''.join(flags)}.gkf"
+        subprocess.check_call([sys.executable, shared / "tools" / "make_grid.py", str(side), path, *flags])
+        return path
+
+    def adjust(path: Path, *flags: str, runs: int = 3) -> tuple[float, float]:
+        return measure(COMMAND, "adjust", path, *flags, "--json", folder / "out.json", runs=runs)
+
+    def fit() -> str:
+        data = json.loads((folder / "out.json").read_bytes())
+        return f"σ₀ ratio {data['summary']['sigma0_ratio']:.3f}, {len(data['points']):,} points"
+
+    large, middle = grid(316), grid(100)
+    (baseline,) = timed_by_itself(BASELINE, large)
+    print(f"Baseline, one SuperLU factorisation of side 316: {baseline:.2f} s\n")
+    print("| Case | Seconds | MB | Ratio | Goal | |\n|---|---|---|---|---|---|")
+    whole, plain = adjust(large, *SHARED_ERRORS, runs=1), adjust(middle, *SHARED_ERRORS)
+    show("side 316", whole, baseline, "baseline", 2.5, 2500)
+    show(f"side 100 ({fit()})", plain, baseline, "baseline", 0.22, 400)
+    show("growth from side 100 to 316", (whole[0], 0), plain[0], "side 100", 15)
+    found = adjust(grid(100, "--no-approximate"), *SHARED_ERRORS)
+    show(f"side 100, no approximations ({fit()})", found, plain[0], "side 100", 2)
+    show("side 100, free", adjust(middle, *SHARED_ERRORS, "--datum", "free"), plain[0], "side 100", 3)
+    show("side 100, centring", adjust(middle, *SHARED_ERRORS, "--sigma-centring", "1mm"), plain[0], "side 100", 3)
+    for verb, seconds in zip(("open", "save"), timed_by_itself(PROJECT_FILE, large, folder / "a.sadj"), strict=True):
+        show(f"side 316 as .sadj, {verb}", (seconds, 0), baseline, "baseline", 0.5)
+    importing = measure(sys.executable, "-c", "import scipy.sparse, scipy.linalg", runs=7)[0]
+    line = ("--line", "A,B,C,D", "--sigma-k", "2mm", "--sigma-r", "1ppm", "--sigma-c", "1mm", "--estimate", "additive")
+    show(
+        "A-B-C-D", adjust(shared / "reference" / "worked" / "abcd.csv", *line, runs=7), importing, "importing SciPy", 2
+    )
+    show("railway survey", adjust(shared / "reference" / "gama" / "railway-survey.gkf"), 1, "1 s", 5)
+    for name, (_, count) in SHAPES.items():
+        write_shape(name, count // 4, folder / "shape.gkf")
+        quarter = adjust(folder / "shape.gkf", *SHARED_ERRORS, runs=1)[0]
+        write_shape(name, count, folder / "shape.gkf")
+        found = adjust(folder / "shape.gkf", *SHARED_ERRORS, runs=1)
+        show(f"{name} ({fit()})", found, quarter, "a quarter of it", 6)
+    seconds, peak = adjust(grid(32), *SHARED_ERRORS)
+    print(f"| side 32 | {seconds:.2f} | {peak:,.0f} | | | |")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--shared", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    if not ((chosen := parser.parse_args().shared) / "tools" / "make_grid.py").exists():
+        sys.exit(f"{chosen} has no tools/make_grid.py. Name the folder that has, with --shared.")
+    with tempfile.TemporaryDirectory() as scratch:
+        main(chosen, Path(scratch))
