@@ -14,6 +14,7 @@ from surveyadj.uncertainty.tools.formula_run import ComparisonRun
 def comparison_blocks(run: ComparisonRun, full: bool) -> list[Block]:
     found, (first, second) = run.result, run.rows
     scale = Scale(first.unit, first.scale, run.digits)
+    errors = Scale(scale.error_unit, scale.error_size, run.digits)
     verdict = (
         f"The results {'agree' if found.agree else 'disagree'}: they differ by {abs(found.z):.2f} σ, "
         f"and the limit is {found.coverage.k:.2f} σ."
@@ -21,7 +22,7 @@ def comparison_blocks(run: ComparisonRun, full: bool) -> list[Block]:
     rows = [
         (
             f"{first.name} − {second.name}",
-            f"{scale.error(found.difference, sign=True)} ± {scale.error(found.sigma, 3)}",
+            errors.quoted(found.difference, found.sigma),
         ),
         ("Difference in units of its σ", f"{found.z:+.3f}"),
         ("Chance of one so large, normal", chance(found.probability)),

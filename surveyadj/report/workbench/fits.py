@@ -52,7 +52,7 @@ def _coefficients(run: FitRun) -> Table:
     columns = [
         Column("Coefficient", [roles.get(name, name) for name in fit.names]),
         worded("Value ± σ", values, list(map(plain.quoted, values, sigmas))),
-        numbers("± k·σ", fit.coverage.k * sigmas, run.digits + 1),
+        worded("Value ± k·σ", values, list(map(plain.quoted, values, fit.coverage.k * sigmas))),
         numbers("Unrounded", values, 15, help="Calculate with these, since rounding errors do not cancel."),
     ]
     return Table(columns)
@@ -63,7 +63,7 @@ def _predictions(run: FitRun, scale: Scale) -> Table:
     values = [one.value for one in found]
     columns = [numbers(v.heading, [one.at[key] for one in found], 12) for key, v in run.variables.items()]
     columns.append(worded(f"{run.observed} ± σ", values, [scale.quoted(one.value, one.sigma) for one in found]))
-    columns.append(worded("± k·σ", values, [scale.quoted(one.value, k * one.sigma) for one in found]))
+    columns.append(worded(f"{run.observed} ± k·σ", values, [scale.quoted(one.value, k * one.sigma) for one in found]))
     if found[0].reading_sigma is not None:
         single = [scale.quoted(one.value, k * (one.reading_sigma or 0.0)) for one in found]
         columns.append(worded("One new reading ± k·σ", values, single, "Adds the scatter s of a single reading."))

@@ -1,10 +1,11 @@
 """The account of a propagation and its Monte Carlo check."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection
 
 import numpy as np
 
+from surveyadj.phrases import listed
 from surveyadj.report.chart import Bars, Chart, Line, Mark, Rule
 from surveyadj.report.document import Block, Column, Facts, Figure, Heading, Paragraph, Table
 from surveyadj.report.workbench.wording import (
@@ -30,9 +31,9 @@ LONGEST_LABEL = 32
 def formula_blocks(run: FormulaRun, full: bool) -> list[Block]:
     result, check = run.result, run.check
     scales = {name: Scale(shown.unit, shown.scale, run.digits) for name, shown in run.shown.items()}
-    doubtful = {name for name, found in check.outputs.items() if not found.adequate} if check else set()
-    lines = [_headline(name, output, scales[name], name in doubtful) for name, output in result.outputs.items()]
-    blocks: list[Block] = [Paragraph("\n".join(lines), "warning" if doubtful else "good")]
+    doubts = {name: found for name, found in check.outputs.items() if not found.adequate} if check else {}
+    lines = [_headline(name, output, scales[name], doubts.get(name)) for name, output in result.outputs.items()]
+    blocks: list[Block] = [Paragraph("\n".join(lines), "warning" if doubts else "good"), *_conversions(run)]
     for number, formula in enumerate(result._formulas):
         name, charted = formula.name, full and number < MOST_CHARTED
         output, scale = result.outputs[name], scales[name]
@@ -55,22 +56,38 @@ def formula_blocks(run: FormulaRun, full: bool) -> list[Block]:
     return blocks
 
 
-def _headline(name: str, output: Output, scale: Scale, doubtful: bool) -> str:
+def _conversions(run: FormulaRun) -> list[Block]:
+    converted = [f"{row.name} as {figure(row.input.value)}" for row in run.rows.values() if row.scale != 1]
+    bare = [name for name, shown in run.shown.items() if shown.converted and not shown.unit]
+    texts = [f"The formulas work in metres, radians and ratios, and so take {listed(converted)}."] if converted else []
+    texts += [f"With no unit after {listed(bare)}, lengths and angles there are metres and radians."] if bare else []
+    return [Paragraph(" ".join(texts), "note")] if texts else []
+
+
+def _sigma_holds(output: Output, found: Sampled) -> bool:
+    return not found.undefined and abs(found.sigma - output.sigma) <= NOTABLE_CHANGE * output.sigma
+
+
+def _headline(name: str, output: Output, scale: Scale, doubt: Sampled | None) -> str:
     value = output.value + output.offset
     if not math.isfinite(output.sigma + value):
         return f"{name} = {scale.value(output.value)}  (first order gives no result)"
-    remark = "; not adequate, see the Monte Carlo check" if doubtful else ""
-    return f"{name} = {scale.quoted(value, output.sigma)}  ({'offset included, ' if output.offset else ''}± σ{remark})"
+    remarks = ["offset included"] if output.offset else []
+    if doubt and not _sigma_holds(output, doubt):
+        remarks.append("to first order, which is not adequate: see the Monte Carlo check")
+    else:
+        remarks.append("± σ; for an interval, see the Monte Carlo check" if doubt else "± σ")
+    return f"{name} = {scale.quoted(value, output.sigma)}  ({', '.join(remarks)})"
 
 
 def _facts(text: str, output: Output, scale: Scale, order: int) -> Facts:
-    rows = [("Formula", text), ("Value, F", scale.value(output.value, output.sigma, 2))]
+    rows = [("Formula", text), ("Value, F", scale.value(output.value, output.sigma, 1))]
     if output.offset or output.exact_offset:
         in_full = scale.error(output.exact_offset, sign=True)
         rows.append(
             (f"Offset ΔF to order {order} (systematic)", f"{scale.error(output.offset, sign=True)}; in full {in_full}")
         )
-    rows.append(("σ(ΔF) (random)", scale.error(output.sigma)))
+    rows.append(("Standard uncertainty σ (random)", scale.error(output.sigma)))
     if not math.isfinite(output.sigma + output.offset):
         return Facts(rows)
     if abs(output.second_order_sigma - output.sigma) > 1e-3 * output.sigma:
@@ -98,7 +115,9 @@ def _budget(run: FormulaRun, name: str, scale: Scale, charted: bool) -> list[Blo
     columns = [
         Column("Source", [*inputs, *(f"{part} together" if ", " in part else part for part in together)]),
         worded("σ", sigmas + blank, [s.error(x, 4) for s, x in zip(scales, sigmas, strict=True)] + [""] * len(blank)),
-        numbers("Sensitivity", slopes + blank, help="∂F/∂x: the change of the output for one unit of this σ."),
+        worded(
+            "Sensitivity", slopes + blank, [*map(_slope, slopes, [scale] * len(slopes), scales), *[""] * len(blank)]
+        ),
         numbers("Contribution", contributions + blank, 4, scale.error_unit, "|∂F/∂x|·σ"),
         Column("Share", shares, unit="%", decimals=1, help="Of the variance. A correlation's may be negative."),
     ]
@@ -112,11 +131,16 @@ def _budget(run: FormulaRun, name: str, scale: Scale, charted: bool) -> list[Blo
     return blocks
 
 
+def _slope(slope: float, output: Scale, given: Scale) -> str:
+    unit = f"{output.error_unit} per {given.error_unit}" if given.unit else output.error_unit
+    return " ".join(f"{figure(slope) or 'undefined'} {'' if output.error_unit == given.error_unit else unit}".split())
+
+
 def _interval(ends: tuple[float, float], scale: Scale, sigma: float) -> str:
-    return " to ".join(scale.value(end, sigma) for end in ends)
+    return " to ".join(scale.value(end, sigma, 1) for end in ends)
 
 
-def verdict_text(name: str, output: Output, check: MonteCarlo, scale: Scale) -> str:
+def _verdict_text(name: str, output: Output, check: MonteCarlo, scale: Scale) -> str:
     found = check.outputs[name]
     if found.undefined:
         return (
@@ -128,7 +152,11 @@ def verdict_text(name: str, output: Output, check: MonteCarlo, scale: Scale) -> 
     width = min(found.sigma, found.interval[1] - found.interval[0])
     interval = f"{chance(check.probability)} of the draws lie from {_interval(found.interval, scale, width)}"
     shift = " The offset is to be added." if output.offset else ""
-    if abs(found.sigma - output.sigma) <= NOTABLE_CHANGE * output.sigma:
+    if found.sigma > width:
+        return (
+            f"First order is not adequate for {name}, and a few wild draws make any σ meaningless: {interval}.{shift}"
+        )
+    if _sigma_holds(output, found):
         return f"First order is not adequate for the interval of {name}, although its σ holds: {interval}.{shift}"
     return (
         f"First order is not adequate for {name}. Quote the Monte Carlo result instead: "
@@ -137,7 +165,7 @@ def verdict_text(name: str, output: Output, check: MonteCarlo, scale: Scale) -> 
 
 
 def _verdict(name: str, output: Output, check: MonteCarlo, scale: Scale) -> Paragraph:
-    return Paragraph(verdict_text(name, output, check, scale), "plain" if check.outputs[name].adequate else "warning")
+    return Paragraph(_verdict_text(name, output, check, scale), "plain" if check.outputs[name].adequate else "warning")
 
 
 def _sampled(name: str, output: Output, check: MonteCarlo, scale: Scale, charted: bool) -> list[Block]:
@@ -171,25 +199,16 @@ def _histogram(name: str, output: Output, found: Sampled, scale: Scale, share: s
     return Chart(marks, label, "Draws [%]")
 
 
-def input_table(rows: Iterable[InputRow], digits: int, caption: str = "") -> Table:
-    typed = [(row, Scale(row.unit, row.scale, digits)) for row in rows]
-    inputs = [row.input for row, _ in typed]
-    columns = [
-        Column("Name", [row.name for row, _ in typed]),
-        worded(
-            "Value",
-            [i.value for i in inputs],
-            [s.value(r.input.value, r.input.sigma if r.input._shared or r.readings else 0, 2) for r, s in typed],
-        ),
-        worded("σ", [i.sigma for i in inputs], [s.error(r.input.sigma, 4) for r, s in typed]),
-    ]
-    if any(i.offset for i in inputs):
-        columns.append(
-            worded("Offset", [i.offset for i in inputs], [s.error(r.input.offset, sign=True) for r, s in typed])
-        )
-    if any(math.isfinite(i.dof) for i in inputs):
-        columns.append(worded("dof", [i.dof for i in inputs], [dof_text(i.dof) for i in inputs]))
-    columns.append(Column("From", [row.source for row, _ in typed]))
-    if converted := [f"{row.name} as {figure(row.input.value, 10)}" for row, _ in typed if row.scale != 1]:
-        caption = f"In metres, radians and ratios: {', '.join(converted)}. {caption}"
-    return Table(columns, caption.strip())
+def input_table(rows: Collection[InputRow], digits: int, caption: str = "") -> Table:
+    cells = []
+    for row in rows:
+        scale, given = Scale(row.unit, row.scale, digits), row.input
+        # A typed value is repeated in full, and a computed one rounded.
+        value = scale.value(given.value, given.sigma if given._shared or row.readings else 0.0, 1)
+        cells.append((value, scale.error(given.sigma, 4), scale.error(given.offset, sign=True), dof_text(given.dof)))
+    columns = [Column("Name", [row.name for row in rows])]
+    for title, texts in zip(("Value", "σ", "Offset", "dof"), zip(*cells, strict=True), strict=True):
+        values = [getattr(row.input, "sigma" if title == "σ" else title.lower()) for row in rows]
+        if title in ("Value", "σ") or any(0 < abs(value) < math.inf for value in values):
+            columns.append(worded(title, values, texts))
+    return Table([*columns, Column("From", [row.source for row in rows])], caption)

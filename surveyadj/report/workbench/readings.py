@@ -37,7 +37,7 @@ def _facts(found: Statistics, scale: Scale) -> Facts:
     rows = [
         ("Readings, n", f"{found.n:,}"),
         ("Resolution; spread", f"{scale.error(found.resolution)}; {scale.error(found.spread)}"),
-        ("Mean", scale.value(mean, found.std_of_mean, 2)),
+        ("Mean", scale.value(mean, found.std_of_mean, 1)),
         ("s about the mean (divisor n − 1)", scale.error(found.std)),
         ("RMS deviation (divisor n)", scale.error(found.rms)),
         ("σ of the mean, s/√n", scale.error(found.std_of_mean)),
@@ -51,9 +51,9 @@ def _facts(found: Statistics, scale: Scale) -> Facts:
     rows.append(("Random error (repeatability, precision)", f"{scale.error(found.random_error)}, {k:.3g}·s"))
     for count in sorted({1, min(SMALL_MEAN, found.n), found.n}):
         title = "Range of one reading" if count == 1 else f"Range of a mean of {count:,}"
-        rows.append(
-            (title, f"{scale.quoted(mean, found.range_of_mean(count))}  (±{scale.error(found.range_of_mean(count))})")
-        )
+        reach = found.range_of_mean(count)
+        ends = " to ".join(scale.value(mean + side * reach, reach) for side in (-1, 1))
+        rows.append((title, f"±{scale.error(reach)}: {ends}"))
     if found.shared_sigma:
         rows.append(("Mean ± random σ ± shared σ", scale.quoted(mean, found.std_of_mean, found.shared_sigma)))
         rows.append(("Both in quadrature", scale.error(found.sigma)))
@@ -84,7 +84,7 @@ def _multiples(run: ReadingsRun, found: Multiples, full: bool) -> list[Block]:
     own = float(found.fit.coefficient_std[0])
     facts = [
         ("Model", f"{reading.name} = {multiple.name} · y, from {counted(len(rows), 'reading')}"),
-        ("y = Σa·x / Σa²", scale.value(found.value, own, 2)),
+        ("y = Σa·x / Σa²", scale.value(found.value, own, 1)),
         ("s of one reading", f"{scale.error(found.std)}, with {counted(found.dof, 'degree')} of freedom"),
         ("σ of y, s/√Σa²", scale.error(own)),
         ("y ± k·σ", scale.quoted(found.value, found.coverage.k * found.sigma)),

@@ -9,7 +9,6 @@ import numpy as np
 
 from surveyadj.arrays import Floats
 from surveyadj.model.units import format_dms
-from surveyadj.phrases import counted
 from surveyadj.report.document import Column, Table
 from surveyadj.uncertainty.coverage import Coverage, whole_dof
 from surveyadj.uncertainty.rounding import decimals_for, fixed, plus_minus
@@ -88,16 +87,16 @@ def chance(probability: float) -> str:
 
 
 def dof_text(dof: float) -> str:
-    return "∞" if math.isinf(dof) else f"{dof:,.1f}".removesuffix(".0")
+    return "∞" if dof > 1e7 else f"{dof:,.1f}".removesuffix(".0")
 
 
 def coverage_text(coverage: Coverage) -> str:
     """The true probability of the factor."""
     start = f"k = {coverage.k:.3g} covers {chance(coverage.probability)}"
-    if math.isinf(coverage.dof):
+    if coverage.dof > 1e4:
         return f"{start} of a normal distribution"
-    freedom = counted(int(whole_dof(coverage.dof)), "degree")
-    return f"{start} by Student's t with {freedom} of freedom ({chance(coverage.normal_probability)} if σ were known)"
+    known = chance(coverage.normal_probability)
+    return f"{start} (Student's t, {whole_dof(coverage.dof):,.0f} dof), or {known} if σ were known"
 
 
 def numbers(title: str, values: Any, digits: int = 6, unit: str = "", help: str = "") -> Column:

@@ -57,12 +57,12 @@ class Bench:
     def __init__(
         self, items: Sequence[Item], adjustment: Callable[[], "Result"] = no_adjustment, progress: Progress = silent
     ) -> None:
-        self.items, self._adjustment, self._progress = items, adjustment, progress
+        self.items, self.adjustment, self._progress = items, adjustment, progress
         self._runs: dict[str, Run | SurveyAdjError] = {}
         self._running: list[str] = []
 
     def run(self, item: Item) -> Run:
-        found = self._solve(item)
+        found = self.solve(item)
         return checked(found, self._progress) if isinstance(found, FormulaRun) else found
 
     def run_all(self, only: Sequence[str] = ()) -> list[tuple[Item, Run | SurveyAdjError]]:
@@ -75,7 +75,8 @@ class Bench:
                 outcomes.append((item, error))
         return outcomes
 
-    def _solve(self, item: Item) -> Run:
+    def solve(self, item: Item) -> Run:
+        """Without the Monte Carlo check."""
         if item.name not in self._runs:
             self._progress(item.name, 0.0)
             self._running.append(item.name)
@@ -97,7 +98,7 @@ class Bench:
     def _adjusted(self) -> "tuple[Result, dict[Link, Input]] | InputError":
         """All that any item takes from the adjustment, at once, since they share one covariance matrix."""
         try:
-            result, estimates = self._adjustment(), {}
+            result, estimates = self.adjustment(), {}
         except SurveyAdjError as error:
             plain = isinstance(error, InputError) and not error.problems[0].place
             return InputError(str(error) if plain else f"the adjustment has no result. {error.problems[0]}")
@@ -131,7 +132,7 @@ class Bench:
         if len(self._running) > LONGEST_CHAIN:
             raise InputError(f"more than {LONGEST_CHAIN} items build on each other. Put several formulas in one.")
         try:
-            return _result_of(self._solve(named[name]), link.function, rest)
+            return _result_of(self.solve(named[name]), link.function, rest)
         except SurveyAdjError as error:
             if self._runs[name] is not error:
                 raise InputError(error.problems) from None
@@ -173,7 +174,7 @@ def run_workbench(project: "Project", result: "Result | None" = None) -> dict[st
     bench, results = Bench(read_items(project.sections), (lambda: result) if result else adjuster(lambda: project)), {}
     for item in (item for item in bench.items if not item.is_blank):
         try:
-            results[item.name] = bench._solve(item).result
+            results[item.name] = bench.solve(item).result
         except SurveyAdjError as error:
             raise failure(item, error) from None
     return results

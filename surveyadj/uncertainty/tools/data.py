@@ -69,6 +69,11 @@ def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:
     return replace(item.with_sheet("data", sheet), headings=tuple(headings)), notes
 
 
+def split_unit(heading: str) -> tuple[str, str]:
+    """'T [°C]' as ('T', '°C')."""
+    return (match[1], match[2].strip()) if (match := _HEADING.fullmatch(heading)) else (heading, "")
+
+
 def formula_name(name: str) -> str:
     """In a formula, the column 'air pressure' is air_pressure."""
     return re.sub(r"\W+", "_", name).strip("_")
@@ -81,8 +86,8 @@ def _is_dates(cells: Sequence[str]) -> bool:
 class Data:
     def __init__(self, item: Item) -> None:
         self.sheet = item.sheet("data")
-        split = [m.groups() if (m := _HEADING.fullmatch(text)) else (text, "") for text in item.headings]
-        self.names, self._units = [name for name, _ in split], [unit.strip() for _, unit in split]
+        split = list(map(split_unit, item.headings))
+        self.names, self._units = [name for name, _ in split], [unit for _, unit in split]
         if repeated := [name for n, name in enumerate(self.names) if name in self.names[:n]]:
             raise InputError(
                 Problem(f"two are called '{repeated[0]}'. Rename one.", "Columns", "fields", None, "columns")

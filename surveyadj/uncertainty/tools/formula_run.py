@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.sheet import Sheet
 from surveyadj.progress import Progress
 from surveyadj.uncertainty.comparison import Comparison, compare
-from surveyadj.uncertainty.expression import CONSTANTS, NAME
+from surveyadj.uncertainty.expression import CONSTANTS, NAME, Node
 from surveyadj.uncertainty.formulas import Formula, parse_formulas
 from surveyadj.uncertainty.operations import GIVE_ANGLES
 from surveyadj.uncertainty.pairs import summarise_pairs
@@ -16,8 +17,9 @@ from surveyadj.uncertainty.propagation import HIGHEST_ORDER, Propagation, propag
 from surveyadj.uncertainty.sampling import FEWEST_DRAWS, MOST_VALUES, MonteCarlo, monte_carlo
 from surveyadj.uncertainty.tools.input_rows import InputRow, Resolver, read_row
 from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.typed import Fields, located, read_quantity, unit_scales
+from surveyadj.uncertainty.tools.typed import Fields, known_unit, located, read_quantity, unit_scales
 
+INNER = {"length": "metres", "angle": "radians"}
 ROLES = ("Measured", "Accepted")
 
 
@@ -113,15 +115,28 @@ def _shown(formulas: tuple[Formula, ...], rows: Mapping[str, InputRow]) -> dict[
 
 
 def _cautions(formulas: tuple[Formula, ...], rows: Mapping[str, InputRow]) -> Iterator[str]:
+    """Mostly of the slips that units invite: sin(30), and azimuth + 180."""
+
+    def given(node: Node) -> InputRow | None:
+        return rows.get(node.name) if node.operation == "name" else None
+
+    def bare(node: Node) -> float:
+        """The size of a number or an input that has no unit; otherwise 0."""
+        if row := given(node):
+            return 0.0 if row.unit else row.input.value or row.input.sigma
+        return 0.0 if node.name else node.number
+
     for row in rows.values():
         yield from (f"{row.name}: {text}" for text in row.warnings)
     for node in (node for formula in formulas for node in formula.tree.walk()):
-        if node.operation in ("sin", "cos", "tan"):
-            (angle,) = node.arguments
-            given = rows.get(angle.name) if angle.operation == "name" else None
-            size = given.input.value if given and not given.unit else 0.0 if angle.name else angle.number
-            if abs(size) > 2 * math.pi:
-                yield f"{node.operation} takes {size:g} as radians. If it is not, add deg or gon to it."
+        if node.operation in ("sin", "cos", "tan") and abs(size := bare(node.arguments[0])) > 2 * math.pi:
+            yield f"{node.operation} takes {size:g} as radians. If it is not, add deg or gon to it."
+        for one, other in permutations(node.arguments) if node.operation in ("+", "-") else ():
+            if (term := given(one)) and term.scale != 1 and known_unit(term.unit)[1] in INNER and bare(other):
+                yield (
+                    f"{term.name} enters the formula in {INNER[known_unit(term.unit)[1]]}, and "
+                    f"{other.name or f'{other.number:g}'}, which has no unit, is taken to be in those too."
+                )
 
 
 def run_formulas(item: Item, resolve: Resolver) -> FormulaRun:

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from surveyadj.errors import InputError
 from surveyadj.phrases import choices, counted
@@ -84,6 +87,13 @@ def adjustment_links(result: "Result", most_points: int) -> Iterator[Link]:
     """Some of what an adjustment offers, for a menu."""
     yield from (Link("distance", segment.points) for segment in result.segments[:most_points])
     yield from (Link("parameter", (parameter.label,)) for parameter in result.parameters[:most_points])
-    if not result.project.settings.is_line and len(result.project.points) <= most_points:
-        for name, point in result.points.items():
-            yield from (Link(axis, (name,)) for axis in "xyz" if getattr(point, f"s{axis}"))
+    if not result.project.settings.is_line:
+        names = result.project.points.name
+        adjusted = np.argwhere(result._sigmas > 0)[:most_points].tolist()
+        yield from (Link("xyz"[axis], (names[point],)) for point, axis in adjusted)
+        # These serve as patterns, to be given other points.
+        for ends in zip(names[result.project.ends[0, :1]], names[result.project.ends[1, :1]], strict=True):
+            for link in (Link(function, ends) for function in BETWEEN_POINTS):
+                with suppress(InputError):
+                    estimate_of(result, link)
+                    yield link

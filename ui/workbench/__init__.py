@@ -1,0 +1,1 @@
+"""The uncertainty workbench: a page for each tool."""

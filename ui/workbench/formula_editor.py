@@ -1,0 +1,80 @@
+"""Where formulas are typed. It marks the character that an error points to."""
+
+from collections.abc import Sequence
+
+from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QFocusEvent, QFontDatabase, QTextCursor
+from PyQt6.QtWidgets import QPlainTextEdit, QTextEdit
+
+from surveyadj.errors import Problem
+from surveyadj.ui import theme
+from surveyadj.ui.widgets.basics import present, tooltip
+from surveyadj.ui.workbench.open_item import OpenItem
+from surveyadj.uncertainty.expression import NAME, FormulaProblem
+from surveyadj.uncertainty.operations import FUNCTIONS
+from surveyadj.uncertainty.tools.editing import with_needed_inputs
+
+PAUSE_MS = 700
+LINES = 4
+
+
+class FormulaEditor(QPlainTextEdit):
+    """The text is stored after a pause in typing. On leaving, each new name gets a row among the inputs."""
+
+    def __init__(self, current: OpenItem) -> None:
+        super().__init__()
+        self.current, self._typed, field = current, False, current.tool.field("formulas")
+        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+        font.setPointSizeF(max(self.font().pointSizeF(), font.pointSizeF()))
+        self.setFont(font)
+        self.setFixedHeight(LINES * self.fontMetrics().lineSpacing() + 14)
+        self.setTabChangesFocus(True)
+        self.setPlaceholderText(field.hint)
+        self.setAccessibleName(field.title)
+        self.setToolTip(tooltip(f"{field.help} A [mm²] = … gives it a unit.\n+ - * / ^ pi {' '.join(FUNCTIONS)}"))
+        self._pause = QTimer(self)
+        self._pause.setSingleShot(True)
+        self._pause.timeout.connect(self._store)
+        self.textChanged.connect(self._on_typing)
+        current.opened.replaced.connect(self._forget)
+
+    def _on_typing(self) -> None:
+        self._typed = True
+        self._pause.start(PAUSE_MS)
+
+    def _forget(self) -> None:
+        self._typed = False
+        self._pause.stop()
+
+    def _store(self, leaving: bool = False) -> None:
+        self._pause.stop()
+        item = self.current.item.with_field("formulas", self.toPlainText())
+        self.current.edit("the formulas", with_needed_inputs(item) if leaving else item)
+
+    def focusOutEvent(self, event: QFocusEvent | None) -> None:
+        if self._typed:
+            self._typed = False
+            self._store(leaving=True)
+        super().focusOutEvent(event)
+
+    def show_item(self) -> None:
+        text = self.current.item.fields.get("formulas", "")
+        if text != self.toPlainText() and not self._pause.isActive():
+            self.setPlainText(text)
+            self._forget()
+
+    def show_problems(self, problems: Sequence[Problem]) -> None:
+        marks = []
+        for problem in (problem for problem in problems if isinstance(problem, FormulaProblem)):
+            line = present(self.document()).findBlockByNumber(problem.row or 0)
+            if line.isValid() and line.text():
+                start, mark = min(problem.position, len(line.text()) - 1), QTextEdit.ExtraSelection()
+                name, cursor = NAME.match(line.text(), start), QTextCursor(line)
+                cursor.setPosition(line.position() + start)
+                cursor.setPosition(
+                    line.position() + (name.end() if name else start + 1), QTextCursor.MoveMode.KeepAnchor
+                )
+                mark.cursor = cursor
+                mark.format.setBackground(theme.tint("alarm", 0.45))
+                marks.append(mark)
+        self.setExtraSelections(marks)
