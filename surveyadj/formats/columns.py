@@ -1,6 +1,5 @@
 """A table's columns by meaning: the header below any titles, units, and numbers with their faults by line."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,6 +10,15 @@ from surveyadj.arrays import Floats
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.cells import read_numbers
 from surveyadj.formats.decimals import with_decimal_points
+from surveyadj.formats.header_row import (
+    MOST_TITLE_ROWS,
+    NOT_A_UNIT,
+    find_header,
+    is_units,
+    numeric_columns,
+    trimmed,
+    unit_in_titles,
+)
 from surveyadj.formats.headings import heading_words, known_unit, match_heading, split_heading
 from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.separators import BLANK, NUMBER
@@ -19,12 +27,7 @@ from surveyadj.model.checks import MOST_OF_A_SORT
 from surveyadj.model.units import Measure, unit_name, unpacked
 from surveyadj.phrases import choices, listed
 
-MOST_TITLE_ROWS = 100
 _SUMMARY = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|summe|mean|average|count|std\.? ?dev\.?)\s*:?", re.IGNORECASE)
-_NO_VALUE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n[./]?a\.?|null|none|missing|[-–—?]+|#\S+", re.IGNORECASE)
-_STARTS_AS_NUMBER = re.compile(r"[-+−(]?[.,]?\d")
-_HOLDS_NUMBER = re.compile(r"(?<![\w.])\d+[.,]\d+(?![\w.])|^\W*\d[\W\d]*$")
-_NOT_A_UNIT = ("", "-", "–", "[-]", "(-)", "unit", "units", "text", "name", "id")
 
 
 class Columns:
@@ -43,6 +46,7 @@ class Columns:
         self.units = [*units, *[None] * len(fields)][: len(fields)]
         self.fields = list(fields)
         start = self._read_units(top + 1) if top is not None else first
+        self._titled_unit = unit_in_titles(table, first if top is None else top)
         end = self._before_summary(start)
         self.rows, self.lines = table.rows[start:end], table.lines[start:end]
         if header and header in self.rows:  # as when files were joined, or printed in pages
@@ -51,6 +55,7 @@ class Columns:
         if not self.rows:
             raise InputError(Problem("there are no rows of data under the headings. Add some.", table.name))
         self._fit_rows()
+        self._warn_of_cut_numbers()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -101,6 +106,8 @@ class Columns:
         elif stated and stated not in measure.accepted and not (measure is Measure.ANGLE and stated == "dms"):
             message = f"the unit '{stated}' of '{self.heading(field)}' does not fit. Use {choices(measure.accepted)}."
             raise InputError(Problem(message, self.table.place(self.top or 0)))
+        elif not stated and measure is Measure.LENGTH and any(map(NUMBER.fullmatch, cells)):
+            self.refuse_unit_in_titles(field)
         values, faults = read_numbers(cells, measure, stated or unit)
         if not blanks:
             empty = np.flatnonzero(np.isnan(values))[:MOST_OF_A_SORT].tolist()
@@ -109,6 +116,15 @@ class Columns:
             title = self.heading(field) if field in self else field
             raise InputError(Problem(f"{title} {faults[r]}", self.place(r)) for r in sorted(faults)[:MOST_OF_A_SORT])
         return values
+
+    def refuse_unit_in_titles(self, field: str) -> None:
+        """For a column of bare lengths, which are otherwise metres."""
+        if self._titled_unit:
+            message = (
+                f"the lines above the table speak of '{self._titled_unit}', but {self.heading(field)} has no unit. "
+                f"Put its unit in the heading, as in '{self.heading(field)} [m]'."
+            )
+            raise Ambiguous(Problem(message, self.place(0)), "columns")
 
     def _without_unit(self, field: str, cells: list[str]) -> list[str]:
         """A unit after each number is the column's, if all are the same and the heading does not differ."""
@@ -123,15 +139,15 @@ class Columns:
 
     def numeric_fields(self) -> list[str]:
         """The columns in which most filled cells are numbers."""
-        numeric = _numeric_columns(self.rows)
+        numeric = numeric_columns(self.rows)
         return [field for column, field in enumerate(self.fields) if field and column in numeric]
 
     def _read_units(self, row: int) -> int:
         """The first row of data, which is the next if this one holds units."""
-        if row + 1 >= len(self.table.rows) or not _is_units(self.table.rows[row]):
+        if row + 1 >= len(self.table.rows) or not is_units(self.table.rows[row]):
             return row
         for column, cell in enumerate(self.table.rows[row][: len(self.fields)]):
-            if cell.lower() not in _NOT_A_UNIT:
+            if cell.lower() not in NOT_A_UNIT:
                 unit = known_unit(cell) or unit_name(cell.strip("[]()"))
                 if self.units[column] not in (None, unit):
                     message = f"'{self.headings[column]}' has the unit '{cell}' under it. Keep one of the two."
@@ -142,9 +158,22 @@ class Columns:
     def _before_summary(self, start: int) -> int:
         rows, end = self.table.rows, len(self.table.rows)
         while end > start + 1 and _SUMMARY.fullmatch(word := next(filter(None, rows[end - 1]))):
+            if any(cell[:1].isalpha() for cell in rows[end - 1] if cell != word):
+                break
             end -= 1
             self.notes.append(f"{self.table.place(end)}: the row '{word}' sums up the table and is not used.")
         return end
+
+    def _warn_of_cut_numbers(self) -> None:
+        """A decimal comma that is not in quotes puts the decimals into the next column."""
+        rows = self.rows[:MOST_TITLE_ROWS]
+        if self.table.separator != "," or any("." in cell for row in rows for cell in row):
+            return
+        for column, field in enumerate(self.fields[1:], 1):
+            suspect = field in ("note", None) and self.fields[column - 1] not in ("station", "target", "name", None)
+            if suspect and all(row[column - 1].lstrip("-").isdigit() and row[column].isdigit() for row in rows):
+                both = ",".join(rows[0][column - 1 : column + 1])
+                self.notes.append(f"{self.place(0)}: {both} is read as two cells. If it is one number, quote it.")
 
     def _fit_rows(self) -> None:
         width = len(self.fields)
@@ -163,23 +192,6 @@ class Columns:
                 raise InputError(Problem(message, self.place(number)))
             if len(row) != width or spills:
                 self.rows[number] = [*row, *[""] * width][:width]
-
-
-def _is_units(row: list[str]) -> bool:
-    cells = [cell for cell in row if cell.lower() not in _NOT_A_UNIT]
-    if any(_STARTS_AS_NUMBER.match(cell.lstrip("[(")) for cell in cells):
-        return False
-    bracketed = [cell[0] in "[(" and cell[-1] in "])" for cell in cells]
-    # B,C and K,M are points whose value is missing, not Celsius and kelvin.
-    sure = [known_unit(cell) and (len(cell) > 1 or not cell.isupper()) for cell in cells]
-    return not cells or (
-        any(bracketed + sure) and all(b or known_unit(c) for b, c in zip(bracketed, cells, strict=True))
-    )
-
-
-def trimmed(row: list[str]) -> list[str]:
-    """Without the empty cells at its end."""
-    return row[: max((column + 1 for column, cell in enumerate(row) if cell), default=0)]
 
 
 def vocabulary(synonyms: Mapping[str, Iterable[str]]) -> dict[str, str]:
@@ -208,40 +220,6 @@ def find_columns(table: TextTable, synonyms: Mapping[str, Iterable[str]], requir
     fields, units = zip(*matches[top], strict=True)
     refuse_repeats(table, top, fields)
     return Columns(table, top, fields, units)
-
-
-def _numeric_columns(rows: list[list[str]]) -> set[int]:
-    sample = rows[: 2 * MOST_TITLE_ROWS]
-    votes: Counter[int] = Counter()
-    for row in sample[len(sample) // 2 :]:
-        votes.update({n: 1 if _STARTS_AS_NUMBER.match(cell) else -1 for n, cell in enumerate(row) if cell})
-    return {column for column, vote in votes.items() if vote >= 0}
-
-
-def find_header(table: TextTable) -> tuple[int | None, int]:
-    """The row of words above the first numbers, if there is one, and the first row of data."""
-    rows, numeric = table.rows[: MOST_TITLE_ROWS + 1], _numeric_columns(table.rows)
-
-    def is_data(row: list[str]) -> bool:
-        cells = [row[column] for column in numeric if column < len(row)]
-        values = sum(
-            bool(NUMBER.fullmatch(c.split(" ")[0]) or re.fullmatch(r"[-\d°'\".,: ]+\w{0,4}", c)) for c in cells
-        )
-        return values >= max(1, math.ceil(len(numeric) / 2 + 0.1))
-
-    def is_damaged_data(row: list[str]) -> bool:
-        cells = [row[column] for column in numeric if column < len(row)]
-        return any(_NO_VALUE.fullmatch(cell) or _HOLDS_NUMBER.search(cell) for cell in cells) and not _is_units(row)
-
-    first = next((number for number, row in enumerate(rows) if is_data(row)), None)
-    if first is None:
-        raise InputError(Problem("no rows of numbers were found. Check that it is the right file.", table.name))
-    for top in reversed(range(first)):
-        if len(trimmed(rows[top])) > max(numeric) and not is_damaged_data(rows[top]):
-            return top - (top > 0 and _is_units(rows[top]) and len(trimmed(rows[top - 1])) > max(numeric)), first
-    while first and (is_damaged_data(rows[first - 1]) or len(rows[first - 1]) == len(rows[first]) > 1):
-        first -= 1
-    return None, first
 
 
 def any_columns(table: TextTable) -> Columns:

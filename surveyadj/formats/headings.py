@@ -46,4 +46,6 @@ def match_heading(heading: str, known: dict[str, str]) -> tuple[str | None, str 
     if field := known.get(heading_words(heading).replace("_", "")):
         return field, None
     words, unit = split_heading(heading)
+    if unit and (field := known.get(unit + words.replace("_", ""))):  # as in 'Distance (slope)'
+        return field, None
     return known.get(words.replace("_", "")), unit

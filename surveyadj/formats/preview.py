@@ -10,10 +10,10 @@ import numpy as np
 
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.adding import is_blank, with_imports
-from surveyadj.formats.columns import find_header, trimmed
 from surveyadj.formats.decoding import marked_encoding
 from surveyadj.formats.draft import Draft, parse
 from surveyadj.formats.files import read_head
+from surveyadj.formats.header_row import find_header, trimmed
 from surveyadj.formats.headings import split_heading
 from surveyadj.formats.loading import Format, format_of, read_parts
 from surveyadj.formats.options import Ambiguous, ReadOptions

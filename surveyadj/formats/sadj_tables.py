@@ -119,7 +119,7 @@ def _careful_cells(chunk: str, width: int, file: str, line: int) -> tuple[list[l
 
 def _hand_written(table: str, text: str, settings: Settings, file: str) -> tuple[Sheet, tuple[str, ...]]:
     """A column that is not understood is refused, since saving would lose it."""
-    from surveyadj.formats.columns import trimmed
+    from surveyadj.formats.header_row import trimmed
     from surveyadj.formats.survey_headings import meaning_of
     from surveyadj.formats.survey_layout import Layout
     from surveyadj.formats.survey_table import SurveyTable

@@ -13,7 +13,8 @@ SAMPLE_LINES = 200
 NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'’]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _COMMA_NUMBER = re.compile(r"[-+−]?(?:\d+|\d{1,3}(?:\.\d{3})+|\d+[-°]\d+[-']\d+),\d+(?:[eE][-+]?\d+)?[^\d,]{0,6}")
 _QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*"')
-_WORD = re.compile(r'"[^"]*"(?!\S)|\S+(?: [\[(][^\s\])]*[\])](?!\S))?')
+_WITH_UNIT = r"-?\d+[.,]\d+ (?:mm|m|ft|gon)(?!\S)"
+_WORD = re.compile(rf'"[^"]*"(?!\S)|{_WITH_UNIT}|\S+(?: [\[(][^\s\])]*[\])](?!\S))?')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
 
@@ -55,8 +56,9 @@ def _has_header(sample: list[str], data: list[str], mark: str) -> bool:
 def split_on_blanks(lines: Sequence[str]) -> list[list[str]]:
     """Where columns are aligned, a row with gaps keeps its cells under their headings."""
     pattern = _PHRASE if _has_wide_gaps(lines[:SAMPLE_LINES]) else _WORD
+    careful = pattern is _PHRASE or re.search(_WITH_UNIT, "\n".join(lines[:SAMPLE_LINES]))
     rows = [
-        pattern.findall(line) if pattern is _PHRASE or '"' in line or "[" in line or "(" in line else line.split()
+        pattern.findall(line) if careful or '"' in line or "[" in line or "(" in line else line.split()
         for line in lines
     ]
     widths = Counter(map(len, rows))

@@ -83,6 +83,8 @@ def known_words(table: str) -> dict[str, str]:
         for kind in VECTORS_AND_SIGHTS:
             names = [kind, *KIND_WORDS[kind].split(), *["dist"] * (kind == "distance")]
             words[f"sigma_{kind}"] = [w for s in SIGMA_WORDS if s != "s" for n in names for w in (s + n, n + s)]
+        for axis in "xyz":
+            words[f"sigma_d{axis}"] += [s + axis for s in SIGMA_WORDS] + [f"sd{axis}"]
     for field, others in WORDS[table].items():
         words[field] = [*words.get(field, ()), *others.split()]
     return vocabulary(words)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from surveyadj.errors import InputError, Problem
-from surveyadj.formats.columns import MOST_TITLE_ROWS, find_header, trimmed
+from surveyadj.formats.header_row import MOST_TITLE_ROWS, find_header, trimmed
 from surveyadj.formats.headings import split_heading
 from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.formats.separators import BLANK, NUMBER

@@ -23,10 +23,10 @@ from surveyadj.formats.survey_layout import Layout, find_layout
 from surveyadj.formats.table import TextTable, collector_paused
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.settings import CHOICES, Settings
-from surveyadj.model.units import Measure, Units, unit_name, unpacked
+from surveyadj.model.units import Measure, unit_name, unpacked
 from surveyadj.phrases import choices, listed
 
-SMALL = (Measure.SMALL_LENGTH, Measure.SMALL_ANGLE, Measure.RATIO)
+SMALL = {Measure.SMALL_LENGTH: ("mm", "m"), Measure.SMALL_ANGLE: ("arcsec", "mgon"), Measure.RATIO: ("ppm",)}
 NAMES = ("name", "station", "target", "backsight")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
@@ -173,10 +173,8 @@ class SurveyTable:
             return self.units.of(measure)
         heading = self.columns.heading(field)
         if measure in SMALL:
-            example = Units().of(measure)
-            message = (
-                f"{heading} '{cell}' has no unit. Head the column '{heading} [{example}]', or write {cell}{example}."
-            )
+            examples = choices(f"'{heading} [{unit}]'" for unit in SMALL[measure])
+            message = f"{heading} '{cell}' has no unit. Put it in the heading, as in {examples}."
             raise Ambiguous(Problem(message, place), "columns")
         if measure is Measure.ANGLE:
             if self.options.angle_unit:
@@ -184,6 +182,8 @@ class SurveyTable:
             if any(re.search(r"\d[-°: ]+\d", other) for other in self.columns.cells(field)):
                 return "dms"
             raise self._bare_angle(field, cell, place)
+        if not self.options.length_unit:
+            self.columns.refuse_unit_in_titles(field)
         if not self.options.length_unit and self.units.length != "m":
             message = (
                 f"{heading} '{cell}' has no unit, and other lengths are in feet. "

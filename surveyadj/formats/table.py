@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import gc
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from surveyadj.formats.files import PathLike, read_bytes, require_few_lines
 from surveyadj.formats.headings import split_heading
 from surveyadj.formats.options import SEPARATORS, Ambiguous, ReadOptions
 from surveyadj.formats.separators import BLANK, NUMBER, ONE_COLUMN, find_separator, split_on_blanks
-from surveyadj.phrases import choices
+from surveyadj.phrases import choices, listed
 
 __all__ = ["TextTable", "parse_table", "read_table", "read_tables", "split_heading"]
 
@@ -31,7 +32,7 @@ class TextTable:
     """Trimmed cells, without empty rows and comments. `lines` gives each row's line in `name`.
 
     `separator` is empty for a workbook, and `decimal` is what the user said of the decimal mark.
-    With a `doubt`, letters beyond ASCII are a guess.
+    With a `doubt`, letters beyond ASCII are a guess. `preamble` is the comments above the first row.
     """
 
     name: str
@@ -41,6 +42,7 @@ class TextTable:
     decimal: str | None = None
     notes: tuple[str, ...] = ()
     doubt: Ambiguous | None = None
+    preamble: str = ""
 
     def place(self, row: int) -> str:
         return f"{self.name}, line {self.lines[row]}"
@@ -68,7 +70,7 @@ def read_tables(path: PathLike, options: ReadOptions) -> list[TextTable]:
             return [TextTable(*sheet, "", options.decimal) for sheet in read_sheets(data, name, options.sheet)]
     decoded = decode_leniently(data, name, options.encoding)
     table = parse_table(decoded.text, name, options.separator, options.decimal)
-    return [dataclasses.replace(table, notes=decoded.notes, doubt=decoded.doubt)]
+    return [dataclasses.replace(table, notes=(*decoded.notes, *table.notes), doubt=decoded.doubt)]
 
 
 def read_table(path: PathLike, encoding: str | None = None, **options: str | None) -> TextTable:
@@ -83,7 +85,7 @@ def read_table(path: PathLike, encoding: str | None = None, **options: str | Non
 
 def parse_table(text: str, name: str, separator: str | None = None, decimal: str | None = None) -> TextTable:
     """`separator` is a name such as "semicolon"."""
-    text = plain_line_ends(text if text.isascii() else text.translate(_INVISIBLE))
+    text = plain_line_ends(text if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE))
     require_few_lines(text, name)
     mark = SEPARATORS[separator] if separator else None
     if declared := _DECLARED.match(text):
@@ -91,36 +93,44 @@ def parse_table(text: str, name: str, separator: str | None = None, decimal: str
     with collector_paused():
         lines = text.split("\n")
         numbers = [number for number, line in enumerate(lines, 1) if line and not line.isspace()]
-        comment = None
+        comments: list[int] = []
         if any(sign in text for sign in ("#", "//", "```", "---", "===", "___")):
-            numbers, comment = _without_comments(lines, numbers)
+            numbers, comments = _without_comments(lines, numbers)
         kept = [lines[number - 1] for number in numbers]
         mark = mark or find_separator(kept, decimal)
         rows, numbers = _split(kept, numbers, mark, name)
-        if comment and rows:
+        above = [number for number in comments if rows and number < numbers[0]]
+        idle = [str(number) for number in comments[len(above) :] if _is_like(lines[number - 1], mark, rows)]
+        for comment in above[-1:]:
             # Scripts write their headings as a comment.
             headings = next(iter(_split([lines[comment - 1].lstrip("#/ \t")], [comment], mark, name)[0]), [])
             if len(headings) == len(rows[0]) and _has_number(rows[0]) and not re.search(r"\b\d", " ".join(headings)):
                 rows, numbers = [headings, *rows], [comment, *numbers]
     if rows and max(map(len, rows)) > MOST_COLUMNS:
         raise InputError(Problem(f"a row has more than {MOST_COLUMNS:,} cells. Put each record on its own line.", name))
-    return TextTable(name, rows, numbers, mark, decimal)
+    notes = (f"{name}, line {listed(idle)}: a row that starts with # is a comment and is not used.",) if idle else ()
+    preamble = "\n".join(lines[number - 1] for number in above if number != numbers[0])
+    return TextTable(name, rows, numbers, mark, decimal, notes, preamble=preamble)
+
+
+def _is_like(comment: str, mark: str, rows: list[list[str]]) -> bool:
+    cells = [cell.strip() for cell in comment.lstrip("#/ \t").split(None if mark == BLANK else mark)]
+    return bool(rows) and len(cells) == len(rows[-1]) and _has_number(cells)
 
 
 def _has_number(row: list[str]) -> bool:
     return any(map(NUMBER.fullmatch, row))
 
 
-def _without_comments(lines: list[str], numbers: list[int]) -> tuple[list[int], int | None]:
-    """The other lines, and the last comment above them."""
-    kept: list[int] = []
-    comment = None
+def _without_comments(lines: list[str], numbers: list[int]) -> tuple[list[int], list[int]]:
+    """The lines of the table, and those of comments. Rules and code fences are in neither."""
+    kept, comments = [], []
     for number in numbers:
         if _COMMENT.match(line := lines[number - 1]):
-            comment = comment if kept else number
+            comments.append(number)
         elif len(line) > 1000 or not _DECORATION.fullmatch(line):
             kept.append(number)
-    return kept, comment
+    return kept, comments
 
 
 def _split(lines: list[str], numbers: list[int], mark: str, name: str) -> tuple[list[list[str]], list[int]]:

@@ -29,6 +29,7 @@ _NUMBER = re.compile(r"([-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)
 _DMS = re.compile(
     r"""([-+]?)(\d{1,4})\s*[-°º:\s]\s*(\d{1,2})\s*[-'′’:\s]\s*(\d{1,2}(?:[.,]\d*)?)\s*(?:["″”]|'')?""", re.ASCII
 )
+_DEGREES_MINUTES = re.compile(r"([-+]?)(\d{1,4})[°º]\s*(\d{1,2})['′’]", re.ASCII)
 _QUADRANT = re.compile(r"([NS])\s*(\d.*?)\s*([EW])")
 _PACKED = re.compile(r"([-+]?)(\d{1,4})(?:[.,](\d*))?", re.ASCII)
 
@@ -93,6 +94,8 @@ def parse_quantity(text: str, measure: Measure, unit: str | None = None) -> floa
     typed = text.strip().replace("−", "-")
     if measure is Measure.ANGLE and (parts := _DMS.fullmatch(typed)):
         return _from_dms(text, *parts.groups())
+    if measure is Measure.ANGLE and (parts := _DEGREES_MINUTES.fullmatch(typed)):
+        return _from_dms(text, parts[1], parts[2], parts[3], "0")
     if measure is Measure.ANGLE and (parts := _QUADRANT.fullmatch(typed)):
         return _from_quadrant(text, parts[1], parse_quantity(parts[2], measure, unit), parts[3])
     match = _NUMBER.fullmatch(typed)

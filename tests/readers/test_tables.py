@@ -44,6 +44,8 @@ FORMS = {
     "column of units": "from,to,value,unit,type\n007,1E5,39853.8,mm,Distance\n1E5,NA,1159.957,m,dist\nNA,Süd,320.5,,HD",
     "totals": CLEAN + "Total,,1520.3108\n",
     "headings repeated": CLEAN.replace("NA,Süd", "from,to,distance\nNA,Süd"),
+    "decomposed accent": CLEAN.replace("ü", "u\u0308"),
+    "blanks and units": "from to distance\n007 1E5 39853.8 mm\n1E5 NA 1159.957 m\nNA Süd 320.5 m\n",
     "blanks": CLEAN.replace(",", " "),
     "blanks and decimal commas": CLEAN.replace(",", " ").replace(".", ","),
     "aligned": "From point  To point  Distance [m]\n---------\n007         1E5            39.8538\n"
@@ -112,6 +114,8 @@ def test_the_decimal_option_decides_the_value(read):
         ("from,to,to,distance\nA,B,C,1\n", "mean the same"),
         ("from,to,VA [deg]\nA,B,2.5\n", "from the horizon"),
         ("name,lat,lon\nA,50.1,8.2\n", "latitude"),
+        ("Distances in mm\nfrom,to,distance\nA,B,39853.8\n", "speak of 'mm'"),
+        ("# Units: US survey feet\nfrom,to,distance\nA,B,130.5\n", "speak of 'US survey feet'"),
         ("from,to,distance\n", "no rows"),
         ("", "empty"),
         (b"\x89PNG\0\0\x01\x02abcdefgh", "not a text file"),
@@ -141,6 +145,20 @@ def test_a_faulty_table_is_refused_with_its_place(read, content, message):
 def test_angles(read, heading, cell, options):
     value = read(f"from;to;{heading}\nA;B;{cell}\n", **options).observations[0].value
     assert math.degrees(value) == approx(12 + 34 / 60 + 56.7 / 3600, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("from,to,distance,note\nA,B,39,85\n", "39,85 is read as two cells"),
+        ("from,to,distance\nA,B,3.5\n# B,C,4.5\n", "line 3: a row that starts with #"),
+        ("from,to,distance\nA,B,3.5\nSum,,3.5\n", "line 3: the row 'Sum'"),
+        ("from,to,distance,ppm\nA,B,3.5,2\n", "'ppm' is not understood"),
+        ("from,to,distance\nSüd,B,3.5\n".encode("cp1252"), "read as cp1252"),
+    ],
+)
+def test_what_is_left_out_or_assumed_is_said(read, text, note):
+    assert note in read(text).notes[0]
 
 
 def test_a_field_sheet_gives_each_measurement_once(read):
@@ -268,6 +286,7 @@ def test_limits(read, monkeypatch):
         ("Calliper, day 2\n\nMeasured length [mm]\n14,9\n15\n14,6\n", {"Measured length": [14.9, 15, 14.6]}),
         ("Length, mm\n14,9\n14,6\n", {"Length": [14.9, 14.6]}),
         ("d\n14.9 mm\n14.6 mm\n", {"d": [14.9, 14.6]}),
+        ("date,time,d\n2026-01-02,10:30,1.5\n03.01.2026,11:00,2.5\n", {"d": [1.5, 2.5]}),
         ("x,error\n1,2\n3,4\n", {"x": [1, 3], "error": [2, 4]}),
         ("Run 7\nwho;t;y\n;°C;mm\nAB;1,5;2\nCD;3;4\nMean;2,25;3\n", {"t": [1.5, 3], "y": [2, 4]}),
     ],
