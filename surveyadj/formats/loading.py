@@ -121,7 +121,10 @@ def read_parts(
     frame = dataclasses.replace(frame, axes=axes) if axes else frame
     # Tables come last, since a field file in feet casts doubt on their bare lengths.
     for n in sorted(set(range(len(paths))) - parts.keys(), key=lambda n: (formats[n].key == "table", n)):
-        parts[n] = formats[n].read(Path(paths[n]), options, frame)
+        # Beside a list of control, a field file's own coordinates are not to be held too.
+        yields = formats[n].key != "table" and any(known.key == "table" for known in formats)
+        own = dataclasses.replace(options, coordinates=None) if yields else options
+        parts[n] = formats[n].read(Path(paths[n]), own, frame)
         if frame.length_unit == "m" and leader is None:
             frame = dataclasses.replace(frame, length_unit=parts[n].settings.length_unit)
     for n, known in enumerate(formats):

@@ -79,8 +79,8 @@ def test_a_field_file_follows_the_axes_and_the_sense_of_its_project(written):
 
 
 def test_local_coordinates_give_way_to_control(written):
-    control = written("name,north,east,height,fixed\nA,5100,200,10,yes\nB,5180,230,12.5,yes\n")
-    project = load(written(FILES["a.sdr"], "a.sdr"), control)
+    control = written("name,north,east,height\nA,5100,200,10\nB,5180,230,12.5\n")
+    project = load(written(FILES["a.sdr"], "a.sdr"), control, coordinates="fixed")
     assert np.isnan(project.points.x[project.point_index["C"]]) and "not in the frame" in project.notes[-1]
     assert adjust(project.replace(instruments=INSTRUMENTS)).points["C"].x == approx(5120, abs=1e-3)
 
@@ -137,6 +137,11 @@ def test_gsi_without_a_station_asks_for_one_and_lists_what_it_skips(read):
 def test_a_damaged_gsi_word_is_refused(read, word):
     with pytest.raises(InputError, match="line 2"):
         read(gsi_station("S") + f"110002+0000000A {word}\n", "a.gsi")
+
+
+def test_a_number_of_endless_digits_is_refused(read):
+    with pytest.raises(InputError, match="line 2"):
+        read(f"MO,AD0,UN1\nSP,PN1,N 1,E 2,EL{'9' * 400}\n", "a.rw5")
 
 
 def test_levelling(read):

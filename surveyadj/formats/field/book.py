@@ -11,7 +11,7 @@ from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.model.units import FACTORS, Measure, parse_quantity, unpacked
 
 MIL = math.pi / 3200
-_DECIMAL = re.compile(r"[-+]?(?:\d{1,15}\.?\d*|\.\d+)", re.ASCII)
+_DECIMAL = re.compile(r"[-+]?(?:\d{1,15}(?:\.\d*)?|\.\d+)", re.ASCII)
 
 
 @dataclass(slots=True)

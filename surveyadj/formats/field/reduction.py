@@ -59,7 +59,7 @@ def reduce_book(book: Book, frame: Settings) -> Project:
         message = "no observations and no coordinates were found. Check the format and what was exported."
         raise InputError(Problem(f"{message} Skipped: {left_out}" if skipped else message, book.name))
     if skipped:
-        book.remark(f"skipped {left_out}")
+        book.remark(f"skipped: {left_out}")
     earth = "curved" if frame.earth == "flat" and observations.of_kind("zenith").any() else frame.earth
     settings = dataclasses.replace(frame, length_unit=units.length, angle_unit=units.angle, earth=earth)
     return Project(points, observations, settings=settings, notes=book.notes)
