@@ -56,7 +56,8 @@ def summarise_pairs(
 
 def paired(series: Mapping[str, Statistics]) -> Pairs:
     found, count = dict(series), next(iter(series.values())).n
-    factors = np.linalg.qr(np.array([one._deviations for one in found.values()]).T, mode="r").T / math.sqrt(count - 1)
+    deviations = np.array([one._deviations for one in found.values()]).T
+    factors = np.asarray(np.linalg.qr(deviations, mode="r")).T / math.sqrt(count - 1)
     origin = Origin(count - 1)
     for (name, one), row in zip(found.items(), factors, strict=True):
         loadings = {origin: row / math.sqrt(count), Origin(): np.array([float(one.shared_sigma)])}

@@ -171,7 +171,7 @@ def test_bad_input_is_named(cli, table, words, status, message):
 def test_reports_and_saved_projects(cli, table, tmp_path, words, figures):
     words = [table(word) if "\n" in word else word for word in words]
     first = cli(*words, "--report", tmp_path / "r.html", "--save", tmp_path / "p.sadj", "--json", "-").json
-    assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<svg") == figures
+    assert (tmp_path / "r.html").read_text(encoding="utf-8").count("<figure") == figures
     again = cli("workbench", tmp_path / "p.sadj", "--report", tmp_path / "r.pdf", "--json", "-").json
     assert [found for tool in again.values() if tool for found in tool.values()] == [first]
     assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")

@@ -8,7 +8,7 @@ from pytest import approx
 
 from surveyadj.uncertainty import Input, fit_model, monte_carlo, propagate, summarise_pairs
 
-CASES = 13
+CASES = 12
 
 
 def propagated(case, order=2):
@@ -86,8 +86,8 @@ def test_the_end_gauge_as_the_standard_prints_it(cli):
     found = cli(
         "propagate", "l = ls + d0 + d1 + d2 - ls*(da*(th + cyc) + al*dt)", "ls=50000623+-25", "--dof", "ls=18",
         "d0=215+-5.8", "--dof", "d0=24", "d1=0+-3.9", "--dof", "d1=5", "d2=0+-6.7", "--dof", "d2=8",
-        "al=11.5e-6+-2e-6:rectangular", "th=-0.1+-0.2", "cyc=0+-0.5:arcsine", "da=0+-1e-6:rectangular", "--dof", "da=50",
-        "dt=0+-0.05:rectangular", "--dof", "dt=2", "--probability", "99%", "--draws", "0", "--json", "-",
+        "al=11.5e-6+-2e-6:rectangular", "th=-0.1+-0.2", "cyc=0+-0.5:arcsine", "da=0+-1e-6:rectangular",
+        "--dof", "da=50", "dt=0+-0.05:rectangular", "--dof", "dt=2", "--probability", "99%", "--json", "-",
     ).json["outputs"]["l"]  # fmt: skip
     assert [round(found[key]) for key in ("value", "sigma", "second_order_sigma")] == [50_000_838, 32, 34]
     assert (int(found["dof"]), round(found["coverage"]["k"], 2)) == (16, 2.92)

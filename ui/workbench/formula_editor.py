@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PyQt6.QtCore import QTimer
+from PyQt6.QtCore import QTimer, pyqtSignal
 from PyQt6.QtGui import QFocusEvent, QFontDatabase, QTextCursor
 from PyQt6.QtWidgets import QPlainTextEdit, QTextEdit
 
@@ -20,6 +20,8 @@ LINES = 4
 
 class FormulaEditor(QPlainTextEdit):
     """The text is stored after a pause in typing. On leaving, each new name gets a row among the inputs."""
+
+    left = pyqtSignal()
 
     def __init__(self, current: OpenItem) -> None:
         super().__init__()
@@ -55,6 +57,7 @@ class FormulaEditor(QPlainTextEdit):
         if self._typed:
             self._typed = False
             self._store(leaving=True)
+            self.left.emit()
         super().focusOutEvent(event)
 
     def show_item(self) -> None:

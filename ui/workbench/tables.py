@@ -48,6 +48,13 @@ class ItemTable(QWidget):
     def _columns(self) -> Sequence[Column]:
         return self.current.tool.sheets[self.key]
 
+    def point_at_first_gap(self) -> None:
+        """So that typing can go on with the first value that is missing."""
+        model = self.view.sheet_model
+        values = [model.sheet.cell(row, "value") for row in model.order.tolist()]
+        if "" in values:
+            self.view.setCurrentIndex(model.index(values.index(""), 1))
+
     def _set_cells(self, cells: Mapping[tuple[int, str], str]) -> None:
         self._store(self.current.item.sheet(self.key).with_cells(cells))
 
@@ -89,6 +96,7 @@ class InputsTable(ItemTable):
         sheet, row = with_link(self.current.item.sheet(self.key), link, next(iter(self.view.sheet_rows()), None))
         self._store(sheet)
         self.view.go_to(row, "value" if sheet.cell(row, "name") else "name")
+        self.point_at_first_gap()
 
 
 class DataTable(ItemTable):

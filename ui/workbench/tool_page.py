@@ -80,6 +80,7 @@ class ToolPage(QSplitter):
         self.addWidget(self._inputs)
         if self.formulas:
             self.setTabOrder(self.formulas, self.tables["inputs"].view)
+            self.formulas.left.connect(self.tables["inputs"].point_at_first_gap)
 
     def _build_results(self) -> None:
         self.progress, self._busy, holder = QProgressBar(), QWidget(), QWidget()

@@ -64,8 +64,8 @@ def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:
         written, unit = re.search(r"[\[(]([^\[\]()]*)[\])]$", columns.heading(field)), columns.unit(field) or ""
         unit = written[1].strip() if written and unit else UNIT_SYMBOLS.get(unit, unit)
         headings.append(" ".join((f"{field} [{unit}]" if unit else field).split()))
-    cells = {str(n): columns.number_cells(field) for n, field in enumerate(numeric)}
-    sheet = Sheet(len(columns), cells, columns.name, columns.lines)
+    texts = {str(n): columns.number_cells(field) for n, field in enumerate(numeric)}
+    sheet = Sheet(len(columns), texts, columns.name, columns.lines)
     return replace(item.with_sheet("data", sheet), headings=tuple(headings)), notes
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,7 @@ def run_readings(item: Item) -> ReadingsRun:
     variables = data.variables(names)
     options: dict[str, Any] = {"k": k, "probability": probability, "student": fields.flag("student")}
     series, pairs, multiples = {}, None, None
+    rows: dict[str, Ints]
     if layout == "series":
         rows = {variable.name: np.flatnonzero(~np.isnan(variable.values)) for variable in variables}
     else:
@@ -62,7 +64,7 @@ def run_readings(item: Item) -> ReadingsRun:
         warnings += [f"The {key} is not used for multiples." for key in ("nominal", "resolution") if item.text(key)]
     else:
         nominals = _nominals(fields, variables)
-        for variable, nominal in zip(variables, nominals or [None] * len(names), strict=True):
+        for variable, nominal in zip_longest(variables, nominals):
             series[variable.name] = summarise(
                 values[variable.name],
                 nominal=nominal,
