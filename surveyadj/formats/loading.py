@@ -57,8 +57,8 @@ def _read_gama(path: Path, options: ReadOptions, frame: Settings) -> Project:
     return read_gama(path)
 
 
-def _read_starnet(path: Path, options: ReadOptions, frame: Settings) -> Project:
-    project: Project = resolve_name("surveyadj.formats.starnet:read_starnet")(path, options)
+def _read_starnet(path: Path, options: ReadOptions, frame: Settings, *others: Path) -> Project:
+    project: Project = resolve_name("surveyadj.formats.starnet:read_starnet")(path, options, *others)
     return project
 
 
@@ -83,9 +83,12 @@ FORMATS = (
     _field_format("m5", "Trimble M5", (".m5",), r"^For[ _]M5\|", "station"),
     _field_format("rw5", "Carlson RW5", (".rw5",), r"^(--)?(JB,NM|MO,AD\d)", "angle_unit"),
     Format(
-        "starnet", "STAR*NET", (".dat", ".snproj"), _read_starnet,
-        ("project_file", "length_unit", "angle_unit", "coordinate_order", "angle_order", "dimensions", "encoding"),
-        states_settings=True,
+        "starnet", "STAR*NET", (".dat", ".snproj", ".prj", ".gps"), _read_starnet,
+        (
+            "project_file", "length_unit", "angle_unit", "coordinate_order", "angle_order", "dimensions", "crs",
+            "encoding",
+        ),
+        r"^\*STAR\*NET", True,
     ),
 )  # fmt: skip
 
@@ -113,14 +116,23 @@ def format_of(path: PathLike, key: str | None = None) -> Format:
 def read_parts(
     paths: Sequence[PathLike], options: ReadOptions, joined: Project | None = None, axes: str | None = None
 ) -> tuple[list[Project], list[bool]]:
-    """Each file as a project, and whether it states its settings. The others follow `joined` or the first that does."""
+    """Each file as a project, and whether it states its settings. The others follow `joined` or the first that does.
+
+    All STAR*NET files are one job, and give one part.
+    """
     formats = [format_of(path, options.format) for path in paths]
-    parts = {n: f.read(Path(paths[n]), options, Settings()) for n, f in enumerate(formats) if f.states_settings}
+    job = [n for n, known in enumerate(formats) if known.key == "starnet"]
+    parts: dict[int, Project] = {}
+    for n, known in enumerate(formats):
+        if job[:1] == [n]:
+            parts[n] = _read_starnet(Path(paths[n]), options, Settings(), *(Path(paths[m]) for m in job[1:]))
+        elif known.states_settings and n not in job:
+            parts[n] = known.read(Path(paths[n]), options, Settings())
     leader = joined or next(iter(parts.values()), None)
     frame = leader.settings if leader else Settings()
     frame = dataclasses.replace(frame, axes=axes) if axes else frame
     # Tables come last, since a field file in feet casts doubt on their bare lengths.
-    for n in sorted(set(range(len(paths))) - parts.keys(), key=lambda n: (formats[n].key == "table", n)):
+    for n in sorted(set(range(len(paths))) - {*parts, *job}, key=lambda n: (formats[n].key == "table", n)):
         # Beside a list of control, a field file's own coordinates are not to be held too.
         yields = formats[n].key != "table" and any(known.key == "table" for known in formats)
         own = dataclasses.replace(options, coordinates=None) if yields else options
@@ -131,7 +143,7 @@ def read_parts(
         if "sets" in known.options:
             others = [part for m, part in parts.items() if m != n and (m < n or "sets" not in formats[m].options)]
             parts[n] = without_stray_coordinates(parts[n], [*filter(None, [joined]), *others], Path(paths[n]).name)
-    return [parts[n] for n in range(len(paths))], [known.states_settings for known in formats]
+    return [parts[n] for n in sorted(parts)], [formats[n].states_settings for n in sorted(parts)]
 
 
 def load(*paths: PathLike, line: list[str] | None = None, axes: str | None = None, **options: str | None) -> Project:
@@ -145,7 +157,8 @@ def load(*paths: PathLike, line: list[str] | None = None, axes: str | None = Non
     if stray := options.keys() - {option.name for option in dataclasses.fields(ReadOptions)}:
         raise TypeError(f"load() has no option {sorted(stray)}")
     project = merge(*read_parts(paths, ReadOptions(**options), axes=axes), line)
-    return project.replace(axes=axes) if axes else project
+    stated = {name: value for name, value in (("axes", axes), ("crs", options.get("crs"))) if value}
+    return project.replace(**stated) if stated else project
 
 
 def save(project: Project, path: PathLike) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from surveyadj.model.checks import INSTRUMENT_MEASURES
 from surveyadj.model.instruments import Instrument
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.observations import NO_INSTRUMENT
+from surveyadj.model.precision import own_sigmas
 from surveyadj.model.project import Project
 from surveyadj.model.units import Units, parse_quantity
 
@@ -59,7 +61,7 @@ class Preview:
 def preview_import(
     draft: Draft, paths: Sequence[Path], options: ReadOptions, instrument: str, precisions: Mapping[str, str]
 ) -> Preview:
-    """Observations that name no instrument get `instrument`, or else a new one with these typed `precisions`."""
+    """Observations that name no instrument get `instrument`. The typed `precisions` fill what is lacking."""
     formats: list[Format] = []
     source, lacking = Source(), list[str]()
     try:
@@ -71,11 +73,14 @@ def preview_import(
         if draft.settings.is_line and not follows_files and not all(map(_fits_a_line, parts)):
             message = "The open project is a line, which takes horizontal distances only."
             raise Ambiguous(Problem(message), "into")
-        if not draft.instruments.length and not any(part.instruments for part in parts):
-            lacking = _lacking(parts)
         parts = [part if whole else _measured_by(part, instrument) for part, whole in zip(parts, complete, strict=True)]
-        if lacking:
-            parts[-1] = parts[-1].replace(instruments=_instruments(parts, lacking, precisions))
+        equipped = [number for number, part in enumerate(parts) if part.instruments]
+        if equipped:
+            lacking = _lacking([parts[number] for number in equipped])
+        elif not draft.instruments.length and (lacking := _lacking(parts)):
+            equipped, parts[-1] = [-1], parts[-1].replace(instruments=_named_instruments(parts))
+        for number in equipped if lacking else ():
+            parts[number] = _with_precisions(parts[number], {name: precisions.get(name, "") for name in lacking})
         return Preview(formats, source, None, with_imports(draft, parts, complete), parts, lacking)
     except InputError as error:
         return Preview(formats, source if source.rows else _text_source(paths[0], options), error, lacking=lacking)
@@ -86,7 +91,8 @@ def _fits_a_line(part: Project) -> bool:
 
 
 def _lacking(parts: Sequence[Project]) -> list[str]:
-    kinds = {kind for part in parts for kind in part.observations.kind[np.isnan(part.observations.sigma)]}
+    unweighted = (~(own_sigmas(part, np.ones(len(part.observations))) > 0) for part in parts)
+    kinds = {kind for part, rows in zip(parts, unweighted, strict=True) for kind in part.observations.kind[rows]}
     return list(dict.fromkeys(kind.precisions[-1] for name, kind in KINDS.items() if name in kinds and kind.precisions))
 
 
@@ -97,18 +103,19 @@ def _measured_by(part: Project, instrument: str) -> Project:
     return part.replace(observations=part.observations.replace(instrument=np.where(named == "", instrument, named)))
 
 
-def _instruments(parts: Sequence[Project], lacking: Sequence[str], typed: Mapping[str, str]) -> list[Instrument]:
-    units = {name: Units().of(INSTRUMENT_MEASURES[name]) for name in lacking}
-    sigmas = {
-        n: parse_quantity(typed[n], INSTRUMENT_MEASURES[n], units[n]) for n in lacking if typed.get(n, "").strip()
-    }
-    names = {
-        name: None
-        for part in parts
-        for name in part.observations.coded("instrument")[1]
-        if name not in ("", NO_INSTRUMENT)
-    }
-    return [dataclasses.replace(Instrument(name), **sigmas) for name in names or [NEW_INSTRUMENT]]  # type: ignore[arg-type]
+def _named_instruments(parts: Sequence[Project]) -> list[Instrument]:
+    names = dict.fromkeys(name for part in parts for name in part.observations.coded("instrument")[1])
+    return [Instrument(name) for name in names if name not in ("", NO_INSTRUMENT)] or [Instrument(NEW_INSTRUMENT)]
+
+
+def _with_precisions(part: Project, typed: Mapping[str, str]) -> Project:
+    """Where its instruments have none."""
+    instruments = list(part.instruments)
+    for name, text in typed.items():
+        measure = INSTRUMENT_MEASURES[name]
+        given: dict[str, Any] = {name: parse_quantity(text, measure, Units().of(measure))} if text else {}
+        instruments = [old if getattr(old, name) else dataclasses.replace(old, **given) for old in instruments]
+    return part.replace(instruments=instruments)
 
 
 def _text_source(path: Path, options: ReadOptions) -> Source:

@@ -81,7 +81,7 @@ def known_words(table: str) -> dict[str, str]:
     if table == "observations":
         words |= {name: [kind.title] for name, kind in KINDS.items()}
         for kind in VECTORS_AND_SIGHTS:
-            names = [kind, *KIND_WORDS[kind].split(), *["dist"] * (kind == "distance")]
+            names = [kind, *KIND_WORDS.get(kind, "").split(), *["dist"] * (kind == "distance")]
             words[f"sigma_{kind}"] = [w for s in SIGMA_WORDS if s != "s" for n in names for w in (s + n, n + s)]
         for axis in "xyz":
             words[f"sigma_d{axis}"] += [s + axis for s in SIGMA_WORDS] + [f"sd{axis}"]

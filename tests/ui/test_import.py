@@ -116,6 +116,16 @@ def test_an_unclear_column_is_not_dropped_by_choosing_another_columns_unit(windo
     assert window.opened.draft.observations.column("kind") == ["slope_distance", "zenith"]
 
 
+def test_an_imported_instrument_gets_the_precision_that_it_lacks(window, importing):
+    def user(dialog, wait):
+        assert not dialog.form.is_shown("sigma_c")
+        QTest.keyClicks(dialog.form.inputs["sigma_angle"], "3")
+
+    tables = 'instruments = "name,sigma_c\\nTS,2"\nobservations = "from,to,distance,direction\\nA,B,5,0"'
+    importing("a.sadj", f"format_version = 1\n[tables]\n{tables}\n", user)
+    assert window.opened.draft.instruments.row(0) == {"name": "TS", "sigma_c": "2", "sigma_angle": "3"}
+
+
 def test_pasted_eastings_go_to_their_axis(window, importing):
     from surveyadj.ui.adjustment.input_table import InputTable
 

@@ -12,6 +12,9 @@ if TYPE_CHECKING:
 
 def ask_import(window: "MainWindow") -> None:
     window.files.finish_typing()
+    if own := getattr(window.page, "ask_import", None):  # a page with tables of its own
+        own()
+        return
     paths = ask_open_paths(window, "Import", {known.title: known.suffixes for known in FORMATS})
     if not paths:
         return

@@ -29,7 +29,7 @@ CHOICES = {
     "sets": {"": "Mean of all rounds", "rounds": "A set for each round"},
     "dimensions": {**AUTOMATIC, "2d": "2D", "3d": "3D"},
 }  # fmt: skip
-TITLES = {"decimal": "Decimal mark", "station": "First station", "sets": "Rounds"}
+TITLES = {"decimal": "Decimal mark", "crs": "Coordinate system", "station": "First station", "sets": "Rounds"}
 PRECISIONS = {"sigma_c": "σ distance", "sigma_angle": "σ angle", "sigma_level": "σ levelling per √km"}
 
 
