@@ -89,7 +89,8 @@ def _known_distances(reduction: Reduction, gain: Floats, dof: float, warnings: l
         return None
     if np.isnan(u95).any():
         line = int(np.isnan(u95).argmax())
-        warnings.append(reduction.problem(line, "this known length has no U95, so the largest of the others is used."))
+        message = f"the known length of {lines.labels[line]} has no U95, so the largest of the others is used."
+        warnings.append(reduction.problem(line, message))
     effect = gain @ np.where(np.isnan(u95), np.nanmax(u95), u95) / STATED_COVERAGE
     return Source(CERTIFIED, np.outer(effect, effect), dof)
 

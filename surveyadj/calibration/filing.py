@@ -16,7 +16,7 @@ def _date(result: CalibrationResult) -> datetime.date:
     date: datetime.date | None = result._reduction.options["date"]
     if date is None:
         raise InputError(
-            option_problem("date", "the register needs the day of the measurement, as in --date 2025-03-31.")
+            option_problem("date", "the register needs the day of the measurement. Give it (--date 2025-03-31).")
         )
     return date
 

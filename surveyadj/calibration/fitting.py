@@ -21,7 +21,7 @@ from surveyadj.model.settings import Settings
 from surveyadj.phrases import counted
 
 EQUAL_SIGMA = 1e-3
-OUTLIER_SIGNIFICANCE = 0.01
+OUTLIER_SIGNIFICANCE = 0.005
 EXACT = 1e-9
 ESTIMATED = ("additive", "scale", "cyclic", "cyclic2")
 

@@ -44,8 +44,8 @@ def _text(name: str, title: str, help: str, holds: str = "text") -> Option:
 _STATES = {"applied": "Already applied", "apply": "Apply it here"}
 GROUPS = {
     "Atmosphere": (
-        _choice("atmosphere", "Correction", "Whether the readings already hold the first velocity correction.",
-                applied="Already applied", apply="Apply it here"),
+        Option("atmosphere", "Atmospheric correction", "Whether the readings already hold it.", "choice",
+               choices=_STATES),
         _choice("formula", "Formula", "IAG 1999 is good to 1 ppm; Ciddor's group index is better.", default="iag",
                 iag="IAG 1999", ciddor="Ciddor"),
         _number("wavelength", "Carrier wavelength", "nm", (300, 1700), "Of the instrument's light."),
@@ -89,10 +89,10 @@ GROUPS = {
         _number("sigma_pressure", "σ barometer", "hPa", (0, 100), "Of an offset common to all readings.", FITTED),
         _number("sigma_humidity", "σ hygrometer", "%", (0, 50), "Of an offset common to all readings.", FITTED),
         _number("display_step", "Display step", "mm", (0, 100), "The instrument's smallest step.", FITTED),
-        _number("budget_dof", "Degrees of freedom", "", (1, inf),
+        _number("budget_dof", "dof of these σ", "", (1, inf),
                 "Of each source other than the fit. Leave it empty if their σ are well known.", FITTED),
-        _number("least_u95", "Least U95", "mm", (0, 100), "The laboratory never quotes less than this…", FITTED),
-        _number("least_u95_ratio", "Least U95 by length", "ppm", (0, 100), "…plus this part.", FITTED),
+        _number("least_u95", "Least U95", "mm", (0, 100), "The laboratory never quotes less.", FITTED),
+        _number("least_u95_ratio", "Least U95 by length", "ppm", (0, 100), "Added to the least U95.", FITTED),
         Option("at", "State U95 at", "Distances, separated by semicolons or blanks.", "numbers", "m", (0, 1e6),
                procedures=("baseline",)),
     ),

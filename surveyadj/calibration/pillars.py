@@ -87,21 +87,21 @@ def lay_out(
         new = np.bincount(outer).argmax()
         links = reaching[outer == new][:4]
         anchors = layouts[:, a[links] + b[links] - new]
-        positions = np.hstack([anchors + lengths[links], anchors - lengths[links]])
+        # The second pillar goes on one side only: mirror images are settled at the end.
+        sides = (1,) if placed.sum() == 1 else (1, -1)
+        positions = np.hstack([anchors + side * lengths[links] for side in sides])
         layouts = np.repeat(layouts, positions.shape[1], axis=0)
         layouts[:, new], placed[new] = positions.ravel(), True
         inside = placed[a] & placed[b]
-        spans = layouts[:, b[inside]] - layouts[:, a[inside]]
-        misfit = np.abs(np.abs(spans) - lengths[inside]).sum(axis=1)
-        fitting = misfit < misfit.min() + SAME_MISFIT * inside.sum()
-        backwards = (np.sign(spans) != forward[inside]).sum(axis=1)
-        best = np.lexsort((misfit, backwards, np.where(fitting, 0, misfit)))
+        misfit = np.abs(np.abs(layouts[:, b[inside]] - layouts[:, a[inside]]) - lengths[inside]).sum(axis=1)
+        best = np.argsort(misfit, kind="stable")
         # Of the layouts with one order, only the best is worth keeping.
         _, unique = np.unique(np.argsort(layouts[best][:, placed], axis=1), axis=0, return_index=True)
         kept = best[np.sort(unique)[:LAYOUTS_KEPT]]
-        layouts, fitting, backwards = layouts[kept], fitting[kept], backwards[kept]
-    tied = layouts[fitting & (backwards == backwards[0])]
-    chainage = tied[tied.argmin(axis=1).argmin()]
+        layouts, misfit = layouts[kept], misfit[kept]
+    fitting = layouts[misfit < misfit[0] + SAME_MISFIT * len(a)]
+    layouts = np.vstack([fitting, -fitting])
+    backwards = (np.sign(layouts[:, b] - layouts[:, a]) != forward).sum(axis=1)
+    chainage = layouts[np.lexsort((layouts.argmin(axis=1), backwards))[0]]
     order = np.argsort(chainage)
-    # Every layout comes with its mirror image.
-    return {names[n]: float(chainage[n] - chainage[order[0]]) for n in order}, int(fitting.sum()) > 2
+    return {names[n]: float(chainage[n] - chainage[order[0]]) for n in order}, len(fitting) > 1

@@ -157,10 +157,8 @@ def _simplified(reduction: Reduction) -> CalibrationResult:
         raise InputError(option_problem("permitted", message))
     differences, warnings = lines.known - lines.reduced, [*reduction.warnings, *_baseline_cautions(reduction)]
     if len(lines) < SIMPLIFIED_LINES or lines.count.min() < SIMPLIFIED_REPEATS:
-        message = (
-            f"The simplified test takes four distances, each read three times. Here: {counted(len(lines), 'distance')}"
-        )
-        warnings.append(Problem(f"{message}, with as few as {counted(int(lines.count.min()), 'reading')}."))
+        found = f"{counted(len(lines), 'distance')}, with as few as {counted(int(lines.count.min()), 'reading')}"
+        warnings.append(Problem(f"The simplified test takes four distances, each read three times; here are {found}."))
     if len(lines) >= SIMPLIFIED_LINES and ((differences > 1e-9).all() or (differences < -1e-9).all()):
         message = "All differences have the same sign, which suggests a systematic error."
         warnings.append(Problem(f"{message} Check the zero point on three tripods."))

@@ -112,7 +112,7 @@ def _faulty_readings(rows: Rows, procedure: str) -> Iterator[Problem]:
 
 def _unsettled_prism(options: Mapping[str, Any]) -> Iterator[Problem]:
     if options["prism_constant"] and options["prism_correction"] is None:
-        message = "do the readings already hold the prism constant? Say --prism-correction applied, or apply."
+        message = "do the readings already hold the prism constant? Say which (--prism-correction applied or apply)."
         yield option_problem("prism_correction", message)
     if options["prism_correction"] == "apply" and options["prism_constant"] is None:
         yield option_problem("prism_constant", "it is to be applied, but is not given. Give it, as in -34.4mm.")
@@ -142,7 +142,9 @@ def _reference_height(
     given: float | None = options["reference_height"]
     if not pillars.rows.has("height"):
         if given is not None:
-            warnings.append(option_problem("reference_height", "it is not used, since the pillars have no heights."))
+            warnings.append(
+                option_problem("reference_height", "no height reduction is made, since the pillars have no heights.")
+            )
         return None
     if given is not None or options["slope_reduction"] == "applied":
         return given
@@ -163,7 +165,7 @@ def _straying_repeats(rows: Rows, repeats: _Repeats, reduced: Floats) -> Iterato
         gaps = reduced[members] - np.median(reduced[members])
         if np.abs(gaps).max() > REPEAT_LIMIT + REPEAT_LIMIT_RATIO * reduced[members].min():
             worst = int(np.abs(gaps).argmax())
-            message = f"this reading of {label} lies {1e3 * gaps[worst]:+.1f} mm from the middle of its repeats."
+            message = f"a reading of {label} lies {1e3 * gaps[worst]:+.1f} mm from the middle of its repeats."
             yield rows.problem(members[worst], "distance", f"{message} It is kept: check it.")
 
 

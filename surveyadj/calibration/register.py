@@ -7,7 +7,7 @@ import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from surveyadj.calibration.baseline import Baseline, baseline_data, read_baseline
 from surveyadj.calibration.quantities import read_date
@@ -17,6 +17,9 @@ from surveyadj.errors import InputError, Problem
 from surveyadj.formats.files import PathLike, read_text, write_text
 from surveyadj.phrases import listed
 from surveyadj.user_folder import user_folder
+
+if TYPE_CHECKING:
+    from surveyadj.calibration.result import CalibrationResult
 
 Entry = TypeVar("Entry", RegisteredInstrument, Baseline)
 Reader = Callable[[Mapping[str, Any], str], Entry]
@@ -145,8 +148,8 @@ class Register:
         for data, path in files:
             self._write(data, path)
 
-    def add(self, result: Any, name: str = "", *, replace: bool = False) -> RegisteredInstrument:
-        """File a CalibrationResult. Without a name, the instrument and prism of its particulars make one."""
+    def add(self, result: "CalibrationResult", name: str = "", *, replace: bool = False) -> RegisteredInstrument:
+        """File a calibration. Without a name, the instrument and prism of its particulars make one."""
         from surveyadj.calibration.filing import as_instrument, usual_name
 
         if not (name := name.strip() or usual_name(result)):
@@ -154,7 +157,7 @@ class Register:
         self._store([as_instrument(result, name)], [], replace)
         return self.instrument(name)
 
-    def add_baseline(self, result: Any, name: str, *, replace: bool = False) -> Baseline:
+    def add_baseline(self, result: "CalibrationResult", name: str, *, replace: bool = False) -> Baseline:
         """File the distances of a full test made with a reference instrument."""
         from surveyadj.calibration.filing import as_baseline
 

@@ -92,10 +92,10 @@ def unsettled_atmosphere(rows: Rows, options: Mapping[str, Any]) -> Iterator[Pro
         )
     if options["atmosphere"] == "apply":
         if not options["wavelength"]:
-            message = "the atmospheric correction needs the instrument's wavelength, as in --wavelength 658nm."
+            message = "the atmospheric correction needs the instrument's wavelength. Give it (--wavelength 658nm)."
             yield option_problem("wavelength", message)
         if not options["reference_ppm"] and not (options["frequency"] and options["unit_length"]):
-            message = "the atmospheric correction needs the maker's value, as in --reference-ppm 286.338; or else"
+            message = "the atmospheric correction needs the maker's value. Give it (--reference-ppm 286.338), or"
             yield option_problem("reference_ppm", f"{message} {named('frequency')} and {named('unit_length')}.")
         elif not 200 <= (ppm := reference_ppm(options)) <= 350:
             message = f"with the unit length it gives a refractivity of {ppm:.6g} ppm, which no air has."
@@ -113,8 +113,8 @@ def velocity_ratios(rows: Rows, weather: Weather, options: Mapping[str, Any], wa
     """The first velocity correction of each reading as a ratio; zero unless it is to be applied here."""
     if options["atmosphere"] != "apply":
         sensors = [f"{name}_correction" for name in ("thermometer", "barometer", "hygrometer")]
-        message = "it does not reach the distances, since the atmospheric correction is not applied here."
-        warnings += [option_problem(name, message) for name in sensors if options[name]]
+        message = "the {} does not reach the distances, since the atmospheric correction is not applied here."
+        warnings += [option_problem(name, message.format(name.replace("_", " "))) for name in sensors if options[name]]
         return np.zeros(len(rows))
     problems = [
         rows.problem(index, name, f"the atmospheric correction needs the {name}. Give it once for each line.")

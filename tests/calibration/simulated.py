@@ -13,7 +13,9 @@ AIR = {"atmosphere": "apply", "wavelength": "658nm", "reference_ppm": 286.338}
 def columns(distances, unit_length=10.0, slopes=None):
     distances = np.asarray(distances, float)
     phase = 2 * np.pi * (distances if slopes is None else slopes) / unit_length
-    return np.column_stack([distances**0, distances, np.sin(phase), np.cos(phase), np.sin(2 * phase), np.cos(2 * phase)])
+    return np.column_stack(
+        [distances**0, distances, np.sin(phase), np.cos(phase), np.sin(2 * phase), np.cos(2 * phase)]
+    )
 
 
 def read(true, terms, unit_length=10.0):

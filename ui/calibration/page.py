@@ -96,6 +96,11 @@ class CalibrationPage(QWidget):
             self.tabs.setCurrentWidget(self.data)
             self.data.reveal(problem)
 
+    def ask_import(self) -> None:
+        """What File > Import does on this page: it fills the table on show."""
+        self.tabs.setCurrentWidget(self.data)
+        list(self.data.tables.values())[self.data.tabs.currentIndex()].ask_import()
+
     def report(self) -> Document:
         """What File > Report writes: the document that belongs to the tab on show."""
         for form in (self.data.form, self.certificate.form, self.design.form):

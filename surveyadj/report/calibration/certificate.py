@@ -90,9 +90,8 @@ def _method(result: CalibrationResult) -> list[Block]:
 
 def _for_the_reader(message: str) -> str:
     """A warning without its advice, which is meant for whoever enters the data."""
-    kept = [sentence for sentence in message.rstrip(".").split(". ") if "(--" not in sentence]
-    text = ". ".join("It was kept" if sentence.startswith("It is kept") else sentence for sentence in kept)
-    return f"{text[:1].upper()}{text[1:]}."
+    finding = message.partition(". ")[0].rstrip(".")
+    return f"{finding[:1].upper()}{finding[1:]}." + " It was kept." * ("It is kept" in message)
 
 
 def certificate(result: CalibrationResult) -> Document:
@@ -102,11 +101,8 @@ def certificate(result: CalibrationResult) -> Document:
         blocks += [Heading("Uncertainty budget"), tables.budget_table(result)]
         blocks += [tables.correlation_table(result)] if result.scale else []
     if result.terms:
-        blocks += [
-            Heading("Measurements"),
-            tables.residual_table(result),
-            *residual_figures(result)[: not result.scale],
-        ]
+        blocks += [Heading("Measurements"), tables.residual_table(result)]
+        blocks += [] if result.scale else residual_figures(result)[:1]
     closing = [
         *_particulars(result, "authorised_by"),
         ("Signature", "_" * 40),

@@ -18,11 +18,9 @@ TONES = {"valid": "good", "due soon": "warning", "overdue": "bad", "not calibrat
 CHANGED = 2.0
 
 
-def _term(records: Sequence[Record | None], term: int) -> tuple[list[float], list[float]]:
+def _term(records: Sequence[Record], term: int) -> tuple[list[float], list[float]]:
     """Values and standard uncertainties in the shown unit; NaN where the term was not determined."""
-    pairs = [
-        (r.corrections[term], r.sigma(term)) if r and term < len(r.corrections) else (math.nan,) * 2 for r in records
-    ]
+    pairs = [(r.corrections[term], r.sigma(term)) if term < len(r.corrections) else (math.nan,) * 2 for r in records]
     return [value * TERMS[term][2] for value, _ in pairs], [sigma * TERMS[term][2] for _, sigma in pairs]
 
 
@@ -31,17 +29,17 @@ def record_sentence(record: Record) -> str:
         f"{title.lower()} {factor * record.corrections[n]:+.2f} {unit} (u = {factor * record.sigma(n):.2f} {unit})"
         for n, (title, unit, factor) in enumerate(TERMS[: len(record.corrections)])
     ]
-    return f"Calibration of {record.date}: {', '.join(terms)}{', with cyclic terms' * (len(record.corrections) > 2)}."
+    terms += ["with cyclic terms"] * (len(record.corrections) > 2)
+    terms += [] if record.prism_constant is None else [f"for a prism constant of {1e3 * record.prism_constant:g} mm"]
+    return f"Calibration of {record.date}: {', '.join(terms)}."
 
 
 def instrument_table(entries: Sequence[RegisteredInstrument], today: datetime.date) -> Table:
-    latest = [entry.calibrations[-1] if entry.calibrations else None for entry in entries]
     states = [entry.status(today) for entry in entries]
     columns = [
-        Column("Instrument and prism", [entry.name for entry in entries]),
-        Column("Calibrated", [record and str(record.date) for record in latest]),
-        Column("Due", [entry.due and str(entry.due) for entry in entries]),
         Column("Status", states),
+        Column("Due", [entry.due and str(entry.due) for entry in entries]),
+        Column("Instrument and prism", [entry.name for entry in entries]),
     ]
     return Table(columns, flagged=np.array([state != "valid" for state in states], bool))
 
@@ -83,7 +81,7 @@ def drift_figures(entry: RegisteredInstrument) -> list[Figure]:
             x, y = days[found], values[found]
             marks = [Rule(0.0, colour="muted"), Line(x, y, colour="muted"), Markers(x, y, 2 * sigmas[found])]
             chart = Chart(marks, "Date", f"{title} [{unit}]", x_ticks=ticks, x_range=span)
-            figures.append(Figure(chart, f"Drift of the {title.lower()} correction. The bars are ±2u."))
+            figures.append(Figure(chart, f"Drift of the {title.lower()}, as a correction. The bars are ±2u."))
     return figures
 
 
@@ -115,10 +113,13 @@ def history_blocks(entry: RegisteredInstrument, today: datetime.date) -> list[Bl
         values, sigmas = _term(records, term)
         columns += [Column(title, values, unit=unit, decimals=2), Column("u", sigmas, unit=unit, decimals=2)]
     columns += [
-        Column("Cyclic terms", [max(len(record.corrections) - 2, 0) for record in records], decimals=0),
+        Column("Cyclic", ["yes" if len(record.corrections) > 2 else "no" for record in records]),
         Column("Due", [str(entry.due_after(record)) for record in records]),
         Column("Certificate", [record.certificate for record in records]),
     ]
+    if any(record.prism_constant is not None for record in records):
+        constants = [math.nan if record.prism_constant is None else 1e3 * record.prism_constant for record in records]
+        columns.append(Column("Prism constant", constants, unit="mm", decimals=1))
     caption = "Corrections, to be added to a reading, with their standard uncertainties u."
     return [*blocks, Table(columns, caption), *drift_figures(entry)]
 

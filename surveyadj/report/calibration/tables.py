@@ -3,6 +3,7 @@
 import numpy as np
 
 from surveyadj.calibration.budget import CERTIFIED, stored_covariance
+from surveyadj.calibration.fitting import OUTLIER_SIGNIFICANCE
 from surveyadj.calibration.result import CalibrationResult, Uncertainty
 from surveyadj.calibration.significance import Check, t_limit
 from surveyadj.report.calibration.reductions import line_table
@@ -188,7 +189,10 @@ def residual_table(result: CalibrationResult) -> Table:
     ]
     caption = "A residual is adjusted − observed."
     if fit.outlier_limit and fit.dof:
-        caption += f" A line is suspect, at 1 %, if its standardised residual exceeds {fit.outlier_limit:.2f}."
+        caption += (
+            f" A line is suspect if its standardised residual exceeds {fit.outlier_limit:.2f}, as one sound line in "
+            f"{1 / OUTLIER_SIGNIFICANCE:.0f} does."
+        )
     if fit.suspect.any():
         columns.append(Column("Note", np.where(fit.suspect, "suspect", "").tolist()))
     return line_table(result._reduction, columns, caption, fit.suspect)
