@@ -33,6 +33,7 @@ def install(extras: str) -> None:
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".{extras}"]
     if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The libraries could not be installed; see pip's message above. Run this again once it is mended.")
+    subprocess.call([PYTHON, "-m", "compileall", "-q", "surveyadj", "ui"], cwd=ROOT)
     for stamp in stamps:
         stamp.write_text(state)
 

@@ -6,7 +6,6 @@ FOLDER holds tools/make_grid.py and reference/. It takes about four minutes, and
 """
 
 import argparse
-import json
 import os
 import subprocess
 import sys
@@ -32,6 +31,11 @@ normal = sparse.csc_array(design.T @ design)
 start = time.perf_counter()
 splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
 print(time.perf_counter() - start)
+"""
+FIT = """
+import json, sys
+data = json.load(open(sys.argv[1], encoding="utf-8"))
+print(data["summary"]["sigma0_ratio"], len(data["points"]))
 """
 PROJECT_FILE = """
 import sys, time
@@ -61,7 +65,8 @@ def measure(*words: object, runs: int = 3) -> tuple[float, float]:
     return min(times), peak
 
 
-def timed_by_itself(script: str, *words: object) -> list[float]:
+def numbers_from(script: str, *words: object) -> list[float]:
+    """In a process of its own, because a child's peak memory starts from its parent's."""
     return [float(word) for word in subprocess.check_output([sys.executable, "-c", script, *map(str, words)]).split()]
 
 
@@ -85,11 +90,10 @@ def main(shared: Path, folder: Path) -> None:
         return measure(COMMAND, "adjust", path, *flags, "--json", folder / "out.json", runs=runs)
 
     def fit() -> str:
-        data = json.loads((folder / "out.json").read_bytes())
-        return f"σ₀ ratio {data['summary']['sigma0_ratio']:.3f}, {len(data['points']):,} points"
+        return "σ₀ ratio {:.3f}, {:,.0f} points".format(*numbers_from(FIT, folder / "out.json"))
 
     large, middle = grid(316), grid(100)
-    (baseline,) = timed_by_itself(BASELINE, large)
+    (baseline,) = numbers_from(BASELINE, large)
     print(f"Baseline, one SuperLU factorisation of side 316: {baseline:.2f} s\n")
     print("| Case | Seconds | MB | Ratio | Goal | |\n|---|---|---|---|---|---|")
     whole, plain = adjust(large, *SHARED_ERRORS, runs=1), adjust(middle, *SHARED_ERRORS)
@@ -100,7 +104,7 @@ def main(shared: Path, folder: Path) -> None:
     show(f"side 100, no approximations ({fit()})", found, plain[0], "side 100", 2)
     show("side 100, free", adjust(middle, *SHARED_ERRORS, "--datum", "free"), plain[0], "side 100", 3)
     show("side 100, centring", adjust(middle, *SHARED_ERRORS, "--sigma-centring", "1mm"), plain[0], "side 100", 3)
-    for verb, seconds in zip(("open", "save"), timed_by_itself(PROJECT_FILE, large, folder / "a.sadj"), strict=True):
+    for verb, seconds in zip(("open", "save"), numbers_from(PROJECT_FILE, large, folder / "a.sadj"), strict=True):
         show(f"side 316 as .sadj, {verb}", (seconds, 0), baseline, "baseline", 0.5)
     importing = measure(sys.executable, "-c", "import scipy.sparse, scipy.linalg", runs=7)[0]
     line = ("--line", "A,B,C,D", "--sigma-k", "2mm", "--sigma-r", "1ppm", "--sigma-c", "1mm", "--estimate", "additive")
@@ -124,4 +128,7 @@ if __name__ == "__main__":
     if not ((chosen := parser.parse_args().shared) / "tools" / "make_grid.py").exists():
         sys.exit(f"{chosen} has no tools/make_grid.py. Name the folder that has, with --shared.")
     with tempfile.TemporaryDirectory() as scratch:
+        # As in an installed copy, the code is compiled once and not at every start.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(scratch, "compiled"))
         main(chosen, Path(scratch))

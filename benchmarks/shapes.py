@@ -4,6 +4,7 @@ import cmath
 import math
 import random
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 
@@ -58,5 +59,6 @@ SHAPES = {"corridor": (corridor, 20_000), "side shots": (side_shots, 50_000), "l
 def write_shape(name: str, count: int, path: Path) -> None:
     head = '<gama-local><network><parameters sigma-apr="1" sigma-act="apriori"/>'
     head += '<points-observations distance-stdev="2" direction-stdev="10">'
-    lines = [head, *SHAPES[name][0](count, random.Random(1)), "</points-observations></network></gama-local>"]
-    path.write_text("\n".join(lines), encoding="utf-8")
+    lines = chain([head], SHAPES[name][0](count, random.Random(1)), ["</points-observations></network></gama-local>"])
+    with path.open("w", encoding="utf-8") as file:
+        file.writelines(f"{line}\n" for line in lines)

@@ -1,10 +1,14 @@
+import io
 import os
 import subprocess
 import sys
+import threading
 
 import pytest
 from pytest import approx
 from worked import CSV, FLAGS, MM
+
+from surveyadj.cli import output
 
 
 @pytest.fixture
@@ -80,3 +84,32 @@ def test_no_display_points_to_the_command_line(cli, monkeypatch):
         monkeypatch.delenv(name)
     outcome = cli()
     assert outcome.status == 2 and "no display" in outcome.err and "surveyadj adjust" in outcome.err
+
+
+def test_an_interrupt_leaves_no_partial_file(cli, table, monkeypatch):
+    def interrupted(data, stream):
+        stream.write(b"{")
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("surveyadj.cli.output.write_json", interrupted)
+    assert cli("adjust", table, *FLAGS, "--json", table.with_suffix(".json")).status == 130
+    assert list(table.parent.iterdir()) == [table]
+
+
+def test_long_work_shows_progress_on_a_terminal(monkeypatch):
+    shown = threading.Event()
+
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+        def flush(self):
+            if "Solving ... 50 %" in self.getvalue():
+                shown.set()
+
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    monkeypatch.setattr(output, "QUIET_SECONDS", 0.0)
+    with output.terminal_progress() as progress:
+        progress("Solving", 0.5)
+        assert shown.wait(30)
+    assert sys.stderr.getvalue().endswith(" \r")

@@ -1,6 +1,7 @@
 """The `surveyadj` command. Each subcommand is a module with `configure(parser)` and `run(arguments)`."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -21,6 +22,7 @@ COMMANDS = {
     "compare": "compare two results",
     "workbench": "run the readings, formulas, fits and comparisons saved in a project",
 }
+GARBAGE_THRESHOLD = 500_000
 CANNOT_SOLVE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
@@ -62,6 +64,8 @@ def _complain(message: str) -> None:
 
 def _dispatch(words: list[str]) -> int:
     if words and words[0] in COMMANDS:
+        # Reading and writing make millions of small objects and no cycles, which the collector would keep rescanning.
+        gc.set_threshold(GARBAGE_THRESHOLD)
         command = import_module(f"{__name__}.{words[0]}")
         parser = argparse.ArgumentParser(f"surveyadj {words[0]}", description=command.__doc__, allow_abbrev=False)
         command.configure(parser)

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from surveyadj.report.json_stream import write_json
 from surveyadj.report.text import printable, render_text
 
 QUIET_SECONDS = 0.7
+TICK_SECONDS = 0.2
 MOST_WARNINGS = 40
 
 
@@ -57,13 +59,16 @@ def emit(
     if arguments.report:
         from surveyadj.report.files import write_report
 
-        write_report((report or summary)(), arguments.report)
+        with terminal_progress() as progress:
+            progress("Writing the report", 0.0)
+            write_report((report or summary)(), arguments.report, progress)
     if arguments.json == "-":
         sys.stdout.flush()
         write_json(data(), sys.stdout.buffer)
         return
     if arguments.json:
-        with atomic_write(arguments.json) as stream:
+        with terminal_progress() as progress, atomic_write(arguments.json) as stream:
+            progress("Writing", 0.0)
             write_json(data(), stream)
     sys.stdout.write(render_text(summary()))
 
@@ -74,17 +79,27 @@ def terminal_progress() -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield silent
         return
-    due, width = time.monotonic() + QUIET_SECONDS, 0
+    latest, done, start = ("Working", 0.0), threading.Event(), time.monotonic()
 
-    def show(stage: str, fraction: float) -> None:
-        nonlocal due, width
-        if time.monotonic() >= due:
-            line = f"{stage} ... {100 * fraction:.0f} %" if fraction else f"{stage} ..."
+    def note(stage: str, fraction: float) -> None:
+        nonlocal latest
+        latest = (stage, fraction)
+
+    def show() -> None:
+        """In a thread, so that the seconds go on during steps that report nothing."""
+        width = 0
+        while not done.wait(TICK_SECONDS if width else QUIET_SECONDS):
+            stage, fraction = latest
+            line = f"{stage} ... {f'{100 * fraction:.0f} %, ' if fraction else ''}{time.monotonic() - start:.0f} s"
             print(f"\r{line:<{width}}", end="", file=sys.stderr, flush=True)
-            due, width = time.monotonic() + 0.1, len(line)
-
-    try:
-        yield show
-    finally:
+            width = len(line)
         if width:
             print(f"\r{'':<{width}}\r", end="", file=sys.stderr, flush=True)
+
+    ticker = threading.Thread(target=show, daemon=True)
+    ticker.start()
+    try:
+        yield note
+    finally:
+        done.set()
+        ticker.join()

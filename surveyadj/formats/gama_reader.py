@@ -49,7 +49,8 @@ class _Reader:
         self.names: dict[str, str] = {}
         self.sets: Counter[str] = Counter()
         self.group, self.group_start, self.group_line = "", 0, 0
-        self.station, self.station_height, self.set = "", "", None
+        self.station, self.station_height = "", ""
+        self.set: str | None = None
         self.matrix: Attributes | None = None
 
     def refuse(self, message: str) -> InputError:
