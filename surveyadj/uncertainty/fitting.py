@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 import numpy as np
 from scipy import special
@@ -13,12 +12,10 @@ from surveyadj.errors import InputError, UnsolvableError
 from surveyadj.phrases import counted, listed
 from surveyadj.uncertainty.bases import Basis, Variables, model_basis, observed, parse_model, polynomial_basis
 from surveyadj.uncertainty.coverage import Coverage, coverage
-from surveyadj.uncertainty.doubled import Doubled
-from surveyadj.uncertainty.inputs import Input, Origin, correlation_of, finite_column
+from surveyadj.uncertainty.inputs import LARGEST_NUMBER, Input, Origin, correlation_of, finite_column
+from surveyadj.uncertainty.least_squares import Solution, solve
 
 HIGHEST_DEGREE = 20
-REFINEMENTS = 3
-DEPENDENT = 1e-12
 Numbers = Sequence[float] | Floats
 
 
@@ -55,7 +52,11 @@ class Fit:
     warnings: tuple[str, ...]
     inputs: Mapping[str, Input] = field(repr=False)
     """The coefficients by name, for `propagate`, which then uses their covariance."""
-    _solution: "_Solution" = field(repr=False)
+    _solution: Solution = field(repr=False)
+    _table: Variables = field(repr=False)
+    _weights: Floats | None = field(repr=False)
+    _sigmas: Floats | None = field(repr=False)
+    _origin: Origin = field(repr=False)
 
     @property
     def coefficient_std(self) -> Floats:
@@ -67,33 +68,23 @@ class Fit:
 
     def predict(self, *values: float, **named: float) -> Prediction:
         """The curve at one place: predict(25), or predict(T=25, p=1013) for a model of several variables."""
-        solution, variables = self._solution, self._solution.basis.variables
+        variables = self._solution.basis.variables
         at = dict(zip(variables, values, strict=False)) | named
         if len(values) + len(named) != len(variables) or at.keys() != set(variables):
             raise InputError(f"A prediction needs a value of {listed(variables) or 'nothing'}, and no other.")
-        (value,), (factors,) = solution.curve({name: finite_column([at[name]], f"values of {name}") for name in at})
-        found = Input._derived(value, {solution.origin: factors})
-        outside = any(not solution.table[name].min() <= at[name] <= solution.table[name].max() for name in at)
-        single = math.hypot(found.sigma, self.residual_std) if solution.weights is None else None
+        (value,), (factors,) = self._curve({name: finite_column([at[name]], f"values of {name}") for name in at})
+        if not np.abs([value, *factors]).max() < LARGEST_NUMBER:
+            raise UnsolvableError("The prediction is too large to hold. Choose a place nearer to the data.")
+        found = Input._derived(value, {self._origin: factors})
+        outside = any(not self._table[name].min() <= at[name] <= self._table[name].max() for name in at)
+        single = math.hypot(found.sigma, self.residual_std) if self._weights is None else None
         return Prediction(at, found.value, found.sigma, single, outside, found)
 
-
-@dataclass(frozen=True, slots=True)
-class _Solution:
-    """The working coefficients, whose errors are `factors` times those of the `origin`."""
-
-    basis: Basis
-    table: Variables
-    weights: Floats | None
-    sigmas: Floats | None
-    working: list[Fraction]
-    factors: Floats
-    origin: Origin
-
-    def curve(self, at: Variables) -> tuple[Floats, Floats]:
+    def _curve(self, at: Variables) -> tuple[Floats, Floats]:
+        """The values, and for each a row whose length is its σ."""
+        values, rows = self._solution.curve(at)
         with np.errstate(all="ignore"):
-            columns, rest = self.basis.columns(at)
-            return _combined(columns, self.working, rest).high, np.array([c.high for c in columns]).T @ self.factors
+            return values, rows * (self.residual_std if self.scaled else 1.0)
 
 
 def fit_polynomial(
@@ -143,83 +134,51 @@ def _require_rows(rows: int, coefficients: int, known_sigma: bool) -> None:
 
 def _positive(values: Numbers | None, what: str, count: int) -> Floats | None:
     column = None if values is None else finite_column(values, what, count)
-    if column is not None and (low := int(column.argmin())) >= 0 and column[low] < 1e-75:
+    if column is not None and column.min() < 1 / LARGEST_NUMBER:
+        low = int(column.argmin())
         raise InputError(f"Number {low + 1} of the {what} is {column[low]:g}. Give one above zero.")
     return column
-
-
-def _combined(columns: list[Doubled], coefficients: list[Fraction], rest: Floats | float) -> Doubled:
-    total = Doubled(rest)
-    for column, coefficient in zip(columns, coefficients, strict=True):
-        total += column * Doubled(float(coefficient), float(coefficient - Fraction(float(coefficient))))
-    return total
-
-
-def _inverse_factor(design: Floats, names: Sequence[str]) -> Floats:
-    """R⁻¹ of the design's QR decomposition, so that (AᵀA)⁻¹ = R⁻¹·R⁻ᵀ."""
-    triangle = np.linalg.qr(design, mode="r")
-    lengths = np.linalg.norm(triangle, axis=0)
-    _, sizes, axes = np.linalg.svd(triangle / np.where(lengths > 0, lengths, 1.0))
-    if sizes[-1] <= DEPENDENT * sizes[0]:
-        involved = [name for name, share in zip(names, np.abs(axes[-1]), strict=True) if share > 1e-4]
-        raise UnsolvableError(
-            f"These rows do not determine {listed(involved)}: a term is zero, constant twice over, or a mix of the "
-            "others. Remove a term, or add rows that tell them apart."
-        )
-    return np.linalg.inv(triangle)
 
 
 def _fit(
     basis: Basis, table: Variables, values: Floats, sigma: Numbers | None, weights: Numbers | None, scaled: bool,
     k: float | None, probability: float | None,
 ) -> Fit:  # fmt: skip
-    """QR finds the coefficients roughly. They are then corrected from residuals taken to 32 digits."""
     if sigma is not None and weights is not None:
         raise InputError("Both σ and weights are given. Give one of them.")
     count, dof, scaled = len(values), len(values) - len(basis.names), scaled or sigma is None
     sigmas = _positive(sigma, "σ values", count)
     stated = _positive(weights, "weights", count) if sigmas is None else sigmas**-2.0
-    weight = np.ones(count) if stated is None else stated
-    (columns, rest), typed = basis.columns(table), Doubled.as_typed(values)
-    inverse = _inverse_factor((np.array([column.high for column in columns]) * np.sqrt(weight)).T, basis.names)
-    working, misfit = [Fraction(0)] * len(columns), typed - Doubled(rest)
-    for _ in range(REFINEMENTS):
-        weighted = misfit * Doubled(weight)
-        step = inverse @ (inverse.T @ [(column * weighted).sum() for column in columns])
-        working = [old + Fraction(change) for old, change in zip(working, step.tolist(), strict=True)]
-        misfit = typed - _combined(columns, working, rest)
-    # What is left of an exact fit is the rounding of the 32nd digit.
-    residuals = np.where(np.abs(misfit.high) > 1e-26 * np.abs(values).max(), -misfit.high, 0.0)
-    squares = float((weight * residuals**2).sum())
-    std, origin = math.sqrt(squares / dof) if dof else math.nan, Origin(dof if scaled else math.inf)
-    solution = _Solution(basis, table, stated, sigmas, working, inverse * (std if scaled else 1.0), origin)
-    exact = [[*map(Fraction, column)] for column in solution.factors.T.tolist()]
+    weight, origin = np.ones(count) if stated is None else stated, Origin(dof if scaled else math.inf)
     try:
-        converted = np.array([[float(_dot(row, column)) for column in (working, *exact)] for row in basis.conversion])
-        inputs = [Input._derived(row[0], {origin: row[1:]}) for row in (finite_column(r, "") for r in converted)]
-    except (OverflowError, InputError):
-        raise UnsolvableError("The coefficients are too large to hold. Use other units, or a lower degree.") from None
-    centred = values - rest - (np.average(values - rest, weights=weight) if basis.has_constant else 0.0)
-    total = float((weight * centred**2).sum())
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            solution = solve(basis, table, values, weight)
+            squares, explained = float(weight @ solution.residuals**2), values - solution.fixed_part
+            total = weight @ (explained - (np.average(explained, weights=weight) if basis.has_constant else 0.0)) ** 2
+            std, (coefficients, root) = math.sqrt(squares / dof) if dof else math.nan, solution.converted()
+            root *= std if scaled else 1.0
+            inputs = [Input._derived(value, {origin: row}) for value, row in zip(coefficients, root, strict=True)]
+    except (FloatingPointError, OverflowError, InputError):
+        raise UnsolvableError("The numbers grow too large to hold. Use other units, or a lower degree.") from None
     return Fit(
         names=basis.names,
-        coefficients=converted[:, 0],
-        covariance=converted[:, 1:] @ converted[:, 1:].T,
+        coefficients=coefficients,
+        covariance=root @ root.T,
         residual_std=std,
         dof=dof,
-        r_squared=1 - squares / total if total else math.nan,
+        r_squared=1 - squares / float(total) if total else math.nan,
         scaled=scaled,
         coverage=coverage(k, probability, origin.dof),
         observed=values,
-        residuals=residuals,
+        residuals=solution.residuals,
         warnings=tuple(_cautions(squares, dof, scaled)),
         inputs=dict(zip(basis.names, inputs, strict=True)),
         _solution=solution,
+        _table=table,
+        _weights=stated,
+        _sigmas=sigmas,
+        _origin=origin,
     )
-
-
-def _dot(first: Sequence[Fraction], second: Sequence[Fraction]) -> Fraction:
-    return sum((a * b for a, b in zip(first, second, strict=True) if a and b), Fraction(0))
 
 
 def _cautions(squares: float, dof: int, scaled: bool) -> Iterator[str]:

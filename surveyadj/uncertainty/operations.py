@@ -118,6 +118,7 @@ FUNCTIONS: dict[str, Operation] = {
     "abs": _function(np.abs, lambda x: (x.like(float(np.sign(x.terms[0, 0])) or math.nan),)),
 }
 FUNCTIONS |= {"log": FUNCTIONS["ln"]} | {f"arc{name}": FUNCTIONS[f"a{name}"] for name in ("sin", "cos", "tan")}
+TAKE_ANGLES = {"sin", "cos", "tan"}
 GIVE_ANGLES = {"asin", "acos", "atan", "atan2", "arcsin", "arccos", "arctan"}
 OPERATIONS = FUNCTIONS | {
     "+": Operation(2, np.add, lambda a, b: a + b),

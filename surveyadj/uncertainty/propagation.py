@@ -21,7 +21,7 @@ from surveyadj.uncertainty.formulas import (
     require_names,
     taylor_terms,
 )
-from surveyadj.uncertainty.inputs import Input, Loadings, as_input, correlation_of, effective_dof
+from surveyadj.uncertainty.inputs import LARGEST_NUMBER, Input, Loadings, as_input, correlation_of, effective_dof
 
 HIGHEST_ORDER = 8
 MOST_INPUTS = 100
@@ -55,7 +55,7 @@ class Output:
 
     @property
     def as_input(self) -> Input:
-        if not math.isfinite(self.sigma + self.offset):
+        if not self.sigma + abs(self.offset) < LARGEST_NUMBER:
             raise UnsolvableError("This output has no first-order σ, so it cannot be used as an input.")
         return Input._derived(self.value, self._loadings, self.offset)
 

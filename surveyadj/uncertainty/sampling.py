@@ -14,7 +14,7 @@ from surveyadj.uncertainty.formulas import evaluate_all
 from surveyadj.uncertainty.propagation import Output, Propagation
 from surveyadj.uncertainty.rounding import decimals_for
 
-USUAL_DRAWS, FEWEST_DRAWS, MOST_VALUES = 1_000_000, 10_000, 100_000_000
+USUAL_DRAWS, FEWEST_DRAWS, MOST_VALUES = 1_000_000, 10_000, 50_000_000
 BATCH = 16_384  # keeps the inputs of one batch in the processor's cache
 BINS = 80
 

@@ -37,6 +37,7 @@ def test_stats(cli, table):
         ("angle\n12-30-00\n12-30-36\n12-31-12\n", 12.51, ""),
         ("date,d\n2024-01-02,14.9mm\n2024-01-03,1.46cm\n2024-01-04,14.3mm\n", 14.6, "'date'"),
         ("a,b\n1.5,7\n,8\n2.5,9\n", 2.0, "1 empty cell"),
+        ("a,b\n1.5,7\n2.5,8\n,9\n,7\n,8\n,6\n", 2.0, ""),
     ],
 )
 def test_tables_as_people_keep_them(cli, table, text, mean, warning):
@@ -99,6 +100,8 @@ def test_inputs_as_they_are_typed(cli, words, value, sigma):
         (["1/x", "x=1+-1"], "wild draws"),
         (["sin(a)", "a=30+-0.1"], "takes 30 as radians"),
         (["a + 180", "a=30deg+-0.1"], "180, which has no unit"),
+        (["t [deg] = atan(x)*180/pi", "x=1+-0.1"], "the factor 180, but deg is converted for you"),
+        (["1 + R*1e-6", "R=3ppm+-1"], "the factor 1e-06, but ppm"),
     ],
 )
 def test_what_propagate_shows(cli, words, shown):
@@ -143,6 +146,7 @@ def test_compare(cli):
         (["stats", PAIRS, "--nominal", "3"], 2, "one for each column"),
         (["fit", "x,y\n1,2\n2,\n3,5\n4,6\n"], 2, "line 3: y: the cell is empty"),
         (["fit", "a,b,c\n1,2,3\n2,3,5\n4,4,4\n"], 2, "Name the x and y columns"),
+        (["fit", "t [gon],y\n0,1\n50,2\n100,4\n", "--model", "y = a*sin(t)"], 2, "Write t*1gon"),
         (["fit", PAIRS, "--degree", "3"], 1, "5 rows are needed"),
     ],
 )

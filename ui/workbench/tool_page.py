@@ -67,6 +67,10 @@ class ToolPage(QSplitter):
             "Rename": button("Rename…", self._rename),
             "Delete": button("Delete", self.current.delete, "Undo brings it back."),
         }
+        # On macOS a click would leave the focus, and what is being typed, in the item before.
+        self.names.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        for one in self.buttons.values():
+            one.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         tables = QSplitter(Qt.Orientation.Vertical)
         for table in self.tables.values():
             tables.addWidget(table)

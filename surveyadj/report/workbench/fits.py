@@ -25,8 +25,8 @@ def listing_note(count: int) -> str:
 
 def fit_blocks(run: FitRun, full: bool) -> list[Block]:
     fit, scale = run.result, Scale(run.unit, digits=run.digits)
-    stated = fit._solution.sigmas is not None
-    s = figure(fit.residual_std) if fit._solution.weights is not None else scale.error(fit.residual_std)
+    stated = fit._sigmas is not None
+    s = figure(fit.residual_std) if fit._weights is not None else scale.error(fit.residual_std)
     facts = [
         ("Rows; degrees of freedom", f"{len(run.rows):,}; {fit.dof:,}"),
         ("Weights", run.weighting),
@@ -87,13 +87,13 @@ def _figures(run: FitRun, scale: Scale) -> list[Block]:
 
 
 def _error_bars(fit: Fit) -> Floats | None:
-    return fit._solution.sigmas if len(fit.observed) <= MOST_ERROR_BARS else None
+    return fit._sigmas if len(fit.observed) <= MOST_ERROR_BARS else None
 
 
 def _curve_chart(run: FitRun, key: str, x: Floats, scale: Scale) -> Chart:
     fit, asked = run.result, np.array([(one.at[key], one.value, one.sigma) for one in run.predictions]).reshape(-1, 3).T
     grid = np.linspace(min([x.min(), *asked[0]]), max([x.max(), *asked[0]]), CURVE_POINTS)
-    curve, factors = fit._solution.curve({key: grid})
+    curve, factors = fit._curve({key: grid})
     reach = fit.coverage.k * np.linalg.norm(factors, axis=1)
     marks: list[Mark] = [
         Markers(x, fit.observed, _error_bars(fit), rows=run.rows, label="observed"),
@@ -108,7 +108,7 @@ def _curve_chart(run: FitRun, key: str, x: Floats, scale: Scale) -> Chart:
 
 def residual_chart(fit: Fit, x: Floats, label: str, scale: Scale, rows: Ints) -> Chart:
     marks: list[Mark] = [Rule(0.0, colour="muted"), Markers(x, fit.residuals, _error_bars(fit), rows=rows)]
-    if fit._solution.weights is None:
+    if fit._weights is None:
         marks += [Rule(fit.residual_std, colour="second", label="± s"), Rule(-fit.residual_std, colour="second")]
     return Chart(marks, label, scale.axis("Residual"), table="data")
 
@@ -119,8 +119,8 @@ def _listing(run: FitRun, scale: Scale) -> Table:
     columns = [Column("Row", rows + 1, decimals=0)]
     columns += [numbers(variable.heading, variable.values[rows], 15) for variable in run.variables.values()]
     columns.append(numbers(scale.axis(run.observed), fit.observed[shown], 15))
-    if (weights := fit._solution.weights) is not None:
-        sigmas = fit._solution.sigmas
+    if (weights := fit._weights) is not None:
+        sigmas = fit._sigmas
         columns.append(numbers("Weight", weights[shown]) if sigmas is None else numbers("σ", sigmas[shown]))
     for title, values in (("Fitted", (fit.observed + fit.residuals)[shown]), ("Residual", fit.residuals[shown])):
         plain = decimals is not None and 0 <= decimals < 12

@@ -41,14 +41,16 @@ def formula_blocks(run: FormulaRun, full: bool) -> list[Block]:
         blocks.append(_facts(formula.text, output, scale, result.order))
         if check:
             blocks.append(_verdict(name, output, check, scale))
-        if output.budget and output.sigma > 0:
+        if output.budget and output.sigma**2 > 0:
             blocks += _budget(run, name, scale, charted)
         if check:
             blocks += _sampled(name, output, check, scale, charted)
     if len(scales) > 1:
         sizes = np.array([scale.error_size for scale in scales.values()])
         what = "D(ΔF), in the units of the outputs' errors."
-        tables = matrix_tables(list(scales), result.covariance / np.outer(sizes, sizes), result.correlation, what)
+        with np.errstate(over="ignore"):
+            covariance = result.covariance / np.outer(sizes, sizes)
+        tables = matrix_tables(list(scales), covariance, result.correlation, what)
         blocks += [Heading("Covariance of the outputs", 2), *tables] if tables else []
     if run.rows:
         stated = "; ".join(f"ρ({first}, {second}) = {rho:.6g}" for (first, second), rho in run.correlations.items())

@@ -44,7 +44,7 @@ def histogram(name: str, found: Statistics, scale: Scale) -> Chart:
     """Each bar holds a whole number of the display's steps, or chance would favour some bars."""
     base, label = scale.plotted(name, found.mean, found.spread)
     wanted = found.spread / min(2 * math.sqrt(found.n), MOST_BINS)
-    step = found.resolution or wanted or 1.0
+    step = found.resolution if found.resolution > 1e-6 * wanted else wanted or 1.0
     width, lowest = step * max(math.ceil(wanted / step), 1), float(found.values.min())
     counts = np.bincount(((found.values - lowest + step / 2) // width).astype(int)).astype(float)
     centres = lowest - base + (width - step) / 2 + width * np.arange(len(counts))

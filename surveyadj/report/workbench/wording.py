@@ -42,7 +42,7 @@ class Scale:
     def value(self, value: float, sigma: float = 0.0, more: int = 0) -> str:
         """To σ's last digit, or `more` beyond it."""
         decimals = decimals_for(sigma / self.error_size, self.digits + more)
-        if not math.isfinite(value):
+        if not math.isfinite(value / self.error_size * 1e9):
             return "undefined"
         if self.unit == "dms":
             return format_dms(math.radians(value / self.size), 3 if decimals is None else min(max(decimals, 0), 8))

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -21,6 +23,7 @@ from surveyadj.uncertainty.tools.typed import known_unit, read_quantity
 
 MOST_COLUMNS = 100
 UNIT_SYMBOLS = {"c": "°C", "f": "°F", "k": "K", "hpa": "hPa", "kpa": "kPa", "pa": "Pa", "mmhg": "mmHg", "inhg": "inHg"}
+NUMBER_START = re.compile(r"[-+−]?[.,]?\d")
 _HEADING = re.compile(r"(.*?\S)\s*\[([^\[\]]*)\]", re.DOTALL)
 _DATE_OR_TIME = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./]\d{2,4}.*|\d\d?:\d\d(?::\d\d.*)?")
 _COUNTER = re.compile(r"(?:no|nr|n|i|id|index|row|number|run|trial|reading no|#|column 1)\.?", re.IGNORECASE)
@@ -53,13 +56,14 @@ class Variable:
 def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:
     """The item with this table's columns of numbers as its data, and notes on what was left out."""
     columns = any_columns(table)
-    numeric = [f for f in columns.numeric_fields() if any(cells := columns.cells(f)) and not _is_dates(cells)]
+    mostly = columns.numeric_fields()
+    numeric = [field for field in filter(None, columns.fields) if _holds_numbers(columns.cells(field), field in mostly)]
     if not 0 < len(numeric) <= MOST_COLUMNS:
         message = f"there are {len(numeric):,} columns of numbers. Give from 1 to {MOST_COLUMNS}, one row to a line."
         raise InputError(Problem(message, table.name))
     notes, headings = list(columns.notes), []
     if skipped := [f"'{f}'" for f in columns.fields if f and f not in numeric and any(columns.cells(f))]:
-        notes.append(f"{table.name}: {listed(skipped)} is not a column of numbers, and is not used.")
+        notes.append(f"{table.name}: not used, for holding no plain numbers: {listed(skipped)}.")
     for field in numeric:
         written, unit = re.search(r"[\[(]([^\[\]()]*)[\])]$", columns.heading(field)), columns.unit(field) or ""
         unit = written[1].strip() if written and unit else UNIT_SYMBOLS.get(unit, unit)
@@ -79,8 +83,10 @@ def formula_name(name: str) -> str:
     return re.sub(r"\W+", "_", name).strip("_")
 
 
-def _is_dates(cells: Sequence[str]) -> bool:
-    return all(_DATE_OR_TIME.fullmatch(cell) for cell in cells[:20] if cell)
+def _holds_numbers(cells: Sequence[str], mostly: bool) -> bool:
+    """`mostly` is judged from rows further down, which a short column does not reach."""
+    first = list(islice(filter(None, cells), 20))
+    return (mostly or all(map(NUMBER_START.match, first))) and not all(map(_DATE_OR_TIME.fullmatch, first))
 
 
 class Data:
@@ -95,6 +101,13 @@ class Data:
         self.filled = [name for n, name in enumerate(self.names) if any(self.sheet.column(str(n)))]
         if not self.filled:
             raise InputError("The table is empty. Type, paste or load the readings.")
+
+    def unit(self, name: str) -> str:
+        """As its heading gives it, or else its first cell."""
+        number = self.names.index(name)
+        with suppress(InputError):
+            return self._units[number] or read_quantity(next(filter(None, self.sheet.column(str(number))), "")).unit
+        return ""
 
     def find(self, wanted: str) -> str:
         """A column's name from its name in any case, or its number."""
@@ -130,12 +143,11 @@ class Data:
         number = self.names.index(name)
         cells, unit = self.sheet.column(str(number)), self._units[number]
         values, unread = read_numbers(cells, Measure.NUMBER, "")
-        faults, all_have_units = {}, bool(np.isnan(values).all())
+        # Without a unit in the heading, a cell may have one only if they all do.
+        faults, unit = {}, self.unit(name) if np.isnan(values).all() else unit
         for row in unread:
             try:
-                typed = read_quantity(cells[row])
-                unit = unit or (typed.unit if all_have_units else "")
-                values[row] = typed.in_unit(unit)
+                values[row] = read_quantity(cells[row]).in_unit(unit)
             except InputError as error:
                 faults[row] = str(error)
         for row in np.flatnonzero(np.abs(values) >= LARGEST_NUMBER).tolist():

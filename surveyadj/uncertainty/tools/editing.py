@@ -9,7 +9,7 @@ from surveyadj.errors import InputError, SurveyAdjError
 from surveyadj.formats.sheet import Sheet
 from surveyadj.uncertainty.formulas import needed_inputs, parse_formulas
 from surveyadj.uncertainty.tools.bench import Bench, Run, links_of
-from surveyadj.uncertainty.tools.data import MOST_COLUMNS
+from surveyadj.uncertainty.tools.data import MOST_COLUMNS, NUMBER_START
 from surveyadj.uncertainty.tools.fit_run import FitRun
 from surveyadj.uncertainty.tools.formula_run import FormulaRun
 from surveyadj.uncertainty.tools.links import OF_TOOLS, Link, adjustment_links
@@ -18,7 +18,6 @@ from surveyadj.uncertainty.tools.store import Item
 from surveyadj.uncertainty.tools.typed import PLUS_MINUS
 
 MOST_OFFERED = 30
-_NUMBER_START = re.compile(r"[-+−]?[.,]?\d")
 
 
 def renamed(items: Sequence[Item], item: Item, name: str) -> list[Item]:
@@ -63,7 +62,7 @@ def with_link(sheet: Sheet, link: Link, row: int | None) -> tuple[Sheet, int]:
 def with_pasted(item: Item, lines: list[list[str]], top: int, left: int) -> Item | None:
     """A range under headings replaces whole columns, and a wide one adds columns. None for any other."""
     width = max(map(len, lines))
-    headed = len(lines) > 1 and any(lines[0]) and not any(map(_NUMBER_START.match, lines[0]))
+    headed = len(lines) > 1 and any(lines[0]) and not any(map(NUMBER_START.match, lines[0]))
     if not headed and left + width <= len(item.headings):
         return None
     if left + width > MOST_COLUMNS:

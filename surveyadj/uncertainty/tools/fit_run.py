@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from surveyadj.arrays import Ints
+from surveyadj.arrays import Floats, Ints
 from surveyadj.errors import InputError
+from surveyadj.model.units import ANGLES
 from surveyadj.phrases import listed
-from surveyadj.uncertainty.bases import parse_model
+from surveyadj.uncertainty.bases import Model, parse_model
+from surveyadj.uncertainty.expression import CONSTANTS
 from surveyadj.uncertainty.fitting import HIGHEST_DEGREE, Fit, Prediction, fit_model, fit_polynomial
+from surveyadj.uncertainty.operations import TAKE_ANGLES
 from surveyadj.uncertainty.tools.data import Data, Variable, formula_name
 from surveyadj.uncertainty.tools.store import Item
 from surveyadj.uncertainty.tools.typed import Fields, known_unit, read_quantity, split_list, unit_scale
@@ -93,6 +96,18 @@ def _axes(fields: Fields, data: Data, chosen: list[str], weighting: str, notes: 
     return [name or free.pop(0) for name in axes]
 
 
+def _require_radians(model: Model, units: Mapping[str, str]) -> None:
+    """A model takes its columns as they stand, so sin(t) of a column in degrees would be silently wrong."""
+    for call in (node for side in (model.left, model.right) for node in side.walk() if node.operation in TAKE_ANGLES):
+        converts = any(n.name in CONSTANTS or (n.operation == "number" and n.name) for n in call.walk())
+        for node in call.names():
+            unit, family = known_unit(units.get(node.name, ""))
+            if family == "angle" and unit != "rad" and not converts:
+                factor = "1deg" if unit == "dms" else f"1{unit}" if unit in ANGLES else "1deg/60"
+                message = f"{call.operation} takes radians, and {node.name} is in {unit}. Write {node.name}*{factor}."
+                raise InputError(model.source.problem(node.position, message))
+
+
 def _polynomial_text(fit: Fit, x: str, y: str) -> str:
     powers = {"0": "", "1": f"·{x}"}
     terms = (name + powers.get(name[1:], f"·{x}{name[1:].translate(SUPERSCRIPTS)}") for name in fit.names)
@@ -107,6 +122,7 @@ def run_fit(item: Item) -> FitRun:
         model = parse_model(text, list(known))
         keys, names = model.columns, [known[key] for key in model.columns]
         weighting, weighted_by = _weighting(fields, data, names)
+        _require_radians(model, {key: data.unit(known[key]) for key in keys})
     else:
         chosen = [_chosen(fields, data, key) for key in "xy"]
         weighting, weighted_by = _weighting(fields, data, chosen)
@@ -157,7 +173,7 @@ def run_fit(item: Item) -> FitRun:
     )
 
 
-def _stated_weights(data: Data, column: Variable, rows: Ints, unit: str) -> Any:
+def _stated_weights(data: Data, column: Variable, rows: Ints, unit: str) -> Floats:
     """σ in mm beside y in m is converted."""
     if bad := rows[column.values[rows] <= 0].tolist():
         message = "it must be above zero. Correct it, or delete the row."

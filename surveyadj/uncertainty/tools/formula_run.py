@@ -1,35 +1,24 @@
 """Running formulas, and a comparison: the two tools whose inputs are typed in rows."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import permutations
 
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.sheet import Sheet
 from surveyadj.progress import Progress
 from surveyadj.uncertainty.comparison import Comparison, compare
-from surveyadj.uncertainty.expression import CONSTANTS, NAME, Node
-from surveyadj.uncertainty.formulas import Formula, parse_formulas
-from surveyadj.uncertainty.operations import GIVE_ANGLES
+from surveyadj.uncertainty.expression import NAME
+from surveyadj.uncertainty.formulas import parse_formulas
 from surveyadj.uncertainty.pairs import summarise_pairs
 from surveyadj.uncertainty.propagation import HIGHEST_ORDER, Propagation, propagate
 from surveyadj.uncertainty.sampling import FEWEST_DRAWS, MOST_VALUES, MonteCarlo, monte_carlo
+from surveyadj.uncertainty.tools.formula_units import Shown, output_units, unit_cautions
 from surveyadj.uncertainty.tools.input_rows import InputRow, Resolver, read_row
 from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.typed import Fields, known_unit, located, read_quantity, unit_scales
+from surveyadj.uncertainty.tools.typed import Fields, located, read_quantity, unit_scales
 
-INNER = {"length": "metres", "angle": "radians"}
 ROLES = ("Measured", "Accepted")
-
-
-@dataclass(frozen=True, slots=True)
-class Shown:
-    """An output is shown in `unit`, divided by `scale`. It is `converted` if it has come from metres or radians."""
-
-    unit: str
-    scale: float
-    converted: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,47 +87,6 @@ def _read_correlations(sheet: Sheet, inputs: Mapping[str, InputRow]) -> dict[tup
     return found
 
 
-def _shown(formulas: tuple[Formula, ...], rows: Mapping[str, InputRow]) -> dict[str, Shown]:
-    """A length or angle in an output's unit is converted to only if one went into it; otherwise it is a label."""
-    carried, shown = {name: set(unit_scales(row.unit)) for name, row in rows.items()}, {}
-    for formula in formulas:
-        families: set[str] = set()
-        for node in formula.tree.walk():
-            if node.operation == "name":
-                families |= carried.get(node.name, {"angle"} if node.name in CONSTANTS else set())
-            elif node.name or node.operation in GIVE_ANGLES:
-                families.add("angle")
-        scales, carried[formula.name] = unit_scales(formula.unit), families
-        used = [scale for family, scale in scales.items() if family in families or family == "ratio"]
-        shown[formula.name] = Shown(formula.unit, math.prod(used), len(used) == len(scales) and bool(families or used))
-    return shown
-
-
-def _cautions(formulas: tuple[Formula, ...], rows: Mapping[str, InputRow]) -> Iterator[str]:
-    """Mostly of the slips that units invite: sin(30), and azimuth + 180."""
-
-    def given(node: Node) -> InputRow | None:
-        return rows.get(node.name) if node.operation == "name" else None
-
-    def bare(node: Node) -> float:
-        """The size of a number or an input that has no unit; otherwise 0."""
-        if row := given(node):
-            return 0.0 if row.unit else row.input.value or row.input.sigma
-        return 0.0 if node.name else node.number
-
-    for row in rows.values():
-        yield from (f"{row.name}: {text}" for text in row.warnings)
-    for node in (node for formula in formulas for node in formula.tree.walk()):
-        if node.operation in ("sin", "cos", "tan") and abs(size := bare(node.arguments[0])) > 2 * math.pi:
-            yield f"{node.operation} takes {size:g} as radians. If it is not, add deg or gon to it."
-        for one, other in permutations(node.arguments) if node.operation in ("+", "-") else ():
-            if (term := given(one)) and term.scale != 1 and known_unit(term.unit)[1] in INNER and bare(other):
-                yield (
-                    f"{term.name} enters the formula in {INNER[known_unit(term.unit)[1]]}, and "
-                    f"{other.name or f'{other.number:g}'}, which has no unit, is taken to be in those too."
-                )
-
-
 def run_formulas(item: Item, resolve: Resolver) -> FormulaRun:
     fields, text = Fields(item), item.fields.get("formulas", "")
     formulas, (k, probability) = parse_formulas(text), fields.coverage()
@@ -146,8 +94,9 @@ def run_formulas(item: Item, resolve: Resolver) -> FormulaRun:
     correlations = _read_correlations(item.sheet("correlations"), rows)
     inputs, order = {name: row.input for name, row in rows.items()}, fields.whole("order", 1, HIGHEST_ORDER)
     result = propagate(text, inputs, correlations=correlations, order=order, k=k, probability=probability)
-    warnings = (*dict.fromkeys(_cautions(formulas, rows)), *result.warnings)
-    return FormulaRun(item, result, rows, _shown(formulas, rows), correlations, fields.digits, warnings)
+    own = (f"{row.name}: {text}" for row in rows.values() for text in row.warnings)
+    warnings = (*own, *dict.fromkeys(unit_cautions(formulas, rows)), *result.warnings)
+    return FormulaRun(item, result, rows, output_units(formulas, rows), correlations, fields.digits, warnings)
 
 
 def checked(run: FormulaRun, progress: Progress) -> FormulaRun:

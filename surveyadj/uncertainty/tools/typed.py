@@ -77,9 +77,9 @@ def read_quantity(text: str) -> Quantity:
     number, written = parse_quantity(match[0], Measure.NUMBER), typed[match.end() :].strip()
     if not written or (known_unit(written)[0] not in ("", "dms")):
         return Quantity(number, known_unit(written)[0])
-    if written[0] in "-°º:":
+    if written[0] in "-°º:" and len(written) > 1:
         return Quantity(math.degrees(parse_quantity(typed, Measure.ANGLE)), "dms")
-    if not written[0].isalpha():
+    if not written[0].isalpha() and any(map(str.isdigit, written)):
         raise InputError(f"'{typed}' is not one number. Part several with semicolons, as in 14.9; 14.6.")
     raise InputError(f"'{typed}' has '{written}' after the number. Only lengths, angles, ppm and % may stand there.")
 
