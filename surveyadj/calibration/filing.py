@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,8 @@ def as_instrument(result: CalibrationResult, name: str) -> RegisteredInstrument:
         longest=round(result._range[1], 3),
         checksum=result.job.checksum,
     )
-    return RegisteredInstrument(name=name, calibrations=(record,), **{key: options[key] or "" for key in TEXTS})
+    texts: Any = {key: options[key] or "" for key in TEXTS}
+    return RegisteredInstrument(name=name, calibrations=(record,), **texts)
 
 
 def as_baseline(result: CalibrationResult, name: str) -> Baseline:

@@ -146,5 +146,7 @@ GROUPS = {
                procedures=()),
     ),
 }  # fmt: skip
+REDUCTIONS = ("Atmosphere", "Instrument and prism", "Slope and height")
+EVALUATION = ("Tests", "Specification", "Uncertainty budget", "Weights")
 PARTICULARS = ("Item", "Calibration", "Certificate")
 OPTIONS = {option.name: option for group in GROUPS.values() for option in group}

@@ -130,6 +130,10 @@ def _certified_distances(reduction: Reduction) -> MappingProxyType[str, float]:
 
 def _baseline_cautions(reduction: Reduction) -> Iterator[Problem]:
     baseline, date = reduction.job.baseline, reduction.options["date"]
+    height = baseline.reference_height if baseline else None
+    if baseline and height is not None and abs(height - (reduction.reference_height or 0.0)) > 0.01:
+        message = f"The distances of {baseline.name} hold at a height of {height:.3f} m, and the readings do not."
+        yield Problem(f"{message} Give that as {named('reference_height')}.")
     if baseline and baseline.due and date and date > baseline.due:
         yield Problem(f"The baseline {baseline.name} was due for a new measurement on {baseline.due}, before {date}.")
 

@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 
-from surveyadj.arrays import Floats, Ints, split_by
+from surveyadj.arrays import Bools, Floats, Ints
 from surveyadj.calibration import weather as air
 from surveyadj.calibration.job import Job, named, option_problem, read_options
 from surveyadj.calibration.options import KNOWN
 from surveyadj.calibration.pillars import Pillars, read_pillars
+from surveyadj.calibration.repeats import Repeats, straying_repeats
 from surveyadj.calibration.tables import Rows, read_rows
 from surveyadj.errors import InputError, Problem
 
 OF_A_LINE = (*air.WEATHER, "instrument_height", "target_height", "certified", "certified_u95", "sigma")
-REPEAT_LIMIT, REPEAT_LIMIT_RATIO = 0.005, 5e-6
+ROUNDING = 1.5e-4
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -65,35 +66,8 @@ class Reduction:
     reference_height: float | None
     warnings: tuple[Problem, ...]
 
-    def problem(self, line: int, message: str) -> Problem:
-        return self.readings.problem(int(self.first[line]), "distance", message)
-
-
-class _Repeats:
-    """Which readings belong to which line. Lines without pillar names are told apart by their known length."""
-
-    def __init__(self, rows: Rows) -> None:
-        known = [f"{length:.4f} m" for length in rows["certified"]]
-        keys = [(a, b, "" if a else k) for a, b, k in zip(rows.texts("from"), rows.texts("to"), known, strict=True)]
-        numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
-        self.line = np.array([numbers[key] for key in keys])
-        self.members = split_by(self.line, len(numbers))
-        self.first = np.array([members[0] for members in self.members])
-        self.start, self.end = [key[0] for key in numbers], [key[1] for key in numbers]
-        self.labels = [length or f"{start}–{end}" for start, end, length in numbers]
-
-    def mean(self, values: Floats) -> Floats:
-        given = ~np.isnan(values)
-        counts = np.bincount(self.line, given)
-        return np.bincount(self.line, np.where(given, values, 0)) / np.where(counts, counts, np.nan)
-
-    def carried(self, values: Floats) -> Floats:
-        """A blank takes the value above it in the same line, or else the line's first: a field sheet's habit."""
-        values = values.copy()
-        for members in self.members:
-            if len(given := members[~np.isnan(values[members])]):
-                values[members] = values[given[(np.searchsorted(given, members, "right") - 1).clip(0)]]
-        return values
+    def problem(self, line: SupportsIndex, message: str) -> Problem:
+        return self.readings.problem(self.first.tolist()[line], "distance", message)
 
 
 def _faulty_readings(rows: Rows, procedure: str) -> Iterator[Problem]:
@@ -123,7 +97,7 @@ def _raise_any(problems: list[Problem]) -> None:
         raise InputError(problems)
 
 
-def _set_up_heights(rows: Rows, given: Mapping[str, Floats], repeats: _Repeats) -> list[Floats]:
+def _set_up_heights(rows: Rows, given: Mapping[str, Floats], repeats: Repeats) -> list[Floats]:
     names, problems = ("instrument_height", "target_height"), []
     for name in names if any(map(rows.has, names)) else ():
         message = (
@@ -160,13 +134,23 @@ def _reference_height(
     return mean
 
 
-def _straying_repeats(rows: Rows, repeats: _Repeats, reduced: Floats) -> Iterator[Problem]:
-    for label, members in zip(repeats.labels, repeats.members, strict=True):
-        gaps = reduced[members] - np.median(reduced[members])
-        if np.abs(gaps).max() > REPEAT_LIMIT + REPEAT_LIMIT_RATIO * reduced[members].min():
-            worst = int(np.abs(gaps).argmax())
-            message = f"a reading of {label} lies {1e3 * gaps[worst]:+.1f} mm from the middle of its repeats."
-            yield rows.problem(members[worst], "distance", f"{message} It is kept: check it.")
+def _known_lengths(rows: Rows, repeats: Repeats, own: Floats, spans: Floats, warnings: list[Problem]) -> Floats:
+    """A length in the line's `own` rows comes before the span between its pillars."""
+
+    def at_lines(marked: Bools, message: str) -> list[Problem]:
+        return [
+            rows.problem(repeats.first[n], "certified", message.format(repeats.labels[n]))
+            for n in np.flatnonzero(marked)
+        ]
+
+    known = np.where(np.isnan(own), spans, own)
+    uneven = np.bincount(repeats.line, np.abs(rows["certified"] - own[repeats.line]) > 1e-7) > 0
+    _raise_any(at_lines(uneven, "the rows of {} state different known lengths. Give one."))
+    message = "{} has no known length. Give it in this row, or give the certified distances of the pillars."
+    _raise_any(at_lines(~(known > 0), message)[: None if (known > 0).any() else 1])
+    message = "the known length of {} differs from that between its pillars, and is used in its place."
+    warnings += at_lines(np.abs(own - spans) > ROUNDING, message)
+    return known
 
 
 def reduce(job: Job) -> Reduction:
@@ -180,7 +164,7 @@ def reduce(job: Job) -> Reduction:
     problems += [problem for problem in unsettled if problem.column not in unreadable]
     _raise_any(problems or ([] if len(rows) else [Problem("There are no readings. Add some, or switch some on.")]))
 
-    repeats, warnings = _Repeats(rows), list(map(Problem, job.notes))
+    repeats, warnings = Repeats(rows), list(map(Problem, job.notes))
     given = {name: repeats.carried(rows[name]) for name in OF_A_LINE}
     ends = pillars.ends(rows, repeats.first, repeats.start, repeats.end)
     warnings += air.doubtful_weather(rows, float(np.nanmax([0.0, *pillars.rows["height"]])))
@@ -205,14 +189,11 @@ def reduce(job: Job) -> Reduction:
         reduced = aligned / np.sqrt((1 + (heights - reference) / (options["earth_radius"] + reference)).prod(axis=0))
     if options["slope_reduction"] == "apply" and rows.has("instrument_height") and not pillars.rows.has("height"):
         warnings.append(Problem("The pillars have no heights, so their tops are taken as level with each other."))
-    warnings += _straying_repeats(rows, repeats, reduced)
+    warnings += straying_repeats(rows, repeats, reduced)
 
     own_known, known = repeats.mean(given["certified"]), np.full(len(repeats.first), np.nan)
     if job.procedure in KNOWN:
-        known = np.where(np.isnan(own_known), pillars.spans(ends), own_known)
-        message = "has no known length. Give it in this row, or give the certified distances of the pillars."
-        lacking = np.flatnonzero(~(known > 0))[: None if (known > 0).any() else 1]
-        _raise_any([rows.problem(repeats.first[n], "certified", f"{repeats.labels[n]} {message}") for n in lacking])
+        known = _known_lengths(rows, repeats, own_known, pillars.spans(ends), warnings)
     mean, count = repeats.mean, np.bincount(repeats.line)
     squares = mean((reduced - mean(reduced)[repeats.line]) ** 2) * count
     lines = Lines(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -43,8 +44,8 @@ FIELDS = {
             "published_horizontal true true_distance",
         ),
         Field("certified_u95", "U95 of known", "mm", "Of the known length, with k = 2.", "u95 reference_u95 known_u95"),
-        Field("instrument_height", "Instr. height", "m", "Above the pillar.", "hi ih station_height instr_height"),
-        Field("target_height", "Target height", "m", "Above the pillar.", "ht th prism_height reflector_height"),
+        Field("instrument_height", "Instr. height", "m", "Above the pillar.", "hi ih station_height inst_ht height_of_instrument"),
+        Field("target_height", "Target height", "m", "Above the pillar.", "ht th tgt_ht prism_height reflector_height height_of_target"),
         Field("temperature", "Temp.", "°C", "Of the air: the dry bulb.", "t temp dry dry_bulb air_temperature"),
         Field("pressure", "Pressure", "hPa", "At the site, not reduced to sea level.", "p press air_pressure"),
         Field("humidity", "Humidity", "%", "Relative humidity.", "rh hum relative_humidity rel_humidity"),
@@ -89,7 +90,7 @@ class Rows:
     def has(self, name: str) -> bool:
         return not np.isnan(self.numbers[name]).all()
 
-    def problem(self, index: int, name: str, message: str) -> Problem:
+    def problem(self, index: SupportsIndex, name: str, message: str) -> Problem:
         return cell_problem(self.table, self.sheet, self.source[index], name, message)
 
 

@@ -30,7 +30,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     commands = parser.add_subparsers(metavar="WHAT")
 
     def add(name: str, act: Any, purpose: str, subject: str = "NAME") -> Any:
-        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        # --json may stand before list and show as well, so these must not put their own default in its place.
+        unset = argparse.SUPPRESS if act in (_list, _show) else None
+        command = commands.add_parser(
+            name, help=purpose, description=purpose, allow_abbrev=False, argument_default=unset
+        )
         command._negative_number_matcher = re.compile(r"-\.?\d")
         command.set_defaults(act=act)
         if subject:
@@ -46,7 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     remove.add_argument("--date", **DATE, help="only the calibration of this day")
     add("export", _export, "write the whole register to one file", "OUT.toml")
     for command in (show, remove):
-        command.add_argument("--baseline", action="store_true", help="NAME is a baseline")
+        command.add_argument("--baseline", action="store_true", default=False, help="NAME is a baseline")
     for command in (entering, add("import", _import, "take in an exported register", "FILE.toml")):
         command.add_argument("--replace", action="store_true", help="what the register holds under that name and date")
 

@@ -174,6 +174,13 @@ def test_known_distances_that_cannot_be_right():
         calibrate(read_job("baseline", level_readings([0.0])))
     with pytest.raises(InputError, match=r"1–2 measures 50\.8333 m and is known as 162"):
         calibrate(read_job("baseline", [rows[0] | {"certified": 162.7778}, *rows[1:]]))
+    with pytest.raises(InputError, match="rows of 1–2 state different known lengths"):
+        calibrate(read_job("baseline", [*rows, rows[0] | {"certified": 50.8343}]))
+    pillars = [{"name": name, "certified": x + 1e-3 * (name == "7")} for name, x in CHAINAGES.items()]
+    assert (
+        sum("differs from that between" in text for text in calibrate(read_job("baseline", rows, pillars)).warnings)
+        == 6
+    )
     with pytest.raises(UnsolvableError, match="same length"):
         calibrate(read_job("baseline", rows[:1]))
 

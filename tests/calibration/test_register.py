@@ -131,6 +131,9 @@ def test_a_stored_baseline_brings_its_covariance(tmp_path):
     assert abs(result.correction(300) - TERMS[0] - 300 * TERMS[1]) < result.uncertainty(300).u95
     assert ["was due" in text for text in result.warnings] == [True]
 
+    assert any(
+        "hold at a height of 50.000 m" in text for text in calibrate(job.with_options(reference_height=0)).warnings
+    )
     edited = type(job)(
         "baseline", job.readings, job.pillars.with_cells({(2, "certified"): "162.78"}), job.options, baseline
     )

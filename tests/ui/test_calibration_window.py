@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from calibration.simulated import as_csv, level_readings, raw_readings, read
-from driving import LEFT, cell, click_cell, click_tab, click_tick, paste, press, settle, shown_column, type_keys
+from driving import LEFT, cell, click_cell, click_tab, click_tick, paste, settle, shown_column, type_keys
 from PyQt6.QtCore import QDate, Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QInputDialog, QLabel
@@ -65,13 +65,16 @@ def test_from_readings_to_a_network_without_its_bias(window, page, qtbot, dialog
     settle(qtbot, window)
     assert "Did the instrument already correct" in shown_text(page.data.question)
     QTest.mouseClick(page.data.answers["apply"], LEFT)
-    fill(page.data.form, wavelength="658", reference_ppm="286.338", reference_height="50", sigma_scale="0.3")
+    fill(page.data.form, wavelength="658", reference_ppm="286.338", reference_height="50")
     settle(qtbot, window)
-    assert (page.state.tone, messages(page)) == ("good", [])
+    assert ["known distances have no uncertainty" in text for text in messages(page)] == [True]
 
     QTest.mouseClick(page.next, LEFT)
     assert "Applied here by IAG 1999" in shown_text(page.reductions)
     QTest.mouseClick(page.next, LEFT)
+    fill(page.evaluation.form, sigma_scale="0.3", at="123")
+    settle(qtbot, window)
+    assert (page.state.tone, messages(page)) == ("good", [])
     assert "Zero-point correction -" in shown_text(page.results)
     QTest.mouseClick(page.next, LEFT)
     QTest.mouseClick(page.certificate.file, LEFT)
@@ -116,18 +119,20 @@ def test_bad_cells_are_marked_and_survive_saving(window, page, qtbot, dialogs, t
     view = page.data.tables["readings"].view
     click_cell(view, 0, "From")
     type_keys(window, "1\t2\t20.001\n2\t3\t3O.002\n1\t3\t50.0055\n")
-    fill(page.data.form, sigma_c="one")
+    fill(page.data.form, unit_length="ten")
+    click_tab(page.tabs, "3  Result")
+    fill(page.evaluation.form, sigma_c="1")
     dialogs.paths.append(tmp_path / "job.sadj")
     window.commands["Save"].trigger()
     window.files.new("line")
     window.files.open([tmp_path / "job.sadj"])
     settle(qtbot, window)
     assert window.page is page
-    assert (shown_column(view, "Reading")[1], page.data.form.editors["sigma_c"].text()) == ("3O.002", "one")
+    assert (shown_column(view, "Reading")[1], page.data.form.editors["unit_length"].text()) == ("3O.002", "ten")
     assert "3O.002" in cell(view, 1, "Reading").data(Qt.ItemDataRole.ToolTipRole)
     with pytest.raises(surveyadj.InputError, match=r"3O\.002"):
         page.report()
-    fill(page.data.form, sigma_c="1")
+    fill(page.data.form, unit_length="10")
     settle(qtbot, window)
     listing = page.data.messages
     QTest.mouseClick(listing.viewport(), LEFT, pos=listing.visualItemRect(listing.item(0)).center())
@@ -222,8 +227,4 @@ def test_a_job_of_a_later_version_is_left_as_it_is(window, page, qtbot, tmp_path
     window.files.open([tmp_path / "later.sadj"])
     settle(qtbot, window)
     assert "Update surveyadj" in messages(page)[0]
-    click_tab(page.tabs, "Design a test line")
-    page.design.form.go_to("planned_length")
-    type_keys(window, "600")
-    press(window, Qt.Key.Key_Return)
-    assert not window.opened.modified
+    assert not any(part.isEnabled() for part in (page.data.tabs, page.data.procedure, page.design.form))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from PyQt6.QtWidgets import QInputDialog, QSplitter, QWidget
+from PyQt6.QtWidgets import QInputDialog
 
 from surveyadj.calibration.filing import as_baseline, as_instrument, usual_name
 from surveyadj.calibration.options import GROUPS, PARTICULARS
@@ -13,6 +13,7 @@ from surveyadj.errors import InputError
 from surveyadj.report.calibration.certificate import write_certificate
 from surveyadj.report.document import Block, Heading, Paragraph
 from surveyadj.ui.calibration.data_step import without_flags
+from surveyadj.ui.calibration.form_step import FormStep
 from surveyadj.ui.calibration.open_job import OpenJob, Outcome
 from surveyadj.ui.calibration.options_form import OptionsForm
 from surveyadj.ui.calibration.outcome_view import OutcomeView
@@ -30,7 +31,7 @@ def _preview(outcome: Outcome) -> list[Block]:
     return [Heading(document.title), Paragraph(document.subtitle, "note"), *document.blocks]
 
 
-class CertificateStep(QSplitter):
+class CertificateStep(FormStep):
     def __init__(self, job: OpenJob) -> None:
         super().__init__()
         self.job, self.preview, self.said = job, OutcomeView(job, _preview), label(faint=True)
@@ -39,22 +40,14 @@ class CertificateStep(QSplitter):
         self.save = button("Save the certificate…", self._save, "As PDF or HTML.")
         self.file = button("Add to the register…", self._file, "So that later adjustments can apply this calibration.")
         self.store = button("Store as a baseline…", self._store, "If a reference instrument measured the line.")
-        right = QWidget()
-        right.setLayout(
-            column(row(self.save, self.file, self.store, self.said, None, margin=6), self.preview, spacing=0)
-        )
-        for part in (self.form, right):
-            self.addWidget(part)
-        self.setStretchFactor(1, 1)
-        self.setChildrenCollapsible(False)
-        self.setSizes([420, 940])
+        actions = row(self.save, self.file, self.store, self.said, None, margin=6)
+        self.arrange(self.form, column(actions, self.preview, spacing=0), 420)
         job.evaluated.connect(self._enable)
         job.changed.connect(self.said.clear)
         self._enable()
 
     def _enable(self) -> None:
         result = self.job.outcome.result
-        self.form.setEnabled(not self.job.damaged)
         self.save.setEnabled(result is not None)
         self.file.setEnabled(result is not None and result.covariance is not None)
         self.store.setEnabled(self.file.isEnabled())

@@ -4,11 +4,12 @@ import dataclasses
 import re
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QInputDialog, QListWidget, QListWidgetItem, QSplitter, QStyle, QTabWidget, QWidget
+from PyQt6.QtWidgets import QInputDialog, QListWidget, QListWidgetItem, QStyle, QTabWidget, QWidget
 
-from surveyadj.calibration.options import GROUPS, KNOWN, PARTICULARS, PROCEDURES
+from surveyadj.calibration.options import GROUPS, KNOWN, PROCEDURES, REDUCTIONS
 from surveyadj.calibration.register import Register
 from surveyadj.errors import Problem
+from surveyadj.ui.calibration.form_step import FormStep
 from surveyadj.ui.calibration.job_table import JobTable
 from surveyadj.ui.calibration.open_job import OpenJob
 from surveyadj.ui.calibration.options_form import OptionsForm
@@ -31,12 +32,12 @@ def without_flags(problem: Problem) -> str:
     return re.sub(r" \(--[^)]*\)", "", str(problem))
 
 
-class DataStep(QSplitter):
+class DataStep(FormStep):
     def __init__(self, job: OpenJob) -> None:
         super().__init__()
         self.job, self._problems = job, list[Problem]()
         self.procedure, self._purpose = chooser(PROCEDURES, self._store_procedure), label(wrap=True, faint=True)
-        self.form = OptionsForm(job, {t: g for t, g in GROUPS.items() if t not in (*PARTICULARS, "Test line")})
+        self.form = OptionsForm(job, {title: GROUPS[title] for title in REDUCTIONS})
         self.stored = button("Use a stored baseline…", self._ask_baseline, "With its covariance, from the register.")
         self.tables = {"readings": JobTable("readings", job), "pillars": JobTable("pillars", job, self.stored)}
         self.tabs, self.messages, self.question = QTabWidget(), QListWidget(), QWidget()
@@ -57,14 +58,10 @@ class DataStep(QSplitter):
         self.messages.setFixedHeight(6 * self.fontMetrics().height())
         self.messages.itemClicked.connect(self._go_to)
         self.messages.itemActivated.connect(self._go_to)
-        left, right = QWidget(), QWidget()
-        left.setLayout(column(column(self.procedure, self._purpose, margin=8), self.form, spacing=0))
-        right.setLayout(column(self.question, self.tabs, self.messages, row(self.dismiss, None), margin=4, spacing=4))
-        for part in (left, right):
-            self.addWidget(part)
-        self.setStretchFactor(1, 1)
-        self.setChildrenCollapsible(False)
-        self.setSizes([360, 1000])
+        self.arrange(
+            column(column(self.procedure, self._purpose, margin=8), self.form, spacing=0),
+            column(self.question, self.tabs, self.messages, row(self.dismiss, None), margin=4, spacing=4),
+        )
         job.changed.connect(self._show_job)
         job.evaluated.connect(self._show_messages)
         job.opened.replaced.connect(lambda: self.tabs.setCurrentIndex(0))
@@ -99,7 +96,7 @@ class DataStep(QSplitter):
         self._purpose.setText(PURPOSES[job.procedure])
         self.stored.setVisible(job.procedure in KNOWN)
         self.dismiss.setVisible(bool(job.notes))
-        for widget in (self.procedure, self.form, self.tabs):
+        for widget in (self.procedure, self.tabs):
             widget.setEnabled(not self.job.damaged)
 
     def _show_messages(self) -> None:
@@ -121,8 +118,5 @@ class DataStep(QSplitter):
             self.job.revealed.emit(self._problems[number])
 
     def reveal(self, problem: Problem) -> None:
-        if problem.table in self.tables:
-            self.tabs.setCurrentWidget(self.tables[problem.table])
-            self.tables[problem.table].view.go_to(problem.row or 0, problem.column)
-        elif problem.column in self.form.editors:
-            self.form.go_to(problem.column)
+        self.tabs.setCurrentWidget(self.tables[problem.table])
+        self.tables[problem.table].view.go_to(problem.row or 0, problem.column)

@@ -2,8 +2,6 @@
 
 import dataclasses
 
-from PyQt6.QtWidgets import QSplitter, QWidget
-
 from surveyadj.calibration.design import LineDesign, design_line
 from surveyadj.calibration.job import read_option
 from surveyadj.calibration.options import OPTIONS
@@ -12,6 +10,7 @@ from surveyadj.formats.sheet import Sheet
 from surveyadj.report.calibration.field_sheet import design_blocks, write_field_sheet
 from surveyadj.report.document import Paragraph
 from surveyadj.ui.calibration.certificate_step import FORMATS
+from surveyadj.ui.calibration.form_step import FormStep
 from surveyadj.ui.calibration.open_job import OpenJob
 from surveyadj.ui.calibration.options_form import OptionsForm
 from surveyadj.ui.widgets.basics import WhenVisible, ask, button, column, errors_shown, row
@@ -24,20 +23,14 @@ FIRST_READING = Problem("", table="readings", row=0, column="distance")
 INVITATION = "Give the planned length of the line. With the unit length too, a cyclic error averages out."
 
 
-class DesignStep(QSplitter):
+class DesignStep(FormStep):
     def __init__(self, job: OpenJob) -> None:
         super().__init__()
         self.job, self.view = job, BlocksView()
         self.form = OptionsForm(job, {"Test line": ASKED}, always=True)
         self.save = button("Save the field sheet…", self._save, "As PDF or HTML, to print and fill in.")
         self.start = button("Put its lines into the readings", self._start, "Ready for the distances to be typed.")
-        right = QWidget()
-        right.setLayout(column(row(self.save, self.start, None, margin=6), self.view, spacing=0))
-        for part in (self.form, right):
-            self.addWidget(part)
-        self.setStretchFactor(1, 1)
-        self.setChildrenCollapsible(False)
-        self.setSizes([360, 1000])
+        self.arrange(self.form, column(row(self.save, self.start, None, margin=6), self.view, spacing=0))
         self._refresh = WhenVisible(self, self._show)
         job.changed.connect(self._refresh.request)
 

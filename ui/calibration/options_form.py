@@ -107,6 +107,7 @@ class OptionsForm(QScrollArea):
 
     def _show(self) -> None:
         job = self.job.job
+        self.setEnabled(not self.job.damaged)
         for heading, options in self._headings.items():
             shown = [self._always or _is_shown(job, option) for option in options]
             self.form.setRowVisible(heading, any(shown))

@@ -2,6 +2,7 @@
 
 from PyQt6.QtWidgets import QTabWidget, QWidget
 
+from surveyadj.calibration.options import EVALUATION, GROUPS
 from surveyadj.errors import Problem
 from surveyadj.phrases import counted
 from surveyadj.report.calibration.certificate import certificate
@@ -12,7 +13,9 @@ from surveyadj.report.document import Block, Document
 from surveyadj.ui.calibration.certificate_step import CertificateStep
 from surveyadj.ui.calibration.data_step import DataStep
 from surveyadj.ui.calibration.design_step import DesignStep
+from surveyadj.ui.calibration.form_step import FormStep
 from surveyadj.ui.calibration.open_job import OpenJob, Outcome
+from surveyadj.ui.calibration.options_form import OptionsForm
 from surveyadj.ui.calibration.outcome_view import OutcomeView, remarks
 from surveyadj.ui.calibration.register_step import RegisterStep
 from surveyadj.ui.open_project import OpenProject
@@ -31,10 +34,14 @@ class CalibrationPage(QWidget):
         self.job = job = OpenJob(opened, self)
         self.data, self.certificate = DataStep(job), CertificateStep(job)
         self.reductions, self.results = OutcomeView(job, lambda found: found.reductions), OutcomeView(job, _results)
+        self.evaluation = FormStep()
+        self.evaluation.form = OptionsForm(job, {title: GROUPS[title] for title in EVALUATION})
+        self.evaluation.arrange(self.evaluation.form, self.results)
         self.design, self.register = DesignStep(job), RegisterStep(job)
+        self._forms = (self.data, self.evaluation, self.certificate, self.design)
         self.tabs, self.state, self._footer = QTabWidget(), Banner(), QWidget()
         self.tabs.setDocumentMode(True)
-        for number, step in enumerate((self.data, self.reductions, self.results, self.certificate)):
+        for number, step in enumerate((self.data, self.reductions, self.evaluation, self.certificate)):
             self.tabs.addTab(step, f"{number + 1}  {STEPS[number]}")
         self.tabs.addTab(self.design, "Design a test line")
         self.tabs.addTab(self.register, "Register")
@@ -71,7 +78,9 @@ class CalibrationPage(QWidget):
     def _show_state(self) -> None:
         outcome = self.job.outcome
         if outcome.problems:
-            self.state.say(f"No result yet: {counted(len(outcome.problems), 'thing')} to settle under Data.", "bad")
+            self.state.say(
+                f"No result yet: {counted(len(outcome.problems), 'thing')} to settle, listed under Data.", "bad"
+            )
         elif outcome.result is None:
             self.state.say("Choose the procedure, and enter the readings. File > Examples has one of each.")
         else:
@@ -89,10 +98,11 @@ class CalibrationPage(QWidget):
             self.data.tables[table].view.show_sheet_rows(rows)
 
     def _reveal(self, problem: Problem) -> None:
-        if problem.table == "options" and problem.column in self.certificate.form.editors:
-            self.tabs.setCurrentWidget(self.certificate)
-            self.certificate.form.go_to(problem.column)
-        elif problem.table:
+        if problem.table == "options":
+            step = next(step for step in self._forms if problem.column in step.form.editors)
+            self.tabs.setCurrentWidget(step)
+            step.form.go_to(problem.column)
+        elif problem.table in self.data.tables:
             self.tabs.setCurrentWidget(self.data)
             self.data.reveal(problem)
 
@@ -103,8 +113,8 @@ class CalibrationPage(QWidget):
 
     def report(self) -> Document:
         """What File > Report writes: the document that belongs to the tab on show."""
-        for form in (self.data.form, self.certificate.form, self.design.form):
-            form.commit()
+        for step in self._forms:
+            step.form.commit()
         shown = self.tabs.currentWidget()
         if shown is self.register:
             return self.register.document()
