@@ -85,7 +85,7 @@ def run_item(
     refuse_overwriting([*files, project], [arguments.json, arguments.report])
     if arguments.save and Path(arguments.save).suffix.lower() != ".sadj":
         raise InputError(Problem("a project file's name must end in .sadj. Rename it.", arguments.save))
-    draft = read_draft(project) if project else Draft(title=item_title(item))
+    draft = read_draft(project) if project else Draft()
     others = [*read_items(draft.sections), *helpers]
     item = dataclasses.replace(item, name=unused_name(item.name, others))
     with terminal_progress() as progress:

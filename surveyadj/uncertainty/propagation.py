@@ -26,6 +26,7 @@ from surveyadj.uncertainty.inputs import LARGEST_NUMBER, Input, Loadings, as_inp
 HIGHEST_ORDER = 8
 MOST_INPUTS = 100
 NOTABLE_CHANGE = 0.05
+MOST_CANCELLING = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +53,10 @@ class Output:
     @property
     def expanded(self) -> float:
         return self.coverage.k * self.sigma
+
+    @property
+    def _is_curved(self) -> bool:
+        return abs(self.second_order_sigma - self.sigma) > NOTABLE_CHANGE * self.sigma + 1e-14 * abs(self.value)
 
     @property
     def as_input(self) -> Input:
@@ -141,11 +146,17 @@ def propagate(
 
 
 def _budget(names: list[str], effects: Floats, errors: Errors, stated: Correlations) -> dict[str, float]:
-    """Inputs of one family stand together: apart, a fit's coefficients have huge shares that cancel."""
+    """Inputs of one family stand together where, like a fit's coefficients, they have huge shares that cancel."""
     effect, budget = dict(zip(names, effects, strict=True)), {}
     for family in errors.families:
-        if members := [name for name in family if effect[name].any()]:
-            budget[", ".join(members)] = float((np.sum([effect[name] for name in members], axis=0) ** 2).sum())
+        shares = {name: float(effect[name] @ effect[name]) for name in family if effect[name].any()}
+        apart, together = sum(shares.values()), float((np.sum([effect[name] for name in shares], axis=0) ** 2).sum())
+        if apart > MOST_CANCELLING * together:
+            budget[f"{listed(shares)} together"] = together
+            continue
+        budget |= shares
+        if abs(together - apart) > 1e-12 * apart:
+            budget[f"correlation of {listed(shares)}"] = together - apart
     for (first, second), rho in stated.items():
         if rho and (share := 2 * float(effect[first] @ effect[second])):
             budget[f"correlation of {first} and {second}"] = share
@@ -165,16 +176,13 @@ def _about_orders(outputs: Mapping[str, Output], order: int) -> Iterator[str]:
     for name, output in outputs.items():
         if math.isnan(output.sigma):
             yield f"{name} has no finite derivative at these values, so only a Monte Carlo check can give its σ."
-        elif abs(output.second_order_sigma - output.sigma) > NOTABLE_CHANGE * output.sigma + 1e-14 * abs(output.value):
-            yield (
-                f"First order is not adequate for {name}: it gives σ = {output.sigma:.3g}, "
-                f"and the next terms make that {output.second_order_sigma:.3g}."
-            )
+        elif output._is_curved and output.sigma:
+            change = 100 * (output.second_order_sigma / output.sigma - 1)
+            yield f"First order is not adequate for {name}: the next terms change its σ by {change:+.0f} %."
+        elif output._is_curved:
+            yield f"First order is not adequate for {name}: it is flat at these values, so that its σ seems to be 0."
         missed = abs(output.exact_offset - output.offset)
         if not math.isfinite(missed):
             yield f"{name} has no finite value or no series once the offsets are applied. Check them."
         elif missed > max(NOTABLE_CHANGE * output.sigma, 1e-12 * abs(output.value), 1e-6 * abs(output.offset)):
-            yield (
-                f"To order {order} the offset of {name} is {output.offset:.6g}, "
-                f"but in full it is {output.exact_offset:.6g}. Consider a higher order."
-            )
+            yield f"To order {order}, the offset of {name} is not near its full value. Consider a higher order."

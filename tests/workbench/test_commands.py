@@ -119,6 +119,7 @@ def test_columns_of_a_file_are_paired_inputs(cli, table):
 def test_compare(cli):
     found = cli("compare", "-2.3+-0.3", "-1.3+-0.1", "--json", "-").json
     assert (found["z"], found["percent_difference"], found["agree"]) == approx((-math.sqrt(10), -100 / 1.3, False))
+    assert "half a turn" in cli("compare", "399.999gon+-2mgon", "0.001gon").err
     assert "agree: they differ by 1.00 σ" in cli("compare", "14.6mm+-0.1", "14.5").out
 
 

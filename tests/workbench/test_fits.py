@@ -45,6 +45,7 @@ def test_a_prediction_uses_the_covariance_of_the_coefficients():
     assert found.reading_sigma == approx(math.hypot(found.sigma, fit.residual_std))
     assert (found.extrapolated, fit.predict(x=100).extrapolated) == (True, False)
     by_formula = propagate("c0 + c1*T + c2*T^2 + c3*T^3", {**fit.inputs, "T": 110}).outputs["F"]
+    assert by_formula.budget == approx({"c0, c1, c2 and c3 together": found.sigma**2})
     assert (by_formula.sigma, by_formula.dof) == approx((found.sigma, 11))
 
 

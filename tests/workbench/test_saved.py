@@ -63,6 +63,7 @@ def test_results_of_the_adjustment_bring_their_covariance():
     ]
     found = uncertainty.run_workbench(project_with(*items))
     assert found["First"].outputs["s"].sigma ** 2 == approx((0.751588 + 5 - 2 * 0.5) * 1e-6)
+    assert found["First"].outputs["s"].budget == approx({"a": 0.751588e-6, "k": 5e-6, "correlation of a and k": -1e-6})
     assert found["Second"].outputs["t"].sigma == approx(0.866942e-3, abs=1e-9)
 
 

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QPlainTextEdit, QTextEdit
 
 from surveyadj.errors import Problem
 from surveyadj.ui import theme
-from surveyadj.ui.widgets.basics import present, tooltip
+from surveyadj.ui.widgets.basics import tooltip
 from surveyadj.ui.workbench.open_item import OpenItem
 from surveyadj.uncertainty.expression import NAME, FormulaProblem
 from surveyadj.uncertainty.operations import FUNCTIONS
@@ -67,16 +67,14 @@ class FormulaEditor(QPlainTextEdit):
             self._forget()
 
     def show_problems(self, problems: Sequence[Problem]) -> None:
-        marks = []
+        marks, lines = [], self.toPlainText().split("\n")
         for problem in (problem for problem in problems if isinstance(problem, FormulaProblem)):
-            line = present(self.document()).findBlockByNumber(problem.row or 0)
-            if line.isValid() and line.text():
-                start, mark = min(problem.position, len(line.text()) - 1), QTextEdit.ExtraSelection()
-                name, cursor = NAME.match(line.text(), start), QTextCursor(line)
-                cursor.setPosition(line.position() + start)
-                cursor.setPosition(
-                    line.position() + (name.end() if name else start + 1), QTextCursor.MoveMode.KeepAnchor
-                )
+            row = problem.row or 0
+            if line := "".join(lines[row : row + 1]):
+                above, start = sum(len(text) + 1 for text in lines[:row]), min(problem.position, len(line) - 1)
+                name, cursor, mark = NAME.match(line, start), self.textCursor(), QTextEdit.ExtraSelection()
+                cursor.setPosition(above + start)
+                cursor.setPosition(above + (name.end() if name else start + 1), QTextCursor.MoveMode.KeepAnchor)
                 mark.cursor = cursor
                 mark.format.setBackground(theme.tint("alarm", 0.45))
                 marks.append(mark)

@@ -11,8 +11,19 @@ from surveyadj.progress import Progress
 from surveyadj.report.document import Block, Paragraph
 from surveyadj.report.workbench import problem_lines, run_blocks
 from surveyadj.ui.open_project import OpenProject
-from surveyadj.ui.widgets.basics import WhenVisible, button, choose, chooser, column, errors_shown, row, set_options
+from surveyadj.ui.widgets.basics import (
+    WhenVisible,
+    button,
+    choose,
+    chooser,
+    column,
+    errors_shown,
+    present,
+    row,
+    set_options,
+)
 from surveyadj.ui.widgets.blocks_view import BlocksView
+from surveyadj.ui.widgets.chart_view import ChartView
 from surveyadj.ui.workbench.fields_form import FieldsForm
 from surveyadj.ui.workbench.formula_editor import FormulaEditor
 from surveyadj.ui.workbench.open_item import OpenItem, adjustment_of
@@ -22,6 +33,7 @@ from surveyadj.uncertainty.tools.bench import Bench
 from surveyadj.uncertainty.tools.schema import Tool
 
 BUSY_AFTER_MS = 400
+TARGET_HEIGHT = 440
 TABLES = {"data": DataTable, "inputs": InputsTable, "results": InputsTable, "correlations": ItemTable}
 FIRST_STEPS = {
     "readings": "Type or paste repeated readings into the table, or load them from a file.\n\n"
@@ -47,6 +59,7 @@ class ToolPage(QSplitter):
         self.tables = {key: TABLES[key](self.current, key) for key in tool.sheets}
         self._editors = [self.form, *self.tables.values(), *filter(None, [self.formulas])]
         self._shown: tuple[object, ...] = ()
+        self._name = ""
         self._build_inputs()
         self._build_results()
         self.setChildrenCollapsible(False)
@@ -122,6 +135,10 @@ class ToolPage(QSplitter):
     def _refresh(self) -> None:
         current, extra = self.current, self.opened.extra_digits
         item, items, adjustment = current.item, current.items, adjustment_of(self.opened)
+        if item.name != self._name:
+            self._name = item.name
+            self._show([])  # another item's result must not stand in, however briefly
+            present(self.results.verticalScrollBar()).setValue(0)
         set_options(self.names, {one.name: one.name for one in current.own or [item]})
         choose(self.names, item.name)
         self._inputs.setEnabled(current.unreadable is None)
@@ -148,6 +165,9 @@ class ToolPage(QSplitter):
 
     def _show(self, blocks: list[Block], problems: Sequence[Problem] = ()) -> None:
         self.results.set_blocks(blocks)
+        for view in self.results.findChildren(ChartView):
+            if view.chart.equal_aspect:
+                view.setFixedHeight(TARGET_HEIGHT)
         for editor in self._editors:
             editor.show_problems(problems)
 

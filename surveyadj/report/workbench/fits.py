@@ -12,6 +12,7 @@ from surveyadj.report.document import Block, Column, Facts, Figure, Heading, Par
 from surveyadj.report.workbench.wording import Scale, chance, coverage_text, figure, matrix_tables, numbers, worded
 from surveyadj.uncertainty.fitting import Fit
 from surveyadj.uncertainty.rounding import decimals_for
+from surveyadj.uncertainty.tools.data import Variable
 from surveyadj.uncertainty.tools.fit_run import FitRun
 
 MOST_LISTED = 1000
@@ -21,6 +22,10 @@ CURVE_POINTS = 301
 
 def listing_note(count: int) -> str:
     return f"The first {MOST_LISTED:,} of {count:,} rows." if count > MOST_LISTED else ""
+
+
+def as_typed(variable: Variable, rows: Ints) -> Column:
+    return worded(variable.heading, variable.values[rows], [variable.cells[row] for row in rows.tolist()])
 
 
 def fit_blocks(run: FitRun, full: bool) -> list[Block]:
@@ -40,7 +45,7 @@ def fit_blocks(run: FitRun, full: bool) -> list[Block]:
     blocks.append(Paragraph(f"{coverage_text(fit.coverage)}.", "note"))
     if full:
         blocks += _figures(run, scale)
-    if len(fit.names) > 1 and (tables := matrix_tables(fit.names, fit.covariance, fit.correlation, "D(ΔY).")):
+    if len(fit.names) > 1 and (tables := matrix_tables(fit.names, fit.covariance, fit.correlation, "D(ΔY)")):
         blocks += [Heading("Covariance of the coefficients", 2), *tables]
     return blocks + ([Heading("Residuals", 2), _listing(run, scale)] if full else [])
 
@@ -76,7 +81,9 @@ def _figures(run: FitRun, scale: Scale) -> list[Block]:
         ((key, variable),) = run.variables.items()
         x, label = variable.values[run.rows], variable.heading
         with suppress(UnsolvableError):  # a model such as 1/x may have no value between the points
-            caption = f"The band holds the true curve at any one place with {chance(fit.coverage.probability)}."
+            caption = (
+                f"At any one place, the band has a chance of {chance(fit.coverage.probability)} to hold the true curve."
+            )
             figures.append(Figure(_curve_chart(run, key, x, scale), caption))
     else:
         x, label = fit.observed + fit.residuals, scale.axis(f"Fitted {run.observed}")
@@ -117,7 +124,7 @@ def _listing(run: FitRun, scale: Scale) -> Table:
     fit, shown = run.result, slice(MOST_LISTED)
     rows, decimals = run.rows[shown], decimals_for(float(np.sqrt(np.mean(fit.residuals**2))), run.digits + 1)
     columns = [Column("Row", rows + 1, decimals=0)]
-    columns += [numbers(variable.heading, variable.values[rows], 15) for variable in run.variables.values()]
+    columns += [as_typed(variable, rows) for variable in run.variables.values()]
     columns.append(numbers(scale.axis(run.observed), fit.observed[shown], 15))
     if (weights := fit._weights) is not None:
         sigmas = fit._sigmas

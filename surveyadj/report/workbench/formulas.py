@@ -47,10 +47,10 @@ def formula_blocks(run: FormulaRun, full: bool) -> list[Block]:
             blocks += _sampled(name, output, check, scale, charted)
     if len(scales) > 1:
         sizes = np.array([scale.error_size for scale in scales.values()])
-        what = "D(ΔF), in the units of the outputs' errors."
+        what = "In the units of the outputs' σ." if any(scale.unit for scale in scales.values()) else ""
         with np.errstate(over="ignore"):
             covariance = result.covariance / np.outer(sizes, sizes)
-        tables = matrix_tables(list(scales), covariance, result.correlation, what)
+        tables = matrix_tables(list(scales), covariance, result.correlation, "Covariance", what)
         blocks += [Heading("Covariance of the outputs", 2), *tables] if tables else []
     if run.rows:
         stated = "; ".join(f"ρ({first}, {second}) = {rho:.6g}" for (first, second), rho in run.correlations.items())
@@ -115,7 +115,7 @@ def _budget(run: FormulaRun, name: str, scale: Scale, charted: bool) -> list[Blo
     sigmas = [run.rows[n].input.sigma for n in inputs]
     contributions = [output.contributions[n] / scale.error_size for n in inputs]
     columns = [
-        Column("Source", [*inputs, *(f"{part} together" if ", " in part else part for part in together)]),
+        Column("Source", [*inputs, *together]),
         worded("σ", sigmas + blank, [s.error(x, 4) for s, x in zip(scales, sigmas, strict=True)] + [""] * len(blank)),
         worded(
             "Sensitivity", slopes + blank, [*map(_slope, slopes, [scale] * len(slopes), scales), *[""] * len(blank)]

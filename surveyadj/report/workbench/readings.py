@@ -4,9 +4,9 @@ import numpy as np
 
 from surveyadj.phrases import counted
 from surveyadj.report.document import Block, Column, Facts, Figure, Heading, Paragraph, Table
-from surveyadj.report.workbench.fits import MOST_LISTED, listing_note, residual_chart
+from surveyadj.report.workbench.fits import MOST_LISTED, as_typed, listing_note, residual_chart
 from surveyadj.report.workbench.readings_charts import histogram, run_chart, scatter_chart
-from surveyadj.report.workbench.wording import Scale, coverage_text, matrix_tables, numbers
+from surveyadj.report.workbench.wording import Scale, coverage_text, matrix_tables
 from surveyadj.uncertainty.pairs import Multiples, Pairs
 from surveyadj.uncertainty.readings import Statistics
 from surveyadj.uncertainty.tools.readings_run import ReadingsRun
@@ -74,8 +74,8 @@ def _pairs(run: ReadingsRun, pairs: Pairs, full: bool) -> list[Block]:
     if full and len(pairs.series) == 2:
         caption = "The readings as points. The ellipse is the k·s contour of their scatter."
         blocks.append(Figure(scatter_chart(run, pairs, is_target), caption))
-    what = "Covariance of single readings (divisor n − 1). Divide by n for that of the means."
-    return [*blocks, *matrix_tables(list(pairs.series), pairs.covariance, pairs.correlation, what)]
+    what = "Of single readings, with the divisor n − 1. Divide by n for that of the means."
+    return [*blocks, *matrix_tables(list(pairs.series), pairs.covariance, pairs.correlation, "Covariance", what)]
 
 
 def _multiples(run: ReadingsRun, found: Multiples, full: bool) -> list[Block]:
@@ -106,5 +106,5 @@ def _listing(run: ReadingsRun) -> list[Block]:
     rows = np.unique(np.concatenate(list(run.rows.values())))
     shown = rows[:MOST_LISTED]
     columns = [Column("Row", shown + 1, decimals=0)]
-    columns += [numbers(v.name, v.values[shown], 15, v.unit.replace("dms", "deg")) for v in run.variables.values()]
+    columns += [as_typed(variable, shown) for variable in run.variables.values()]
     return [Heading("Readings", 2), Table(columns, listing_note(len(rows)), table="data", rows=shown)]

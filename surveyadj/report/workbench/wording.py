@@ -108,20 +108,17 @@ def worded(title: str, values: Any, texts: Sequence[str], help: str = "") -> Col
     return Column(title, values, show=texts.__getitem__, help=help)
 
 
-def matrix_tables(names: Sequence[str], covariance: Floats, correlation: Floats, what: str) -> list[Table]:
+def matrix_tables(
+    names: Sequence[str], covariance: Floats, correlation: Floats, title: str, caption: str = ""
+) -> list[Table]:
     if len(names) > LARGEST_MATRIX:
         return []
-    first = Column("", list(names))
     # Correlations of a fit are often nearly ±1, and how nearly matters.
     gap = float(np.nan_to_num(1 - np.abs(correlation[~np.eye(len(names), dtype=bool)]), nan=1.0).min())
-    decimals = min(max(decimals_for(gap, 1) or 0, 3), 6)
-    return [
-        Table([first, *(numbers(n, c, 5) for n, c in zip(names, covariance.T, strict=True))], what),
-        Table(
-            [first, *(Column(n, c, decimals=decimals) for n, c in zip(names, correlation.T, strict=True))],
-            "Correlations.",
-        ),
-    ]
+    decimals = min(max(decimals_for(gap, 1) or 0, 3), 6) if gap > 1e-12 else 3
+    covariances = (numbers(name, column, 5) for name, column in zip(names, covariance.T, strict=True))
+    correlations = (Column(name, column, decimals=decimals) for name, column in zip(names, correlation.T, strict=True))
+    return [Table([Column(title, names), *covariances], caption), Table([Column("Correlation", names), *correlations])]
 
 
 def normal_density(x: Floats, mean: float, sigma: float) -> Floats:

@@ -16,7 +16,7 @@ from surveyadj.uncertainty.tools.links import OF_ADJUSTMENT, OF_TOOLS, Link, Lin
 from surveyadj.uncertainty.tools.readings_run import ReadingsRun, run_readings
 from surveyadj.uncertainty.tools.schema import TOOLS
 from surveyadj.uncertainty.tools.store import Item, read_items
-from surveyadj.uncertainty.tools.typed import PLUS_MINUS
+from surveyadj.uncertainty.tools.typed import PLUS_MINUS, unit_scale
 
 if TYPE_CHECKING:
     from surveyadj.adjustment.result import Result
@@ -115,9 +115,10 @@ class Bench:
         unit, warnings = units.of(estimate._function.measure), []
         own = getattr(estimate, "determination_sigma", estimate.sigma)
         if not math.isclose(own, estimate.sigma, rel_tol=1e-6):
+            total, alone = (f"{sigma / unit_scale(unit):.2g} {unit}" for sigma in (estimate.sigma, own))
             warnings.append(
-                f"{estimate.label} is an error, not a correction, and its σ is that of D(ΔY), which includes the "
-                f"specification's. As a determination it is good to {100 * own / estimate.sigma:.0f} % of that."
+                f"the {estimate.label} is an error; its correction has the other sign. Its σ of {total} is that of "
+                f"D(ΔY), and includes the specification's. This survey alone determines it to {alone}."
             )
         return Linked(inputs[link], unit, True, tuple(warnings))
 
@@ -153,10 +154,10 @@ def _result_of(run: Run, function: str, wanted: tuple[str, ...]) -> Linked:
         return Linked(found.as_input, run.unit, warnings=(beyond_data(found),) if found.extrapolated else ())
     assert isinstance(run, FormulaRun)
     name = pick(wanted, run.shown, "output", owner)
-    shown, output = run.shown[name], run.result.outputs[name].as_input
-    doubts = tuple(text for text in run.result.warnings if text.startswith(f"First order is not adequate for {name}:"))
+    shown, output = run.shown[name], run.result.outputs[name]
+    doubts = (f"it is taken to first order, which is not adequate in {owner}.",) if output._is_curved else ()
     return Linked(
-        output if shown.converted else output._converted(1 / shown.scale), shown.unit, shown.converted, doubts
+        output.as_input._converted(1 if shown.converted else 1 / shown.scale), shown.unit, shown.converted, doubts
     )
 
 

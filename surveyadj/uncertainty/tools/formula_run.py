@@ -16,7 +16,7 @@ from surveyadj.uncertainty.sampling import FEWEST_DRAWS, MOST_VALUES, MonteCarlo
 from surveyadj.uncertainty.tools.formula_units import Shown, output_units, unit_cautions
 from surveyadj.uncertainty.tools.input_rows import InputRow, Resolver, read_row
 from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.typed import Fields, located, read_quantity, unit_scales
+from surveyadj.uncertainty.tools.typed import Fields, known_unit, located, read_quantity, unit_scales
 
 ROLES = ("Measured", "Accepted")
 
@@ -133,4 +133,6 @@ def run_comparison(item: Item, resolve: Resolver) -> ComparisonRun:
         rho = read_quantity(text or "0").in_unit("")
     result = compare(first.input, second.input, correlation=rho, k=k, probability=probability)
     warnings = tuple(f"{row.name}: {text}" for row in (first, second) for text in row.warnings)
+    if known_unit(first.unit)[1] == "angle" and abs(result.difference) > math.pi:
+        warnings += ("The angles differ by more than half a turn. If they lie about zero, add a turn to the smaller.",)
     return ComparisonRun(item, result, (first, second), fields.digits, warnings)

@@ -68,12 +68,15 @@ def pick(wanted: tuple[str, ...], names: Iterable[str], what: str, owner: str) -
     raise InputError(f"{fault} Use {choices(offered)}." if offered else fault)
 
 
+def _parameters(result: "Result") -> "dict[str, Estimate]":
+    """By their short names, such as additive, where those are not shared."""
+    names = [parameter.name for parameter in result.parameters]
+    return {one.name if names.count(one.name) == 1 else one.label: one for one in result.parameters}
+
+
 def estimate_of(result: "Result", link: Link) -> "Estimate":
     if link.function == "parameter":
-        names = [parameter.name for parameter in result.parameters]
-        known = {p.label: p for p in result.parameters} | {
-            p.name: p for p in result.parameters if names.count(p.name) == 1
-        }
+        known = _parameters(result) | {parameter.label: parameter for parameter in result.parameters}
         return known[pick(link.arguments, known, "estimated parameter", "the adjustment")]
     if len(link.arguments) != (wanted := 1 + (link.function in BETWEEN_POINTS)):
         raise InputError(f"{link.function} takes {counted(wanted, 'point')}, not {len(link.arguments)}.")
@@ -86,7 +89,7 @@ def estimate_of(result: "Result", link: Link) -> "Estimate":
 def adjustment_links(result: "Result", most_points: int) -> Iterator[Link]:
     """Some of what an adjustment offers, for a menu."""
     yield from (Link("distance", segment.points) for segment in result.segments[:most_points])
-    yield from (Link("parameter", (parameter.label,)) for parameter in result.parameters[:most_points])
+    yield from (Link("parameter", (name,)) for name in list(_parameters(result))[:most_points])
     if not result.project.settings.is_line:
         names = result.project.points.name
         adjusted = np.argwhere(result._sigmas > 0)[:most_points].tolist()

@@ -81,7 +81,9 @@ def read_quantity(text: str) -> Quantity:
         return Quantity(math.degrees(parse_quantity(typed, Measure.ANGLE)), "dms")
     if not written[0].isalpha() and any(map(str.isdigit, written)):
         raise InputError(f"'{typed}' is not one number. Part several with semicolons, as in 14.9; 14.6.")
-    raise InputError(f"'{typed}' has '{written}' after the number. Only lengths, angles, ppm and % may stand there.")
+    raise InputError(
+        f"'{typed}' has '{written}' after the number. Use a unit of length or angle, ppm or %, or leave it out."
+    )
 
 
 def split_list(text: str) -> list[str]:
