@@ -48,6 +48,8 @@ def _cautions(project: Project, row: int, record: Record) -> Iterator[str]:
     if len(record.corrections) == 1:
         scale = f"σR = {1e6 * meter.sigma_r:g} ppm stands for it" if meter.sigma_r else "it is taken as free of error"
         yield f"the scale was not calibrated, so {scale}. After changing σR, choose the instrument again."
+    if len(record.corrections) > 2 and not project.settings.is_line and (used & observations.of_kind("distance")).any():
+        yield "its cyclic terms follow the slope distance, so they suit horizontal distances only on level sights."
     if len(prisms := set(observations.prism[used])) > 1:
         names = listed(sorted(prism or "an unnamed one" for prism in prisms))
         yield f"one zero point is applied to the prisms {names}. Give each prism an instrument of its own."

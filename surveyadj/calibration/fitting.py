@@ -20,7 +20,7 @@ from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
 from surveyadj.phrases import counted
 
-EQUAL_SIGMA = 1e-3
+EQUAL_SIGMA, SMALLEST_SIGMA = 1e-3, 1e-6
 OUTLIER_SIGNIFICANCE = 0.005
 EXACT = 1e-9
 ESTIMATED = ("additive", "scale", "cyclic", "cyclic2")
@@ -64,6 +64,10 @@ def line_sigmas(reduction: Reduction) -> Floats | None:
     if sigmas.any() and not sigmas.all():
         message = f"has no σ, although other lines have. Give it, or give {named('sigma_c')}."
         raise InputError(reduction.problem(n, f"{lines.labels[n]} {message}") for n in np.flatnonzero(sigmas == 0))
+    if (tiny := (sigmas > 0) & (sigmas < SMALLEST_SIGMA)).any():
+        line = int(tiny.argmax())
+        message = f"{lines.labels[line]} has a σ of {1e3 * sigmas[line]:.2g} mm, which no instrument reaches."
+        raise InputError(reduction.problem(line, f"{message} Check its unit."))
     return sigmas if sigmas.any() else None
 
 

@@ -1,6 +1,7 @@
 """Jobs from users' tables, and to and from project files."""
 
 import dataclasses
+import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -61,6 +62,8 @@ def _cells(columns: Columns, name: str, field: Field) -> list[str]:
         raise InputError(Problem(message, place))
     if not unit and field.unit == "mm" and any(bare):
         raise InputError(Problem(f"'{heading}' has no unit. Head the column '{heading} [mm]', or [m].", place))
+    if not unit and field.unit == "m" and any(bare):
+        columns.refuse_unit_in_titles(name)
     if unit in ("", plain_unit(field.unit)):
         return cells
     return [f"{cell} {unit}" if is_bare else cell for cell, is_bare in zip(cells, bare, strict=True)]
@@ -122,8 +125,8 @@ def read_job(procedure: str, readings: TableSource, pillars: TableSource | None 
     reading = {name: options.pop(name) for name in TABLE_OPTIONS if name in options}
     job = Job(procedure)
     for table, source in (("readings", readings), ("pillars", pillars)):
-        if isinstance(source, str) or hasattr(source, "__fspath__"):
-            job = with_table(job, table, read_table(Path(str(source)), **reading))
+        if isinstance(source, str | os.PathLike):
+            job = with_table(job, table, read_table(source, **reading))
         elif source is not None:
             sheet: Any = _sheet_of_records(table, source)
             job = dataclasses.replace(job, **{table: sheet})

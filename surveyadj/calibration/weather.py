@@ -92,10 +92,14 @@ def unsettled_atmosphere(rows: Rows, options: Mapping[str, Any]) -> Iterator[Pro
         )
     if options["atmosphere"] == "apply":
         if not options["wavelength"]:
-            message = "the atmospheric correction needs the instrument's wavelength. Give it (--wavelength 658nm)."
+            message = (
+                "the atmospheric correction needs the instrument's wavelength, such as 658nm. Give it (--wavelength)."
+            )
             yield option_problem("wavelength", message)
         if not options["reference_ppm"] and not (options["frequency"] and options["unit_length"]):
-            message = "the atmospheric correction needs the maker's value. Give it (--reference-ppm 286.338), or"
+            message = (
+                "the atmospheric correction needs the maker's value, such as 286.338. Give it (--reference-ppm), or"
+            )
             yield option_problem("reference_ppm", f"{message} {named('frequency')} and {named('unit_length')}.")
         elif not 200 <= (ppm := reference_ppm(options)) <= 350:
             message = f"with the unit length it gives a refractivity of {ppm:.6g} ppm, which no air has."

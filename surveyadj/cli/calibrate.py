@@ -32,6 +32,7 @@ PURPOSES = {
     "simplified": "the simplified test after ISO 17123-4: known distances against a limit",
     "tripods": "the zero point from three tripods in a line",
 }
+EXAMPLES = {"nm": "658nm", "mm": "1mm", "m": "10m", "ppm": "1ppm", "°C": "0.5C", "hPa": "0.5hPa", "Hz": "100MHz"}
 METAVARS = {"text": "TEXT", "date": "YYYY-MM-DD", "numbers": "100m,500m"}
 
 
@@ -48,11 +49,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     for procedure, purpose in PURPOSES.items():
         command = add(procedure, purpose)
+        command.usage = "%(prog)s OBS.csv [--pillars P.csv] [--help] ..."
         command.add_argument("file", metavar="OBS.csv", help="the readings; docs/calibration.md names the columns")
         command.add_argument("--pillars", metavar="P.csv", help="heights, offsets and certified distances")
         _add_job_options(command, [procedure])
         add_table_options(command)
     command = add("run", "the calibration saved in a project, which gives the same certificate again")
+    command.usage = "%(prog)s JOB.sadj [--help] ..."
     command.add_argument("file", metavar="JOB.sadj")
     _add_job_options(command, PROCEDURES)
     command = add("design", "a test line of seven pillars; --report writes its field sheet")
@@ -100,7 +103,7 @@ def _add_job_options(parser: argparse.ArgumentParser, procedures: Iterable[str])
         for option in options:
             if procedures & set(option.procedures):
                 usual = f" Default: {option.default}." if option.default else ""
-                shape = "|".join(option.choices) or METAVARS.get(option.holds) or f"N{option.unit}".replace("%", "")
+                shape = "|".join(option.choices) or METAVARS.get(option.holds) or EXAMPLES.get(option.unit, "NUMBER")
                 purpose = f"{option.title}. {option.help}{usual}".replace("%", "%%")
                 group.add_argument(_flag(option.name), type=_checked(option), metavar=shape, help=purpose)
 

@@ -56,6 +56,7 @@ def test_the_certificate_is_complete_and_the_project_gives_it_again(cli, baselin
         "End of the certificate", "neither conformity",
     ):  # fmt: skip
         assert words in text
+    assert "no uncertainty was given: known distances, thermometer, barometer and hygrometer" in text
     assert "Draft" not in text
     assert (
         cli("calibrate", "run", "job.sadj", "--barometer-correction", "1", "--json", "-").json["checksum"] != checksum

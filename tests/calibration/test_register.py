@@ -81,6 +81,14 @@ def test_the_calibration_is_chosen_by_the_surveys_date(date, chosen, warning):
     assert [warning in text for text in adjust(project).warnings] == [True] * bool(warning)
 
 
+def test_a_calibration_used_beyond_its_scope_is_warned_of():
+    rows = [Observation("distance", "A", "B", 2000.0, prism=prism) for prism in ("round", "mini")]
+    project = Project(["A", "B"], rows, [Instrument("EDM", sigma_c=1e-3)])
+    notes = use_registered(project, Register().add(calibrated(), "EDM 1"), "2024-06-01").notes
+    for note, words in zip(notes, ("only on level sights", "prisms mini and round", "up to 580 m"), strict=True):
+        assert words in note
+
+
 def test_the_project_keeps_its_copy(tmp_path, own_user_folder):
     project = use_registered(line_project(), Register().add(calibrated(), "EDM 1"), "2026-01-01")
     surveyadj.save(project, tmp_path / "survey.sadj")

@@ -3,17 +3,18 @@
 from surveyadj.calibration.options import OPTIONS
 from surveyadj.calibration.result import CalibrationResult
 from surveyadj.formats.files import PathLike
-from surveyadj.phrases import listed
+from surveyadj.phrases import counted, listed
 from surveyadj.report.calibration import tables
 from surveyadj.report.calibration.charts import correction_figures, residual_figures
 from surveyadj.report.calibration.reductions import ambient_conditions, reduction_facts
 from surveyadj.report.calibration.results import fit_facts
-from surveyadj.report.calibration.wording import METHODS, formula, headline, verdict_paragraphs
+from surveyadj.report.calibration.wording import METHODS, formula, headline, mm, places, verdict_paragraphs
 from surveyadj.report.document import Block, Document, Facts, Heading, Paragraph
 from surveyadj.version import VERSION
 
 REQUIRED = ("number", "laboratory", "instrument", "serial", "prism", "date", "issued", "authorised_by")
 NOT_STATED = "Not stated"
+DISCLAIMER = "This certificate claims neither conformity with a standard nor accreditation. Reproduce it only in full."
 
 
 def missing_particulars(result: CalibrationResult) -> list[str]:
@@ -55,8 +56,11 @@ def _results(result: CalibrationResult) -> list[Block]:
             "This test gives no correction and no uncertainty.", "note",
         )]  # fmt: skip
     blocks: list[Block] = [Heading("Results"), tables.terms_table(result, with_tests=False)]
-    factor = f" As a factor, the scale is 1 + k = {1 + result.scale.value:.8f}." if result.scale else ""
+    factor = f" As a factor, the scale is 1\u00a0+\u00a0k = {1 + result.scale.value:.8f}." if result.scale else ""
     blocks.append(Paragraph(f"{formula(result)}{factor} {scope}"))
+    if result.s is not None and not result.scale:
+        scatter = f"The standard deviation of one measured line is s = {mm(result.s, places(1e3 * result.s))}"
+        blocks.append(Paragraph(f"{scatter}, with {counted(result.dof, 'degree')} of freedom."))
     if result._budget:
         blocks += [tables.corrections_table(result)] if result.scale else []
         blocks.append(Paragraph(
@@ -82,10 +86,11 @@ def _method(result: CalibrationResult) -> list[Block]:
     facts += [fact for fact in reduction_facts(reduction) if fact[0] != "Prism constant"]
     facts += fit_facts(result) if result.terms else []
     facts.append(("Deviations", options["deviations"] or "None recorded"))
+    facts += [("Computed with", f"surveyadj {VERSION}"), ("SHA-256 of the inputs", result.job.checksum)]
     # Places in files are left out: they are not the same once the job is saved as a project.
     cautions = [p.message for p in result._problems if p.message not in result.job.notes]
-    remarks = [Paragraph(_for_the_reader(text), "note") for text in (*result._remarks, *cautions)]
-    return [Heading("Method and conditions"), Facts(facts), *remarks]
+    remarks = [Paragraph(text, "note") for text in (*result._remarks, *map(_for_the_reader, cautions))]
+    return [Heading("Method and conditions"), Facts(facts), *remarks, Paragraph(DISCLAIMER, "note")]
 
 
 def _for_the_reader(message: str) -> str:
@@ -103,21 +108,8 @@ def certificate(result: CalibrationResult) -> Document:
     if result.terms:
         blocks += [Heading("Measurements"), tables.residual_table(result)]
         blocks += [] if result.scale else residual_figures(result)[:1]
-    closing = [
-        *_particulars(result, "authorised_by"),
-        ("Signature", "_" * 40),
-        ("Computed with", f"surveyadj {VERSION}"),
-        ("SHA-256 of the inputs", result.job.checksum),
-    ]
-    blocks += [
-        Heading("Authorisation"),
-        Facts(closing),
-        Paragraph(
-            "This certificate claims neither conformity with a standard nor accreditation. It may be reproduced "
-            "only in full.", "note",
-        ),
-        Paragraph("End of the certificate."),
-    ]  # fmt: skip
+    signed = Facts([*_particulars(result, "authorised_by"), ("Signature", "\u00a0\n" + "_" * 40)])
+    blocks += [Heading("Authorisation"), signed, Paragraph("End of the certificate.")]
     draft = bool(missing_particulars(result))
     number = " ".join(filter(None, ("Draft certificate" if draft else "Certificate", options["number"])))
     title = "Calibration certificate" if result.terms else "Test certificate"

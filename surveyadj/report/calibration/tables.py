@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from surveyadj.calibration.budget import CERTIFIED, stored_covariance
+from surveyadj.calibration.budget import CERTIFIED, SENSORS, stored_covariance
 from surveyadj.calibration.fitting import OUTLIER_SIGNIFICANCE
 from surveyadj.calibration.result import CalibrationResult, Uncertainty
 from surveyadj.calibration.significance import Check, t_limit
+from surveyadj.phrases import listed
 from surveyadj.report.calibration.reductions import line_table
 from surveyadj.report.calibration.wording import (
     PER_UNIT,
@@ -130,6 +131,8 @@ def budget_table(result: CalibrationResult) -> Table:
         caption += " The known distances enter " + (
             "with the stored baseline's covariance." if stored else "with their U95 (k = 2), as fully correlated."
         )
+    if result.scale and (absent := [name.lower() for name in (CERTIFIED, *SENSORS.values()) if name not in names]):
+        caption += f" Not counted, since no uncertainty was given: {listed(absent)}."
     return Table([Column("Source", names), *columns, Column("dof", dofs, show=dofs.__getitem__)], caption)
 
 
