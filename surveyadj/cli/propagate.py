@@ -26,6 +26,7 @@ from surveyadj.uncertainty.tools.input_rows import is_value
 from surveyadj.uncertainty.tools.links import Link
 from surveyadj.uncertainty.tools.store import Item
 
+_NEXT_STATEMENT = re.compile(rf";(?=\s*{NAME.pattern}\s*(?:\[[^\]]*\]\s*)?=)(?![^(]*\))")
 _CORRELATION = re.compile(r"\s*([^,=\s]+)\s*,\s*([^,=\s]+)\s*=\s*(.+)")
 
 
@@ -51,7 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     formulas, rows = [], []
-    for word in arguments.words:
+    for word in (part for typed in arguments.words for part in _NEXT_STATEMENT.split(typed)):
         name, equals, text = (part.strip() for part in word.partition("="))
         if equals and NAME.fullmatch(name) and is_value(input_cells(name, text)["value"]):
             rows.append(input_cells(name, text))

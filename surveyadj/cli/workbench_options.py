@@ -45,7 +45,9 @@ def add_common_options(parser: argparse.ArgumentParser, tool: str) -> None:
     usual = TOOLS[tool].field("coverage").default.replace("%", "%%")
     coverage = parser.add_mutually_exclusive_group()
     coverage.add_argument("--k", metavar="2", help=f"The coverage factor. Without it or --probability: {usual}")
-    coverage.add_argument("--probability", type=probability, metavar="95%", help="The coverage probability.")
+    coverage.add_argument(
+        "--probability", type=probability, metavar="0.95", help="The coverage probability; 95%% will do too."
+    )
     parser.add_argument("--digits", choices=("1", "2"), help="Significant digits of a quoted uncertainty. Default: 2")
     output = add_output_options(parser)
     output.add_argument("--save", metavar="OUT.sadj", help="save the input as a project, which the window opens")

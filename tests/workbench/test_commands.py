@@ -46,6 +46,11 @@ def test_tables_as_people_keep_them(cli, table, text, mean, warning):
     assert warning in outcome.err
 
 
+@pytest.mark.parametrize(("cells", "step"), [("14.70\n14.90", 0.01), ("12-30-00.0\n12-30-03.6", 0.1 / 3600)])
+def test_the_resolution_is_the_last_digit_written(cli, table, cells, step):
+    assert cli("stats", table(f"d\n{cells}\n"), "--json", "-").json["resolution"] == approx(step)
+
+
 def test_layouts(cli, table):
     x, y = np.array([1, 2, 3, 4]), np.array([2.1, 3.9, 6.2, 7.8])
     assert cli("stats", table(PAIRS), "--paired", "--json", "-").json["covariance"] == approx(np.cov(x, y))
@@ -79,6 +84,7 @@ def test_fit_finds_its_columns(cli, table):
         (["x", "x=1;2;3"], 2, 1 / math.sqrt(3)),
         (["x", "x=1.0,2.0,3.0+-1"], 2, math.sqrt(4 / 3)),
         (["x - y", "x=1;2;3", "y=readings(2, 3, 4)", "--correlation", "x,y=paired"], -1, 0),
+        (["a = 2*x; F = atan2(0; 1) + a", "x=3+-2"], 6, 4),
         (["F = x+-1", "x=3+-2"], 2, 2),
     ],
 )
@@ -180,6 +186,13 @@ def test_reports_and_saved_projects(cli, table, tmp_path, words, figures):
     again = cli("workbench", tmp_path / "p.sadj", "--report", tmp_path / "r.pdf", "--json", "-").json
     assert [found for tool in again.values() if tool for found in tool.values()] == [first]
     assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("command", ["stats", "fit", "propagate", "compare", "workbench"])
+def test_help_and_usage(cli, command):
+    assert "--json" in cli(command, "--help").out
+    outcome = cli(command)
+    assert (outcome.status, "required" in outcome.err) == (2, True)
 
 
 def test_rounding_loads_nothing_else():

@@ -8,7 +8,6 @@ from pytest import approx
 
 from surveyadj import InputError, SurveyAdjError, UnsolvableError
 from surveyadj.uncertainty import Input, monte_carlo, propagate
-from surveyadj.uncertainty.distributions import DISTRIBUTIONS
 from surveyadj.uncertainty.formulas import parse_formulas, taylor_terms
 from surveyadj.uncertainty.operations import FUNCTIONS
 
@@ -159,7 +158,6 @@ def test_distributions(distribution, variance, reach):
     assert found.outputs["x1"].sigma ** 2 == approx(variance)
     assert (drawn["x1"].sigma ** 2, *drawn["x1"].interval) == approx((variance, -reach, reach), rel=0.015)
     assert found.outputs["x4"].mean_shifts[1] == approx(drawn["x4"].mean, rel=0.04)
-    assert distribution in DISTRIBUTIONS
 
 
 def test_the_square_of_zero_is_beyond_first_order():

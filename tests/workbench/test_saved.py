@@ -15,7 +15,8 @@ from surveyadj.formats.sadj import format_draft, parse_draft, read_draft, write_
 from surveyadj.formats.sheet import Sheet
 from surveyadj.report.document import Heading, Paragraph
 from surveyadj.report.workbench import workbench_blocks
-from surveyadj.uncertainty.tools.editing import renamed
+from surveyadj.uncertainty.tools.bench import Bench
+from surveyadj.uncertainty.tools.editing import offered_links, renamed
 from surveyadj.uncertainty.tools.store import Item, read_items, with_items
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -65,6 +66,22 @@ def test_results_of_the_adjustment_bring_their_covariance():
     assert found["First"].outputs["s"].sigma ** 2 == approx((0.751588 + 5 - 2 * 0.5) * 1e-6)
     assert found["First"].outputs["s"].budget == approx({"a": 0.751588e-6, "k": 5e-6, "correlation of a and k": -1e-6})
     assert found["Second"].outputs["t"].sigma == approx(0.866942e-3, abs=1e-9)
+
+
+def test_coordinates_of_a_network_give_back_its_distance_and_azimuth():
+    result = surveyadj.adjust(project_with(example="network-traverse"))
+    a, b = [name for name, point in result.points.items() if point.sx][:2]
+    ends = {f"{axis}{n}": f"{axis}({name})" for n, name in enumerate((a, b)) for axis in "xy"}
+    items = [formula("Side", "d = hypot(x1 - x0, y1 - y0)", **ends), formula("Way", "t", t=f"azimuth({a}, {b})")]
+    found = uncertainty.run_workbench(project_with(*items, example="network-traverse"), result)
+    for ours, engines in (
+        (found["Side"].outputs["d"], result.distance(a, b)),
+        (found["Way"].outputs["F"], result.azimuth(a, b)),
+    ):
+        assert (ours.value, ours.sigma) == approx((engines.value, engines.sigma))
+    offered = offered_links(Bench(items, lambda: result), items[0])
+    assert {"x", "distance", "azimuth"} <= {link.function for link in offered["Adjustment"]}
+    assert list(map(str, offered["Way"])) == ["output(Way, F)"]
 
 
 def test_two_predictions_of_one_fit_are_correlated():
@@ -148,8 +165,9 @@ def test_references_follow_a_new_name():
 
 def test_the_python_examples_of_the_manual(monkeypatch):
     monkeypatch.chdir(ROOT)
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/workbench.md").read_text(encoding="utf-8"), re.DOTALL)
+    manual = (ROOT / "docs/workbench.md").read_text(encoding="utf-8")
+    (code,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     printed = []
     exec(code, {"print": lambda *values: printed.append(" ".join(map(str, values)))})
     assert printed == re.findall(r"print\(.*\)  # (.*)", code)
-    assert all(name in code or name in (ROOT / "docs/workbench.md").read_text("utf-8") for name in uncertainty.__all__)
+    assert all(name in manual for name in uncertainty.__all__)

@@ -81,9 +81,8 @@ def _figures(run: FitRun, scale: Scale) -> list[Block]:
         ((key, variable),) = run.variables.items()
         x, label = variable.values[run.rows], variable.heading
         with suppress(UnsolvableError):  # a model such as 1/x may have no value between the points
-            caption = (
-                f"At any one place, the band has a chance of {chance(fit.coverage.probability)} to hold the true curve."
-            )
+            share = chance(fit.coverage.probability)
+            caption = f"The band is the {share} interval of the curve at each place, if the model is right."
             figures.append(Figure(_curve_chart(run, key, x, scale), caption))
     else:
         x, label = fit.observed + fit.residuals, scale.axis(f"Fitted {run.observed}")

@@ -45,12 +45,12 @@ class Variable:
 
     @property
     def last_digit(self) -> float | None:
-        """The finest decimal place that is written, if the cells are plain decimals."""
-        text = "\n".join(self.cells)
-        if re.search(r"[^-+\d.,\n]|\d-", text):
+        """The finest decimal place that is written, if the cells are plain decimals or D-M-S."""
+        text, in_seconds = "\n".join(self.cells), self.unit == "dms"
+        if not in_seconds and re.search(r"[^-+\d.,\n]|\d-", text):
             return None
         decimals = max(map(len, re.findall(r"[.,](\d*)", text)), default=0)
-        return float(f"1e-{decimals}") if decimals < 13 else None
+        return float(f"1e-{decimals}") / (3600 if in_seconds else 1) if decimals < 13 else None
 
 
 def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:

@@ -106,7 +106,7 @@ def _read_item(key: str, entry: Mapping[str, Any], earlier: list[Item]) -> Item:
     return replace(item, fields=texts)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=16)
 def _parse_table(text: str, fields: tuple[str, ...]) -> tuple[tuple[str, ...], Sheet]:
     """Cached, because the window reads the items again after every edit."""
     header, *rows = [row for row in csv.reader(io.StringIO(text)) if row] or [[]]
