@@ -8,10 +8,13 @@ from surveyadj.adjustment.diagnosis import offsets
 from surveyadj.adjustment.solve import Solved
 from surveyadj.arrays import Bools, Floats, any_along
 from surveyadj.errors import Problem
+from surveyadj.model.grid_checks import outside_area
+from surveyadj.model.kinds import DISTANCES, GNSS
 from surveyadj.model.precision import observation_groups
 from surveyadj.phrases import counted, listed
 
 WEAK_SIGMA = 10.0
+EVEN_GROUND = 12.0
 MOST_MISCLOSURES = 50
 
 
@@ -27,6 +30,7 @@ def find_warnings(solved: Solved, xyz: Floats, sigmas: Floats, dof: int) -> Iter
     yield from _points(solved, xyz, sigmas)
     yield from _datum(solved)
     yield from _misclosures(solved)
+    yield from _grid(solved, xyz)
     if settings.sigma_used == "aposteriori" and not dof and not settings.planning:
         yield Problem("With no degrees of freedom there is no a posteriori σ, so the a priori one is stated.")
     if settings.correlations != "all" and model.specified:
@@ -70,6 +74,30 @@ def _datum(solved: Solved) -> Iterator[Problem]:
                 f"No fixed point settles the {listed(free.open_to)}, so this is a free network that changes "
                 f"{listed(names, 4)} least. Coordinates and their σ refer to that datum."
             )
+
+
+def _grid(solved: Solved, xyz: Floats) -> Iterator[Problem]:
+    network = solved.solution.system.model.network
+    if (grid := network.grid) is None:
+        return
+    yield from outside_area(network.project, grid.projection, xyz[:, :2])
+    points, in_plan = network.project.points, network.placed[:, 0]
+    lacking = in_plan & ~network.placed[:, 2] & np.isnan(points.z) & ~np.isnan(xyz[:, 0])
+    heights = np.where(network.placed[:, 2], xyz[:, 2], points.z)
+    if network.of_kind(*DISTANCES, *GNSS).any() and network.settings.project_height is None:
+        cure = "Every 6 m of height changes the distances by 1 ppm: give the project height (--project-height)."
+        if grid.usual_height is None:
+            yield Problem(f"No height is known, so the network is taken to lie at height 0. {cure}")
+        elif lacking.any() and np.isfinite(heights).any() and np.nanmax(heights) - np.nanmin(heights) > EVEN_GROUND:
+            names, height = listed(points.name[lacking], 4), f"{grid.usual_height:.1f} m"
+            yield Problem(f"Points with no height ({names}) are taken to lie at the mean one, {height}. {cure}")
+    own = np.isfinite(points.geoid)
+    if (own & in_plan).any() and (others := in_plan & ~own & network.placed[:, 2]).any():
+        yield Problem(
+            f"Some points have their own geoid height, but {listed(points.name[others], 4)} take the project's, "
+            f"{network.settings.geoid_height:g} m. The step between the two goes into the heights.",
+            "", "points", int(np.argmax(others)), "geoid",
+        )  # fmt: skip
 
 
 def _misclosures(solved: Solved) -> Iterator[Problem]:

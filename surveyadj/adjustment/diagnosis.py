@@ -13,6 +13,7 @@ from surveyadj.adjustment.system import System
 from surveyadj.arrays import Bools, Floats, Ints, any_along, split_by
 from surveyadj.errors import Problem
 from surveyadj.linalg.rank import null_motion
+from surveyadj.model.grid_checks import outside_area
 from surveyadj.model.kinds import KINDS
 from surveyadj.phrases import counted, listed
 
@@ -27,6 +28,10 @@ CURES = {
     "refraction": "Measure zenith angles from both ends, or give known heights",
     "staff_scale": "It needs a known height difference: fix two heights",
     "azimuth": "It needs a known bearing: fix two points",
+    "vector_scale": "It needs a known length: fix two points, or measure a distance",
+    "vector_rotation_north": "It needs known heights: fix three that are not in line",
+    "vector_rotation_east": "It needs known heights: fix three that are not in line",
+    "vector_rotation_up": "It needs a known bearing: fix two points",
 }
 
 
@@ -186,4 +191,6 @@ def likeliest_blunders(model: Model, at: Linearisation, most: int = 5) -> list[P
         row = network.rows[index]
         message = f"{observations.describe(row)} misses the start values by {lengths[index]:.3f} m."
         problems.append(observations.problem(row, "value", message))
+    if network.grid is not None:
+        problems += outside_area(network.project, network.grid.projection, network.project.points.xyz[:, :2])
     return problems

@@ -6,9 +6,7 @@ import numpy as np
 
 from surveyadj.adjustment.network import Network
 from surveyadj.arrays import Bools, Floats, Ints
-from surveyadj.model.settings import Settings
-
-COMPASS = {"n": (1.0, 0.0), "s": (-1.0, 0.0), "e": (0.0, 1.0), "w": (0.0, -1.0)}
+from surveyadj.model.settings import Settings, north_east
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,11 +23,6 @@ class Measured:
         return cls(value, -by_end, by_end)
 
 
-def north_east(axes: str) -> Floats:
-    """The 2 × 2 matrix that turns x, y into north, east."""
-    return np.array([COMPASS[axes[0]], COMPASS[axes[1]]]).T
-
-
 def bearing_plane(settings: Settings) -> Floats:
     """The matrix that turns x, y into two axes in which a bearing is atan2(second, first)."""
     return north_east(settings.axes) * [[1.0], [1.0 if settings.angle_sense == "clockwise" else -1.0]]
@@ -39,7 +32,7 @@ class FlatFrame:
     """Cartesian coordinates with parallel plumb lines.
 
     Each method takes all coordinates and the point numbers at the two ends. `lift` is the target's height
-    less the instrument's.
+    less the instrument's, and `above` the instrument's, which counts only where plumb lines converge.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -61,7 +54,7 @@ class FlatFrame:
         length = np.sqrt(np.einsum("ij,ij->i", delta, delta))
         return Measured.of_difference(length, delta / length[:, None])
 
-    def slope(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Measured:
+    def slope(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float = 0.0) -> Measured:
         delta = self.difference(xyz, start, end, lift)
         length = np.linalg.norm(delta, axis=1)
         return Measured.of_difference(length, delta / length[:, None])
@@ -73,8 +66,14 @@ class FlatFrame:
         """The bearing that an observed azimuth is compared with."""
         return self.bearing(xyz, start, end)
 
-    def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Measured:
+    def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float = 0.0) -> Measured:
         return self._zenith(self.difference(xyz, start, end, lift))
+
+    def geocentric(
+        self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float, axis: int
+    ) -> Measured:
+        """One component of a GNSS vector, which only a frame with a place on the earth can give."""
+        raise NotImplementedError
 
     def _bearing(self, delta: Floats) -> Measured:
         first, second = self.plane @ delta[:, :2].T
@@ -101,7 +100,7 @@ class LineFrame(FlatFrame):
 class CurvedFrame(FlatFrame):
     """Ground coordinates in plan and heights above a curved earth, seen through refracting air."""
 
-    def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Measured:
+    def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float = 0.0) -> Measured:
         flat, delta = super().zenith(xyz, start, end, lift), self.difference(xyz, start, end) * [1, 1, 0]
         level = np.linalg.norm(delta, axis=1)
         bend = (1 - self.settings.refraction) / (2 * self.settings.earth_radius)
@@ -129,7 +128,7 @@ class TangentFrame(FlatFrame):
         delta[:, 2] *= self.has_height[start] & self.has_height[end]
         return self._bearing(self._levelled(xyz, start, delta))
 
-    def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Measured:
+    def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float = 0.0) -> Measured:
         return self._zenith(self._levelled(xyz, start, self.difference(xyz, start, end, lift)))
 
 
@@ -137,6 +136,12 @@ def choose_frame(network: Network, xyz: Floats) -> FlatFrame:
     settings, involved = network.settings, network.placed
     if settings.is_line:
         return LineFrame(settings)
+    frame = CurvedFrame(settings) if settings.earth == "curved" else FlatFrame(settings)
     if settings.earth == "tangent" and involved[:, 0].any():
-        return TangentFrame(settings, xyz[involved[:, 0], :2].mean(axis=0), involved[:, 2])
-    return CurvedFrame(settings) if settings.earth == "curved" else FlatFrame(settings)
+        centre = xyz[involved[:, 0], :2].mean(axis=0) / (settings.scale_factor or 1.0)
+        frame = TangentFrame(settings, centre, involved[:, 2])
+    if network.grid is None and settings.scale_factor is None:
+        return frame
+    from surveyadj.adjustment.grid_frames import GridFrame, ScaledFrame
+
+    return GridFrame(settings, network.grid, xyz) if network.grid else ScaledFrame(frame, settings.scale_factor or 1.0)

@@ -64,7 +64,8 @@ class Functions:
         return Function(f"{title} {'–'.join(names)}".strip(), value, measure, gradient, names)
 
     def distance(self, start: str, end: str) -> Function:
-        title = "" if self.model.settings.is_line else "distance"
+        settings = self.model.settings
+        title = "" if settings.is_line else "ground distance" if settings.crs or settings.scale_factor else "distance"
         return self._between(title, (start, end), self._plan, Measure.LENGTH, self.model.frame.horizontal)
 
     def slope_distance(self, start: str, end: str) -> Function:

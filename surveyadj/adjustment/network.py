@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from surveyadj.adjustment.grid import Grid
 from surveyadj.arrays import Bools, Floats, Ints, any_along, group_rows, split_by
 from surveyadj.model.kinds import BEARINGS, KINDS
 from surveyadj.model.points import AXES, axis_mask
@@ -26,6 +27,7 @@ class Network:
         self.observed: Floats = observations.value[self.rows]
         heights = np.nan_to_num([observations.target_height[self.rows], observations.station_height[self.rows]])
         self.lift: Floats = heights[0] - heights[1]
+        self.station_height: Floats = heights[1]
         codes, kinds = observations.coded("kind")
         split = zip(kinds, split_by(codes[self.rows], len(kinds)), strict=True)
         self.by_kind: dict[str, Ints] = {kind: rows for kind, rows in split if len(rows)}
@@ -88,6 +90,12 @@ class Network:
         mask = self.involved.copy()
         mask[self.is_mark, :2] = False
         return mask
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        """The map projection, if there is one and anything is measured in plan."""
+        on_grid = self.settings.crs and not self.settings.is_line and self.placed[:, 0].any()
+        return Grid(self.project, self.placed) if on_grid else None
 
     @cached_property
     def mark_station(self) -> Ints:

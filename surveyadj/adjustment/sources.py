@@ -8,9 +8,11 @@ import numpy as np
 
 from surveyadj.adjustment.kinds.zenith import face_sign
 from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.vector_errors import ROTATIONS, is_determinable, rotation_coefficients
 from surveyadj.arrays import Bools, Floats, Ints, group_rows
 from surveyadj.model.instruments import CYCLIC_ORDERS, EFFECTS, INSTRUMENT_EFFECTS, Calibration, Instrument
-from surveyadj.model.kinds import DISTANCES, KINDS
+from surveyadj.model.kinds import DISTANCES, GNSS, KINDS
+from surveyadj.model.units import Measure
 
 SIGHTED = tuple(kind.name for kind in KINDS.values() if kind.sighted)
 
@@ -67,7 +69,7 @@ def find_sources(network: Network) -> list[Source]:
     for number, instrument in enumerate(project.instruments):
         measured = network.instrument == number
         found += _instrument_sources(network, instrument, measured)
-        found += _setup_sources(network, instrument, measured)
+        found += _setup_sources(network, instrument, measured & ~project.observations.final[network.rows])
     for calibration in project.calibrations:
         found += _calibration_sources(network, calibration)
     for source in project.sources:
@@ -102,6 +104,8 @@ def _shared(
         if estimated:
             # On the computed length, a scale that nothing determines is exactly dependent and can be named.
             exact = _computed if coefficients is _observed else coefficients
+            if EFFECTS[effect].kinds == GNSS and not is_determinable(network, effect):
+                exact = _nothing
             yield Source(name, effect, owner, rows, member, exact, None, term)
 
 
@@ -114,7 +118,13 @@ def _terms(network: Network, effect: str, unit_length: float) -> dict[str, Coeff
         }
     if effect == "refraction":
         return {"": partial(_refraction, network)}
-    return {"": _observed if effect in ("scale", "staff_scale") else lambda at, rows: np.ones(len(rows))}
+    if effect in ROTATIONS:
+        return {"": lambda at, rows: rotation_coefficients(network, ROTATIONS[effect], at.xyz, rows)}
+    return {"": _observed if EFFECTS[effect].measure is Measure.RATIO else lambda at, rows: np.ones(len(rows))}
+
+
+def _nothing(at: Geometry, rows: Ints) -> Floats:
+    return np.zeros(len(rows))
 
 
 def _observed(at: Geometry, rows: Ints) -> Floats:

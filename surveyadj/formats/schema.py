@@ -44,6 +44,7 @@ POINTS = (
     Column("z", "z", Measure.LENGTH, "Height. Held if fixed; otherwise a start value, which may be left empty."),
     Column("fixed", "Fixed", "text", "The coordinates that are held without error.", choices=AXIS_CHOICES),
     Column("datum", "Datum", "text", "The coordinates that a free network changes least.", choices=AXIS_CHOICES),
+    Column("geoid", "Geoid height", Measure.LENGTH, "Above the ellipsoid, on a map grid. Empty takes the project's."),
     Column("note", "Note", "text", "Free text."),
 )
 OBSERVATIONS = (
@@ -54,6 +55,7 @@ OBSERVATIONS = (
     Column("target", "To", "text", "The point that was sighted.", "to"),
     Column("value", "Value", "value", "The measured number. A unit after it, as in 12.5ft, overrides the heading's."),
     Column("sigma", "σ", "sigma", "This reading's own standard deviation. Leave it empty to take the instrument's."),
+    Column("final", "σ final", "flag", "The σ holds centring and the heights' errors already; they are not added."),
     Column("instrument", "Instrument", "text", "Which instrument measured it; 'none' if it shares no errors."),
     Column("station_height", "Instr. height", Measure.LENGTH, "Above the mark. Acts on slope distances and zeniths."),
     Column("target_height", "Target height", Measure.LENGTH, "Above the mark. Acts on slope distances and zeniths."),
@@ -73,7 +75,10 @@ INSTRUMENTS = (
     _precision("sigma_r", "σR", "Of the scale error, which all its distances share."),
     _precision("sigma_c", "σc", "Of each distance reading's own error."),
     _precision("sigma_c_ratio", "σc by length", "A part of the own error that grows with length, added in quadrature."),
+    Column("linear_sum", "Add linearly", "flag", "σc and σc by length are added as they are, not in quadrature."),
     _precision("sigma_angle", "σ angle", "Of one direction, angle or azimuth."),
+    _precision("sigma_direction", "σ direction", "Of one direction of a set. Leave it empty to take σ angle."),
+    _precision("sigma_azimuth", "σ azimuth", "Of one azimuth. Leave it empty to take σ angle."),
     _precision("sigma_zenith", "σ zenith", "Of one zenith angle. Leave it empty to take σ angle."),
     _precision("sigma_level", "σ levelling per √km", "Of a height difference levelled over 1 km."),
     _precision("sigma_centring", "σ centring", "In x and in y, shared by everything observed from one set-up."),

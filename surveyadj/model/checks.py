@@ -9,6 +9,7 @@ import numpy as np
 
 from surveyadj.arrays import Bools, Ints
 from surveyadj.errors import InputError, Problem
+from surveyadj.model.grid_checks import grid_problems
 from surveyadj.model.instruments import CYCLIC_ORDERS, INSTRUMENT_EFFECTS, SOURCE_EFFECTS, Calibration, Instrument
 from surveyadj.model.kinds import DISTANCES, KINDS
 from surveyadj.model.observations import NO_INSTRUMENT
@@ -37,6 +38,7 @@ def check(project: Project) -> None:
 def find_problems(project: Project) -> list[Problem]:
     """At most one problem for each cell. Observations that are switched off are not checked."""
     found = [*_points(project), *_instruments(project), *_sources(project), *_names(project), *_values(project)]
+    found += grid_problems(project)
     if not any(problem.table == "instruments" or problem.column == "instrument" for problem in found):
         found += _sigmas(project)
     try:
@@ -113,7 +115,9 @@ INSTRUMENT_MEASURES = {
     if field.name.startswith(("sigma", "cyclic"))
 } | {
     **dict.fromkeys(("sigma_r", "sigma_c_ratio", "sigma_staff_scale"), Measure.RATIO),
-    **dict.fromkeys(("sigma_angle", "sigma_zenith", "sigma_index"), Measure.SMALL_ANGLE),
+    **dict.fromkeys(
+        ("sigma_angle", "sigma_direction", "sigma_azimuth", "sigma_zenith", "sigma_index"), Measure.SMALL_ANGLE
+    ),
     "sigma_refraction": Measure.NUMBER,
     "unit_length": Measure.LENGTH,
 }

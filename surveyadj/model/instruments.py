@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from surveyadj.model.kinds import DISTANCES
+from surveyadj.model.kinds import DISTANCES, GNSS
 from surveyadj.model.units import Measure
 
 
@@ -34,6 +34,11 @@ EFFECTS = {
             "sigma_staff_scale",
         ),
         Effect("azimuth", "azimuth offset", "azimuth offset", Measure.SMALL_ANGLE, ("azimuth",)),
+        Effect("vector_scale", "vector scale error", "scale", Measure.RATIO, GNSS),
+        *(
+            Effect(f"vector_rotation_{axis}", f"rotation about {axis}", f"rotation {axis}", Measure.SMALL_ANGLE, GNSS)
+            for axis in ("north", "east", "up")
+        ),
     )
 }  # fmt: skip
 CYCLIC_ORDERS = {"cyclic": 1, "cyclic2": 2}
@@ -60,7 +65,10 @@ class Instrument:
     sigma_r: float | None = None
     sigma_c: float | None = None
     sigma_c_ratio: float | None = None
+    linear_sum: bool = False
     sigma_angle: float | None = None
+    sigma_direction: float | None = None
+    sigma_azimuth: float | None = None
     sigma_zenith: float | None = None
     sigma_level: float | None = None
     sigma_centring: float | None = None

@@ -25,14 +25,16 @@ KINDS = {
     for kind in (
         Kind("distance", "distance", Measure.LENGTH, "xy", 2, ("sigma_c",), sighted=True),
         Kind("slope_distance", "slope distance", Measure.LENGTH, "xyz", 2, ("sigma_c",), sighted=True),
-        Kind("direction", "direction", Measure.ANGLE, "xy", 2, ("sigma_angle",), sighted=True),
+        Kind("direction", "direction", Measure.ANGLE, "xy", 2, ("sigma_direction", "sigma_angle"), sighted=True),
         Kind("angle", "angle", Measure.ANGLE, "xy", 3, ("sigma_angle",), sighted=True),
-        Kind("azimuth", "azimuth", Measure.ANGLE, "xy", 2, ("sigma_angle",), sighted=True),
+        Kind("azimuth", "azimuth", Measure.ANGLE, "xy", 2, ("sigma_azimuth", "sigma_angle"), sighted=True),
         Kind("zenith", "zenith angle", Measure.ANGLE, "xyz", 2, ("sigma_zenith", "sigma_angle"), sighted=True),
         Kind("height_difference", "height difference", Measure.LENGTH, "z", 2, ("sigma_level",)),
         *(Kind(f"d{axis}", f"vector d{axis}", Measure.LENGTH, axis) for axis in "xyz"),
         *(Kind(axis, f"coordinate {axis}", Measure.LENGTH, axis, 1) for axis in "xyz"),
+        *(Kind(f"gnss_{axis}", f"GNSS vector d{axis.upper()}", Measure.LENGTH, "xyz") for axis in "xyz"),
     )
 }
 DISTANCES = ("distance", "slope_distance")
+GNSS = ("gnss_x", "gnss_y", "gnss_z")
 BEARINGS = ("direction", "angle", "azimuth")

@@ -21,6 +21,7 @@ class Observation:
     """One measured number, in metres or radians; docs/observations.md explains each field.
 
     `sigma` is the reading's own standard deviation. Without it the instrument supplies one.
+    A `final` σ holds the errors of centring and of the heights already, so that they are not added.
     """
 
     kind: str
@@ -29,6 +30,7 @@ class Observation:
     value: float | None = None
     _: KW_ONLY
     sigma: float | None = None
+    final: bool = False
     instrument: str = ""
     backsight: str = ""
     station_height: float | None = None
@@ -54,6 +56,7 @@ class Observations(Table[Observation]):
     target: Texts
     value: Floats
     sigma: Floats
+    final: Bools
     instrument: Texts
     backsight: Texts
     station_height: Floats

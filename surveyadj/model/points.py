@@ -15,7 +15,8 @@ class Point:
     """A mark. On a line, x is its chainage.
 
     Coordinates named in `fixed` (such as "xy") are held; the others are start values and may be left out.
-    Those named in `datum` are the ones that a free network changes least.
+    Those named in `datum` are the ones that a free network changes least. On a map grid, `geoid` is the
+    height of the geoid above the ellipsoid here, if it differs from the project's.
     """
 
     name: str
@@ -25,19 +26,21 @@ class Point:
     _: KW_ONLY
     fixed: str = ""
     datum: str = ""
+    geoid: float | None = None
     note: str = ""
 
 
 class Points(Table[Point]):
     record = Point
     title = "points"
-    numbers = ("x", "y", "z")
+    numbers = ("x", "y", "z", "geoid")
     name: Texts
     x: Floats
     y: Floats
     z: Floats
     fixed: Texts
     datum: Texts
+    geoid: Floats
     note: Texts
 
     @property

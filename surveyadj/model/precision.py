@@ -25,7 +25,8 @@ def own_sigmas(project: Project, values: Floats) -> Floats:
             supplied = np.where(rows & (supplied == 0), instrument_column(project, field), supplied)
     distances, levels = observations.of_kind(*DISTANCES), observations.of_kind("height_difference")
     proportional = instrument_column(project, "sigma_c_ratio") * np.nan_to_num(values, posinf=0, neginf=0)
-    supplied[distances] = np.hypot(supplied, proportional)[distances]
+    linear = instrument_column(project, "linear_sum") > 0
+    supplied[distances] = np.where(linear, supplied + proportional, np.hypot(supplied, proportional))[distances]
     supplied[levels] *= np.sqrt(np.abs(observations.length[levels]) / 1000)
     return np.where(np.isnan(observations.sigma), supplied, observations.sigma)
 
@@ -44,7 +45,7 @@ def _group_name(project: Project, row: int) -> str:
     if observations.group[row]:
         return str(observations.group[row])
     kind = KINDS.get(observations.kind[row])
-    title = "other" if kind is None else kind.title if kind.precisions else kind.title.split()[0]
+    title = "other" if kind is None else kind.title if kind.precisions else kind.title.rpartition(" ")[0]
     instrument = project.instrument_of[row]
     if instrument >= 0 and len(project.instruments) > 1:
         return f"{title}s of {project.instruments[instrument].name}"

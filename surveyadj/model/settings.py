@@ -1,13 +1,19 @@
 """The choices that apply to a whole project."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from surveyadj.arrays import Floats
 from surveyadj.errors import InputError, Problem
 from surveyadj.model.units import Units
 from surveyadj.phrases import choices
 
+COMPASS = {"n": (1.0, 0.0), "s": (-1.0, 0.0), "e": (0.0, 1.0), "w": (0.0, -1.0)}
+LARGEST_GEOID_HEIGHT = 1000.0
 CHOICES = {
     "geometry": ("network", "line"),
     "weights": ("full", "independent"),
@@ -17,6 +23,7 @@ CHOICES = {
     "axes": ("ne", "en", "sw", "ws", "es", "se", "wn", "nw"),
     "angle_sense": ("clockwise", "counterclockwise"),
     "earth": ("flat", "curved", "tangent"),
+    "north": ("grid", "true"),
     "length_unit": ("m", "ft", "usft"),
     "angle_unit": ("dms", "gon", "deg"),
 }
@@ -26,10 +33,13 @@ OPEN_RANGES = {
     "power": (0.5, 1.0),
     "refraction": (-20.0, 20.0),
     "earth_radius": (1e5, 1e8),
+    "scale_factor": (0.5, 2.0),
+    "geoid_height": (-LARGEST_GEOID_HEIGHT, LARGEST_GEOID_HEIGHT),
+    "project_height": (-15_000.0, 15_000.0),
     "misclosure_limit": (0.0, math.inf),
     "tolerance": (0.0, math.inf),
 }
-OPTIONAL = ("misclosure_limit", "tolerance")
+OPTIONAL = ("scale_factor", "project_height", "misclosure_limit", "tolerance")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -49,6 +59,11 @@ class Settings:
     earth: str = "flat"
     refraction: float = 0.13
     earth_radius: float = 6_371_000.0
+    crs: str = ""
+    scale_factor: float | None = None
+    geoid_height: float = 0.0
+    project_height: float | None = None
+    north: str = "grid"
     misclosure_limit: float | None = None
     planning: bool = False
     tolerance: float | None = None
@@ -67,6 +82,12 @@ class Settings:
                 raise _refusal(name, value, f"Give a number {span}.")
         if not isinstance(self.planning, bool):
             raise _refusal("planning", self.planning, "Use true or false.")
+        if not isinstance(self.crs, str | int):
+            raise _refusal("crs", self.crs, "Give a code such as 'EPSG:25832'.")
+        object.__setattr__(self, "crs", _system_code(str(self.crs).strip()))
+        if self.crs and self.scale_factor is not None:
+            cure = f"The coordinate system {self.crs} gives the scale already. Clear one of the two."
+            raise _refusal("scale_factor", self.scale_factor, cure)
         factors = self.variance_factors
         if not isinstance(factors, Mapping) or not all(_is_between(f, 0, math.inf) for f in factors.values()):
             raise _refusal("variance_factors", factors, "Give each group a number above 0.")
@@ -78,6 +99,17 @@ class Settings:
     @property
     def units(self) -> Units:
         return Units(self.length_unit, self.angle_unit)
+
+
+def north_east(axes: str) -> Floats:
+    """The 2 × 2 matrix that turns x, y into north, east."""
+    return np.array([COMPASS[axes[0]], COMPASS[axes[1]]]).T
+
+
+def _system_code(text: str) -> str:
+    """25832 and 'epsg 25832' are EPSG:25832."""
+    parts = re.fullmatch(r"(?:([A-Za-z]+)[: ]*)?([0-9]+)", text)
+    return f"{(parts[1] or 'EPSG').upper()}:{parts[2]}" if parts else text
 
 
 def _is_between(value: object, low: float, high: float) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from surveyadj.adjustment.kinds import angles, components, distances, zenith
+from surveyadj.adjustment.kinds import angles, components, distances, gnss, zenith
 from surveyadj.adjustment.kinds.sights import Equations, Sights
 
 EQUATIONS: dict[str, Callable[[Sights], Equations]] = {
@@ -16,4 +16,5 @@ EQUATIONS: dict[str, Callable[[Sights], Equations]] = {
     "height_difference": partial(components.difference, axis=2),
     **{f"d{name}": partial(components.difference, axis=axis) for axis, name in enumerate("xyz")},
     **{name: partial(components.coordinate, axis=axis) for axis, name in enumerate("xyz")},
+    **{f"gnss_{name}": partial(gnss.component, axis=axis) for axis, name in enumerate("xyz")},
 }

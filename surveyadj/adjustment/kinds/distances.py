@@ -8,4 +8,6 @@ def horizontal(sights: Sights) -> Equations:
 
 
 def slope(sights: Sights) -> Equations:
-    return Equations.along(sights.frame.slope(sights.xyz, sights.station, sights.target, sights.lift))
+    return Equations.along(
+        sights.frame.slope(sights.xyz, sights.station, sights.target, sights.lift, sights.station_height)
+    )

@@ -35,6 +35,7 @@ class Sights:
     backsight: Ints
     lift: Floats
     observed: Floats
+    station_height: Floats | float = 0.0
 
     def bearing_to(self, end: Ints, *, from_north: bool = False) -> Measured:
         measure = self.frame.azimuth if from_north else self.frame.bearing

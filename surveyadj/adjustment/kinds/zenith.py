@@ -11,7 +11,7 @@ def face_sign(observed: Floats) -> Floats:
 
 
 def zenith(sights: Sights) -> Equations:
-    face_one = sights.frame.zenith(sights.xyz, sights.station, sights.target, sights.lift)
+    face_one = sights.frame.zenith(sights.xyz, sights.station, sights.target, sights.lift, sights.station_height)
     sign = face_sign(sights.observed)
     value = np.where(sign > 0, face_one.value, 2 * np.pi - face_one.value)
     return Equations(value, (sign[:, None] * face_one.by_start, sign[:, None] * face_one.by_end))

@@ -32,7 +32,9 @@ def find_start_values(network: Network, trust_approximations: bool = True) -> St
         lengths = network.observed * np.sign(network.target - network.station)
         xyz[:, 0] = spread(chainages, network.station, network.target, lengths, invent=True)
     elif (network.unknown & np.isnan(xyz)).any():
+        from surveyadj.adjustment.start.on_grid import search_on_grid
         from surveyadj.adjustment.start.search import search
 
-        return StartValues(xyz, *search(network, xyz))
+        on_grid = network.settings.crs or network.settings.scale_factor
+        return StartValues(xyz, *(search_on_grid(network, xyz) if on_grid else search(network, xyz)))
     return StartValues(xyz, ambiguous)

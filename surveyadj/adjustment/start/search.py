@@ -13,7 +13,7 @@ from surveyadj.arrays import Bools, Floats, components
 MOST_ROUNDS = 20
 
 
-def search(network: Network, xyz: Floats) -> tuple[Bools, bool]:
+def search(network: Network, xyz: Floats, base: float = 0.0) -> tuple[Bools, bool]:
     """Fills `xyz` in place. Returns the points that fit two places, and whether a mirror image was chosen."""
     ambiguous, mirrored, invent = np.zeros(len(xyz), bool), False, False
     _aim_at_marks(network, xyz)
@@ -23,10 +23,10 @@ def search(network: Network, xyz: Floats) -> tuple[Bools, bool]:
 
     for _ in range(MOST_ROUNDS):
         before = missing()
-        _carry_heights(network, xyz, invent)
+        _carry_heights(network, xyz, invent, base)
         if np.isnan(xyz[network.placed[:, 0], :2]).any():
             mirrored |= _place(network, xyz, ambiguous)
-            _carry_heights(network, xyz, invent)
+            _carry_heights(network, xyz, invent, base)
         if missing() and "slope_distance" in network.by_kind:
             mirrored |= intersect_spheres(network, xyz, ambiguous)
         if not missing() or (invent and missing() == before):
@@ -42,8 +42,8 @@ def _aim_at_marks(network: Network, xyz: Floats) -> None:
         xyz[ends[aimed], 0] = network.observed[aimed] + turn
 
 
-def _carry_heights(network: Network, xyz: Floats, invent: bool) -> None:
-    """With `invent`, a piece in which no height is known starts from 0."""
+def _carry_heights(network: Network, xyz: Floats, invent: bool, base: float) -> None:
+    """With `invent`, a piece in which no height is known starts from `base`."""
     if not np.isnan(xyz[network.placed[:, 2], 2]).any():
         return
     value, zeniths = network.observed, rows_of(network, "zenith")
@@ -55,7 +55,8 @@ def _carry_heights(network: Network, xyz: Floats, invent: bool) -> None:
     rows = np.concatenate([levelled, zeniths])
     rises = np.concatenate([value[levelled], length * np.cos(value[zeniths]) - network.lift[zeniths]])
     rows, rises = rows[np.isfinite(rises)], rises[np.isfinite(rises)]
-    xyz[:, 2] = spread(xyz[:, 2], network.station[rows], network.target[rows], rises, invent)
+    carried = base + spread(xyz[:, 2] - base, network.station[rows], network.target[rows], rises, invent)
+    xyz[:, 2] = np.where(np.isnan(xyz[:, 2]), carried, xyz[:, 2])
 
 
 def _place(network: Network, xyz: Floats, ambiguous: Bools) -> bool:

@@ -1,0 +1,57 @@
+"""STAR*NET jobs: data files with the project file that holds their settings. docs/starnet.md lists what is read."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from surveyadj.errors import InputError, Problem
+from surveyadj.formats.options import Ambiguous, ReadOptions
+from surveyadj.formats.starnet.book import Book
+from surveyadj.formats.starnet.coordinates import read_coordinates
+from surveyadj.formats.starnet.inline import data_lines
+from surveyadj.formats.starnet.job import Job, find_job
+from surveyadj.formats.starnet.sights import Sights
+from surveyadj.formats.starnet.vectors import Vectors
+from surveyadj.model.project import Project
+
+
+def read_starnet(path: Path, options: ReadOptions, *others: Path) -> Project:
+    """The paths are one job: a project file, data files, or both."""
+    job = find_job([path, *others], options)
+    if job.adjustment:
+        return _read(job)
+    # Without a project file the lines themselves nearly always tell: they fit only one of the two layouts.
+    found, errors = [], []
+    for layout in ("2d", "3d"):
+        try:
+            found.append(_read(replace(job, mode=replace(job.mode, spatial=layout == "3d"))))
+        except _Stopped as stopped:
+            errors.append(stopped)
+    if not found:
+        raise max(errors, key=lambda stopped: stopped.lines_read).error
+    if any(other.observations != found[0].observations or other.points != found[0].points for other in found):
+        message = "its lines can be read as 2D or as 3D data, with different results. Say which (--dimensions 2d)."
+        raise Ambiguous(Problem(message, path.name), "dimensions")
+    return found[0]
+
+
+class _Stopped(Exception):
+    def __init__(self, error: InputError, lines_read: int) -> None:
+        self.error, self.lines_read = error, lines_read
+
+
+def _read(job: Job) -> Project:
+    book, count = Book(job), 0
+    sights, vectors = Sights(book), Vectors(book)
+    try:
+        for file in job.files:
+            for line in data_lines(file, job):
+                count += 1
+                vectors.read(line) or sights.read(line) or read_coordinates(line, book)
+            sights.end_file()
+            vectors.end_file()
+        vectors.weigh()
+        return book.project()
+    except InputError as error:
+        if job.adjustment:
+            raise
+        raise _Stopped(error, count) from None

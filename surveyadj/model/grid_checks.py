@@ -1,0 +1,66 @@
+"""What can be wrong with a project on a map grid."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from surveyadj.arrays import Floats
+from surveyadj.errors import InputError, Problem
+from surveyadj.model.kinds import GNSS, KINDS
+from surveyadj.model.project import Project
+from surveyadj.model.projection import Projection, find_projection
+from surveyadj.model.settings import LARGEST_GEOID_HEIGHT, north_east
+from surveyadj.phrases import listed
+
+
+def grid_problems(project: Project) -> Iterator[Problem]:
+    settings, observations, points = project.settings, project.observations, project.points
+    if settings.is_line:
+        return
+    if not settings.crs:
+        for row in np.flatnonzero(observations.active & observations.of_kind(*GNSS))[:1]:
+            message = (
+                "a geocentric vector needs a coordinate system. Name the grid of the coordinates (--crs EPSG:25832), "
+                "or use the kinds dx, dy and dz for a vector along the project's own axes."
+            )
+            yield observations.problem(row, "kind", message)
+        return
+    try:
+        projection = find_projection(settings.crs)
+    except InputError as error:
+        yield from error.problems
+        return
+    for row in np.flatnonzero(np.abs(points.geoid) >= LARGEST_GEOID_HEIGHT)[:1]:
+        message = f"the geoid height of {points.name[row]} cannot be {points.geoid[row]:g} m. Correct it."
+        yield points.problem(row, "geoid", message)
+    plan = points.xyz[:, :2]
+    if not np.isfinite(plan).any() and not (observations.active & observations.of_kind("x")).any():
+        in_plan = observations.of_kind(*(kind.name for kind in KINDS.values() if kind.axes != "z"))
+        if (observations.active & in_plan).any():
+            message = (
+                "the reductions to a grid depend on where the network lies. Give coordinates for at least one "
+                "point, or clear the coordinate system."
+            )
+            yield Problem(message, "Settings", "settings", column="crs")
+    elif np.isnan(projection.geographic(plan[np.isfinite(plan).all(axis=1)] @ north_east(settings.axes).T)).any():
+        yield from outside_area(project, projection, plan)
+
+
+def outside_area(project: Project, projection: Projection, plan: Floats) -> Iterator[Problem]:
+    """`plan` holds x and y of every point, or NaN."""
+    rows = np.flatnonzero(np.isfinite(plan).all(axis=1))
+    turned = plan[rows] @ north_east(project.settings.axes).T
+    outside = ~projection.covers(turned)
+    if not outside.any():
+        return
+    rows, turned = rows[outside], turned[outside]
+    cure = "Check the coordinates, their unit and the system."
+    if projection.covers(turned[:, ::-1]).all():
+        cure = "With northing and easting exchanged that would not be so: check the axes (--axes)."
+    elif projection.covers(-turned).all() or projection.covers(-turned[:, ::-1]).all():
+        cure = "This system counts to the south and west: check the axes (--axes)."
+    message = (
+        f"{listed(project.points.name[rows], 4)} {'lies' if len(rows) == 1 else 'lie'} outside the area of "
+        f"{projection.name}, so the reductions may be far out. {cure}"
+    )
+    yield Problem(message, "", "points", int(rows[0]), "x")
