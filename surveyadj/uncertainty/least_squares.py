@@ -75,6 +75,8 @@ def solve(basis: Basis, table: Variables, observed: Floats, weights: Floats) -> 
     for _ in range(math.ceil(31 / digits_per_step)):
         weighted = misfit * Doubled(weights)
         step = root @ (root.T @ [(column * weighted).sum() for column in columns])
+        if not np.isfinite(step).all():
+            raise OverflowError
         working = [old + Fraction(change) for old, change in zip(working, step.tolist(), strict=True)]
         misfit = typed - _combined(columns, working, rest)
     # What is left of an exact fit is the rounding of the last of the 32 digits.

@@ -132,7 +132,7 @@ def summarise(
 def _outlier(deviations: Floats, std: float) -> int | None:
     n, worst = len(deviations), int(np.abs(deviations).argmax())
     # Where all the others are equal, the test would fail a reading that differs by one step of the display.
-    if n < 4 or not np.ptp(np.delete(deviations, worst)):
+    if n < 4 or not std or not np.ptp(np.delete(deviations, worst)):
         return None
     t = float(special.stdtrit(n - 2, OUTLIER_SIGNIFICANCE / (2 * n)))
     return worst if abs(deviations[worst]) > std * (n - 1) / math.sqrt(n * (1 + (n - 2) / t**2)) else None

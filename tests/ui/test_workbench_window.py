@@ -114,6 +114,26 @@ def test_a_pasted_table_brings_its_headings_and_is_fitted(window, tool, said):
     assert not page.form.editors["degree"].isEnabled()
 
 
+def test_a_wide_paste_adds_columns_and_renaming_them_loses_nothing(window, tool, said):
+    table = tool("Readings").tables["data"]
+    click_cell(table.view, 0, "reading")
+    paste(window, "1\t10\n3\t14\n")
+    assert "column 2 = 12.0 ± 2.0" in said()
+    enter(window, table.headings, "a [V]")
+    assert table.headings.text() == "a [V], column 2"
+    assert "a = 2.0 ± 1.0 V" in said()
+
+
+def test_a_long_check_can_be_cancelled(window, tool, said):
+    window.files.open([PROJECTS / "workbench-rectangle.sadj"])
+    page = tool("Formulas")
+    enter(window, page.form.editors["draws"], "5e7")
+    QTest.mouseClick(page.cancel, LEFT)
+    assert said() == "The calculation was cancelled. It starts again at the next change."
+    window.commands["Undo"].trigger()
+    assert "1,000,000 draws" in said()
+
+
 def test_a_table_is_loaded_from_a_file(window, tool, said, dialogs, tmp_path, monkeypatch):
     (tmp_path / "d.csv").write_text('d\n"1,234"\n"1,236"\n')
     dialogs.paths.append(tmp_path / "d.csv")

@@ -101,7 +101,8 @@ class ToolPage(QSplitter):
 
     def _build_results(self) -> None:
         self.progress, self._busy, holder = QProgressBar(), QWidget(), QWidget()
-        self._busy.setLayout(row(self.progress, button("Cancel", self._cancel), margin=4))
+        self.cancel = button("Cancel", self._cancel)
+        self._busy.setLayout(row(self.progress, self.cancel, margin=4))
         self._busy.hide()
         holder.setLayout(column(self._busy, self.results, spacing=0))
         self.addWidget(holder)
