@@ -109,7 +109,8 @@ def _present_project(opened: OpenProject, result: Result) -> Project:
 
 
 def _export(window: "MainWindow", result: Result, path: Path, table: str | None) -> None:
-    extra = window.adjustment.results.checks.report_blocks()
+    panels = window.adjustment.results
+    extra = [*panels.checks.report_blocks(), *panels.sharing.report_blocks()]
     options = ExportOptions(table, extra=extra, project=_present_project(window.opened, result))
     _write(window, path, lambda progress: write_export(result, path, replace(options, progress=progress)))
 

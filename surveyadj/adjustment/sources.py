@@ -55,7 +55,10 @@ class Source:
     @property
     def key(self) -> str:
         """Names an estimated error; the two terms of a cyclic error are kept or left out together."""
-        return f"{EFFECTS[self.effect].title} of {self.owner}"
+        effect = EFFECTS[self.effect]
+        if effect.kinds == GNSS and self.owner == f"GNSS {effect.symbol}":
+            return f"{effect.title} of the GNSS vectors"
+        return f"{effect.title} of {self.owner}"
 
     @property
     def label(self) -> str:

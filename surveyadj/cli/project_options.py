@@ -11,7 +11,15 @@ from surveyadj.errors import InputError
 from surveyadj.formats.loading import FORMATS, ReadOptions, load
 from surveyadj.formats.schema import INSTRUMENTS
 from surveyadj.model.checks import INSTRUMENT_MEASURES
-from surveyadj.model.instruments import EFFECTS, INSTRUMENT_EFFECTS, SOURCE_EFFECTS, ErrorSource, Instrument
+from surveyadj.model.instruments import (
+    EFFECTS,
+    GNSS_UNKNOWNS,
+    INSTRUMENT_EFFECTS,
+    SOURCE_EFFECTS,
+    ErrorSource,
+    Instrument,
+    gnss_unknowns,
+)
 from surveyadj.model.points import AXES
 from surveyadj.model.project import Project
 from surveyadj.model.settings import CHOICES, Settings
@@ -19,7 +27,15 @@ from surveyadj.model.units import Measure, parse_quantity
 from surveyadj.phrases import choices
 
 DEFAULT_INSTRUMENT = "instrument"
-OWN_PRECISIONS = ("sigma_c", "sigma_c_ratio", "sigma_angle", "sigma_zenith", "sigma_level")
+OWN_PRECISIONS = (
+    "sigma_c",
+    "sigma_c_ratio",
+    "sigma_angle",
+    "sigma_direction",
+    "sigma_azimuth",
+    "sigma_zenith",
+    "sigma_level",
+)
 EXAMPLES = {
     Measure.SMALL_LENGTH: "1mm",
     Measure.RATIO: "1ppm",
@@ -80,6 +96,10 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
         "--refraction", type=quantity(Measure.NUMBER, negative=True), metavar="0.13", help="its coefficient"
     )
     settings.add_argument(
+        "--shared-errors", action="store_true",
+        help="turn shared errors on, as after a STAR*NET import, and show what they change",
+    )  # fmt: skip
+    settings.add_argument(
         "--plan", dest="planning", action="store_const", const=True,
         help="predict the precision from approximate coordinates",
     )  # fmt: skip
@@ -87,6 +107,22 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
         "--tolerance", type=quantity(Measure.SMALL_LENGTH), metavar="10mm",
         help="the most that a point's confidence ellipse or interval may reach",
     )  # fmt: skip
+    _add_grid_options(parser)
+
+
+def _add_grid_options(parser: argparse.ArgumentParser) -> None:
+    grid = parser.add_argument_group("map grid", "--crs names the system; `surveyadj grids WORDS` finds its code.")
+    height = quantity(Measure.LENGTH, negative=True)
+    grid.add_argument(
+        "--scale-factor", type=quantity(Measure.NUMBER), metavar="0.9996", help="grid / ground, in place of a system"
+    )
+    grid.add_argument("--geoid-height", type=height, metavar="47.5m", help="above the ellipsoid; negative: =-30m")
+    grid.add_argument("--project-height", type=height, metavar="250m", help="of the points that have no height")
+    grid.add_argument("--north", choices=CHOICES["north"], help="what azimuths count from; by default grid north")
+    grid.add_argument("--geographic", action="store_true", help="print latitudes and longitudes")
+    grid.add_argument(
+        "--estimate-gnss", choices=GNSS_UNKNOWNS, help="make unknowns of the vectors' scale, three rotations, or both"
+    )
 
 
 def _flag(name: str) -> str:
@@ -122,12 +158,22 @@ def read_project(arguments: argparse.Namespace) -> Project:
     options = _given(arguments, (option.name for option in dataclasses.fields(ReadOptions)))
     project = load(*arguments.files, line=arguments.line, axes=arguments.axes, **options)
     settings = _given(arguments, (field.name for field in dataclasses.fields(Settings) if field.name not in options))
+    if arguments.shared_errors and settings.setdefault("correlations", "all") != "all":
+        raise InputError("--shared-errors and --correlations contradict each other. Leave one out.")
     project = _with_instrument(project.replace(**settings), _given(arguments, [*INSTRUMENT_MEASURES, "estimate"]))
     for text in arguments.fix:
         project = _with_fixed(project, text)
-    if arguments.source:
-        project = project.replace(sources=[*project.sources, *arguments.source])
+    _require_system(project, arguments)
+    vectors = [s for s in gnss_unknowns(arguments.estimate_gnss) if s.name not in [own.name for own in project.sources]]
+    if arguments.source or vectors:
+        project = project.replace(sources=[*project.sources, *arguments.source, *vectors])
     return _with_datum(project, arguments.datum_points) if arguments.datum_points else project
+
+
+def _require_system(project: Project, arguments: argparse.Namespace) -> None:
+    for name in ("geographic", "geoid_height", "project_height", "north"):
+        if getattr(arguments, name) and not project.settings.crs:
+            raise InputError(f"{_flag(name)} needs a coordinate system. Name one, as in --crs EPSG:25832.")
 
 
 def _with_datum(project: Project, chosen: list[str]) -> Project:

@@ -34,7 +34,7 @@ EFFECTS = {
             "sigma_staff_scale",
         ),
         Effect("azimuth", "azimuth offset", "azimuth offset", Measure.SMALL_ANGLE, ("azimuth",)),
-        Effect("vector_scale", "vector scale error", "scale", Measure.RATIO, GNSS),
+        Effect("vector_scale", "scale difference", "scale", Measure.RATIO, GNSS),
         *(
             Effect(f"vector_rotation_{axis}", f"rotation about {axis}", f"rotation {axis}", Measure.SMALL_ANGLE, GNSS)
             for axis in ("north", "east", "up")
@@ -106,6 +106,16 @@ class ErrorSource:
     def __post_init__(self) -> None:
         object.__setattr__(self, "groups", _names(self.groups))
         object.__setattr__(self, "instruments", _names(self.instruments))
+
+
+GNSS_UNKNOWNS = ("scale", "rotations", "both")
+
+
+def gnss_unknowns(which: str | None) -> list[ErrorSource]:
+    """The sources that estimate how all GNSS vectors are scaled or turned against the grid's frame."""
+    wanted = {"scale": [Measure.RATIO], "rotations": [Measure.SMALL_ANGLE], "both": list(Measure)}.get(which or "", [])
+    effects = [effect for effect in EFFECTS.values() if effect.kinds == GNSS and effect.measure in wanted]
+    return [ErrorSource(f"GNSS {effect.symbol}", effect.name, estimate=True) for effect in effects]
 
 
 @dataclass(frozen=True, slots=True)

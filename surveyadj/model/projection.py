@@ -36,9 +36,13 @@ class Projection:
         self._to_metres, self._to_radians = _axis_matrix(crs), _axis_matrix(geodetic)
         self._meridian = np.array([0.0, crs.prime_meridian.longitude * crs.prime_meridian.unit_conversion_factor])
 
+    def in_own_axes(self, north_east: Floats) -> Floats:
+        """In the order, the directions and the unit that the system is defined with."""
+        return north_east @ np.linalg.inv(self._to_metres)
+
     def geographic(self, north_east: Floats) -> Floats:
         """Latitude and longitude from Greenwich in radians, n × 2; NaN where the projection does not reach."""
-        return self._run(north_east @ np.linalg.inv(self._to_metres), "FORWARD") @ self._to_radians + self._meridian
+        return self._run(self.in_own_axes(north_east), "FORWARD") @ self._to_radians + self._meridian
 
     def projected(self, geographic: Floats) -> Floats:
         return self._run((geographic - self._meridian) @ np.linalg.inv(self._to_radians), "INVERSE") @ self._to_metres

@@ -16,6 +16,7 @@ from surveyadj.report import result_tables as tables
 from surveyadj.report.check_blocks import MOST_CHECKED, checked_by_default, standing_checks
 from surveyadj.report.document import Block, Column, Document, Facts, Figure, Heading, Paragraph, Table
 from surveyadj.report.export_tables import result_count
+from surveyadj.report.grid_tables import GRID_TABLES, grid_blocks
 from surveyadj.report.line_drawing import line_chart
 from surveyadj.report.network_chart import network_figures
 from surveyadj.report.notation import Notation, percent
@@ -56,6 +57,7 @@ def adjustment_report(
         *map(_with_key, results[:budgets_begin]),
         Heading("Chainages" if project.settings.is_line else "Coordinates"),
         _with_key(tables.points_table(result, notation)),
+        *map(_with_key, grid_blocks(result, notation, *GRID_TABLES)),
         *_residuals(result, notation),
         *map(_with_key, [*standing_checks(result, notation), *extra]),
         *_budgets(result, estimates, notation),

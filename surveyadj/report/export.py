@@ -44,12 +44,15 @@ FORMATS = {
     ".xlsx": ExportFormat("Workbook", "surveyadj.report.export_tables:export_workbook", holds_tables=True),
     ".csv": ExportFormat("CSV table", "surveyadj.report.export_tables:export_csv", holds_tables=True),
     ".dxf": ExportFormat("DXF drawing", "surveyadj.report.export_dxf:export_dxf"),
+    ".geojson": ExportFormat("GeoJSON points in WGS 84", "surveyadj.report.export_maps:export_geojson"),
+    ".xml": ExportFormat("LandXML points", "surveyadj.report.export_maps:export_landxml"),
     ".pdf": ExportFormat("PDF report", "surveyadj.report.export:export_report"),
     ".html": ExportFormat("HTML report", "surveyadj.report.export:export_report"),
 }
-OTHER_SPELLINGS = {".htm": ".html"}
+OTHER_SPELLINGS = {".htm": ".html", ".landxml": ".xml"}
 TABLES = {
     "points": "Points",
+    "grid": "Latitude, longitude and grid factors",
     "observations": "Observations and residuals",
     "results": "Segments and estimated errors",
     "budgets": "Budgets",
@@ -62,7 +65,7 @@ TABLES = {
 def export(
     result: Result | Covariance, path: PathLike, *, table: str | None = None, derived: Sequence[Estimate] = ()
 ) -> None:
-    """Write a report (.html, .pdf), tables (.csv, .xlsx) or a drawing (.dxf); docs/reports.md describes each.
+    """Write a report (.html, .pdf), tables (.csv, .xlsx), a drawing (.dxf) or points (.geojson, LandXML .xml).
 
     `table` chooses one table; without it, CSV holds the points and a workbook all tables. `derived` adds estimates
     such as result.distance("A", "B"). In place of a result, a covariance matrix may be written as a table.

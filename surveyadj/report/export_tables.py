@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from surveyadj.adjustment.estimates import Estimate
+from surveyadj.adjustment.grid_factors import point_factors
 from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import LARGEST_MATRIX, Result
 from surveyadj.arrays import Floats
@@ -39,6 +40,7 @@ def offered_tables(result: Result) -> list[str]:
     """The tables that have rows, and few enough to be written whole."""
     estimates = len(result.segments) + len(result.parameters)
     lacking = {
+        "grid": result._network.grid is None,
         "results": not estimates,
         "budgets": not estimates,
         "covariance": not 0 < result_count(result) <= LARGEST_MATRIX,
@@ -114,6 +116,21 @@ def _points(result: Result, options: ExportOptions) -> DataTable:
     return DataTable("points", [*columns, ("fixed", held), ("note", points.note[rows])])
 
 
+def _grid(result: Result, options: ExportOptions) -> DataTable:
+    rows, values = point_factors(result._model, result._xyz)
+    latitude, longitude, height, convergence, *factors = values.T
+    columns: list[tuple[str, Any]] = [
+        ("name", result.project.points.name[rows]),
+        ("latitude [deg]", np.degrees(latitude)),
+        ("longitude [deg]", np.degrees(longitude)),
+        _column(result, "ellipsoid_height", height, Measure.LENGTH),
+        _column(result, "convergence", convergence, Measure.ANGLE),
+    ]
+    return DataTable(
+        "grid", [*columns, *zip(("scale_factor", "height_factor", "combined_factor"), factors, strict=True)]
+    )
+
+
 def _observations(result: Result, options: ExportOptions) -> DataTable:
     table, found, angular = result.project.observations, result.observations, angular_rows(result).astype(np.intp)
 
@@ -175,6 +192,7 @@ def _observation_covariance(result: Result, options: ExportOptions) -> DataTable
 BUILDERS: dict[str, Callable[[Result, ExportOptions], DataTable]] = {
     "summary": _summary,
     "points": _points,
+    "grid": _grid,
     "observations": _observations,
     "results": _results,
     "budgets": _budgets,

@@ -10,6 +10,7 @@ from surveyadj.adjustment.analysis.reliability import beyond_tolerance
 from surveyadj.adjustment.estimates import Estimate, Parameter
 from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import Result
+from surveyadj.report.grid_tables import grid_data
 from surveyadj.report.json_stream import Streamed
 from surveyadj.report.summary import MOST_COMPARED
 
@@ -30,6 +31,7 @@ def result_data(result: Result, derived: Sequence[Estimate] = ()) -> dict[str, A
         "parameters": _estimates(result, result.parameters),
         "derived": _estimates(result, derived),
         "observations": Streamed(_observations(result), list),
+        **grid_data(result),
     }
 
 

@@ -11,6 +11,7 @@ from surveyadj.model.project import Project
 from surveyadj.model.units import Measure, Units
 from surveyadj.phrases import listed
 from surveyadj.report.document import Block, Column, Facts, Heading, Table
+from surveyadj.report.grid_tables import grid_facts
 from surveyadj.report.notation import Notation, percent
 from surveyadj.report.result_tables import COMPASS, angular_rows
 
@@ -56,7 +57,10 @@ def settings_facts(result: Result) -> Facts:
         "curved": f"curved, {radius}, refraction coefficient {settings.refraction:g}",
         "tangent": f"a tangent plane with converging plumb lines, {radius}",
     }
-    rows += [] if settings.is_line else [("Earth", earth.get(settings.earth, settings.earth))]
+    if grid := result._network.grid:
+        name = grid.projection.crs.ellipsoid.name
+        earth = dict.fromkeys(earth, f"the ellipsoid {name}, refraction coefficient {settings.refraction:g}")
+    rows += [] if settings.is_line else [("Earth", earth[settings.earth]), *grid_facts(result, Notation(units))]
     rows += [
         ("Correlations", CORRELATIONS[settings.correlations]),
         ("Confidence", f"{percent(settings.confidence)}, of ellipses, intervals and the global test"),
@@ -89,6 +93,8 @@ def _datum(result: Result) -> str:
 def _instruments(project: Project, units: Units) -> Table:
     def cell(instrument: Instrument, field: str, holds: Measure | str) -> str:
         value = getattr(instrument, field)
+        if holds == "flag":
+            return "yes" * value
         if field == "estimate":
             return ", ".join(EFFECTS[effect].title for effect in value)
         return _stated(value, holds, units) if isinstance(holds, Measure) else str(value)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from surveyadj.adjustment.estimates import Estimate
 from surveyadj.adjustment.result import Result
 from surveyadj.report import result_tables as tables
-from surveyadj.report.document import Block, Document, Heading, Paragraph
+from surveyadj.report.document import Block, Document, Facts, Heading, Paragraph
+from surveyadj.report.grid_tables import grid_blocks, grid_facts
 from surveyadj.report.notation import Notation
 from surveyadj.report.verdict import summary_facts, verdict
 
@@ -23,10 +24,13 @@ def estimate_blocks(result: Result, estimates: Sequence[Estimate], notation: Not
     return [*blocks, Heading("Budgets: where each variance comes from"), tables.budget_table(estimates, notation)]
 
 
-def summary_document(result: Result, derived: Sequence[Estimate] = (), extra: Sequence[Block] = ()) -> Document:
+def summary_document(
+    result: Result, derived: Sequence[Estimate] = (), extra: Sequence[Block] = (), geographic: bool = False
+) -> Document:
     project, notation = result.project, Notation(result.project.settings.units)
-    blocks: list[Block] = [*verdict(result), summary_facts(result)]
+    blocks: list[Block] = [*verdict(result), Facts([*summary_facts(result).rows, *grid_facts(result, notation)])]
     blocks += estimate_blocks(result, [*result.segments, *result.parameters, *derived], notation)
     blocks += [Heading("Chainages" if project.settings.is_line else "Points"), tables.points_table(result, notation)]
+    blocks += grid_blocks(result, notation, "factors", *["geographic"] * geographic)
     blocks += [Heading("Observations"), tables.observations_table(result, notation, brief=True), *extra]
     return Document(project.title or "Adjustment", blocks)

@@ -30,6 +30,9 @@ ONLY_IN_NETWORK = [
     "z",
     "fixed",
     "datum",
+    "geoid",
+    "sigma_direction",
+    "sigma_azimuth",
     "backsight",
     "station_height",
     "target_height",
@@ -52,6 +55,7 @@ NEEDED_BY_KIND = {
     "height_difference": ("length", "sigma_level"),
     "slope_distance": ("station_height", "target_height"),
     "zenith": ("station_height", "target_height"),
+    "gnss_x": ("block", "correlations"),
 }
 
 
@@ -101,6 +105,8 @@ def needed_fields(table: str, draft: Draft, sheet: Sheet, faulty: Collection[str
     fields = {*usual.split(), *faulty, *(field for field, cells in sheet.columns.items() if any(cells))}
     kinds = set(draft.observations.column("kind"))
     fields.update(field for kind in kinds & KINDS.keys() for field in NEEDED_BY_KIND.get(kind, ()))
+    if draft.settings.crs:
+        fields.add("geoid")
     if draft.instruments.length > 1:
         fields.add("instrument")
     return fields - {"kind"} if draft.settings.is_line and kinds <= {"distance"} else fields

@@ -4,12 +4,15 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QTabWidget, QWidget
 
 from surveyadj.phrases import counted
+from surveyadj.report.grid_tables import has_grid
 from surveyadj.report.result_tables import observations_table, points_table
 from surveyadj.report.verdict import global_test
 from surveyadj.ui.adjustment.budget_panel import BudgetPanel
 from surveyadj.ui.adjustment.checks_panel import ChecksPanel
+from surveyadj.ui.adjustment.grid_panel import GridPanel
 from surveyadj.ui.adjustment.matrix_panel import MatrixPanel
 from surveyadj.ui.adjustment.residual_panel import ResidualPanel
+from surveyadj.ui.adjustment.sharing_panel import SharingPanel
 from surveyadj.ui.adjustment.table_panels import SummaryPanel, TablePanel
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.widgets.basics import Banner, column, tooltip
@@ -24,14 +27,16 @@ class Results(QWidget):
         self.summary, self.residuals, self.budget = SummaryPanel(opened), ResidualPanel(opened), BudgetPanel(opened)
         self.points, self.observations = TablePanel(opened, points_table), TablePanel(opened, observations_table)
         self.dx, self.dy = MatrixPanel(opened, "observations"), MatrixPanel(opened, "points")
-        self.checks = ChecksPanel(opened)
+        self.checks, self.grid, self.sharing = ChecksPanel(opened), GridPanel(opened), SharingPanel(opened)
         for panel, title, purpose in (
             (self.summary, "Summary", "The main results and the counts."),
             (self.points, "Points", "Adjusted coordinates or chainages, with their σ."),
+            (self.grid, "Grid", "Scale factors, latitude and longitude, and the reductions of the lines."),
             (self.observations, "Observations", "Residuals and their tests."),
             (self.residuals, "Residual plots", "Patterns in the residuals."),
             (self.budget, "Budget", "Any distance, azimuth or coordinate, and where its variance comes from."),
             (self.checks, "Checks", "Blunder search, misclosures, reliability, variance components and simulation."),
+            (self.sharing, "Shared errors", "What they change against STAR*NET's weighting."),
             (self.dx, "D(ΔX)", "The covariance of the observations' errors."),
             (self.dy, "D(ΔY)", "The covariance of the results' errors."),
         ):
@@ -50,6 +55,9 @@ class Results(QWidget):
         opened = self.opened
         self.tabs.setVisible(opened.last_result is not None)
         self.tabs.setEnabled(opened.result is not None)
+        if (last := opened.last_result) is not None:
+            self.tabs.setTabVisible(self.tabs.indexOf(self.grid), has_grid(last))
+            self.tabs.setTabVisible(self.tabs.indexOf(self.sharing), "starnet" in last.project.sections)
         if opened.result is not None:
             paragraph = global_test(opened.result)
             self.banner.say(paragraph.text, paragraph.tone)

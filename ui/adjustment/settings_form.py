@@ -8,10 +8,13 @@ from surveyadj.errors import InputError
 from surveyadj.model.settings import CHOICES, OPTIONAL
 from surveyadj.model.units import Measure, parse_quantity
 from surveyadj.report.result_tables import COMPASS
+from surveyadj.ui.adjustment.system_search import SystemEditor
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.widgets.basics import Banner, choose, chooser, label, tooltip
 
 TEXTS = ("title", "description")
+WITH_SYSTEM = ("geoid_height", "project_height", "north")
+WITHOUT_SYSTEM = ("scale_factor", "earth", "earth_radius")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,12 +57,26 @@ ENTRIES = (
         "axes", "Axes", "Where +x and +y point. This says what your numbers mean; it does not convert them.",
         *(f"x {COMPASS[axes[0]]}, y {COMPASS[axes[1]]}" for axes in CHOICES["axes"]), on_line=False,
     ),
+    Entry("crs", "Coordinate system", "The map grid that x and y are on. It converts no numbers.", on_line=False),
+    Entry(
+        "geoid_height", "Geoid height", "Above the ellipsoid. A point may have its own in the table of points.",
+        measure=Measure.LENGTH, on_line=False,
+    ),
+    Entry(
+        "project_height", "Project height", "For points without a height. Empty takes the mean of the others.",
+        measure=Measure.LENGTH, on_line=False,
+    ),
+    _choice("north", "Azimuths from", "A gyro or the sun gives true north.", "Grid north", "True north", on_line=False),
+    Entry(
+        "scale_factor", "Combined scale factor", "Grid distance / ground distance, in place of a coordinate system.",
+        measure=Measure.NUMBER, on_line=False,
+    ),
     _choice("angle_sense", "Angles grow", "As seen from above.", "Clockwise", "Counterclockwise", on_line=False),
     _choice(
         "earth", "Earth", "Curvature matters for zenith angles from about 100 m on.",
         "Flat", "Curved, with refraction", "Tangent plane, converging plumb lines", on_line=False,
     ),
-    Entry("refraction", "Refraction coefficient", "Used on a curved earth.", measure=Measure.NUMBER, on_line=False),
+    Entry("refraction", "Refraction coefficient", "Used on a curved earth and on a grid.", measure=Measure.NUMBER, on_line=False),
     Entry("earth_radius", "Earth radius", "Used unless the earth is flat.", measure=Measure.LENGTH, on_line=False),
     Entry("confidence", "Confidence", "Of ellipses, intervals and the global test.", measure=Measure.NUMBER),
     Entry("significance", "Significance", "How often a sound observation fails the w test.", measure=Measure.NUMBER),
@@ -100,6 +117,10 @@ class SettingsForm(QScrollArea):
         opened.draft_changed.connect(self._show)
 
     def _editor(self, entry: Entry) -> QWidget:
+        if entry.name == "crs":
+            system = SystemEditor()
+            system.chosen.connect(lambda code: self._store(entry, code))
+            return system
         if entry.options:
             box = chooser(entry.options, lambda: self._store(entry, box.currentData()))
             return box
@@ -140,8 +161,11 @@ class SettingsForm(QScrollArea):
             self.editors[name].setProperty("cursorPosition", 0)
         for entry in ENTRIES:
             editor, value = self.editors[entry.name], getattr(settings, entry.name)
-            self.form.setRowVisible(editor, entry.on_line or not settings.is_line)
-            if isinstance(editor, QComboBox):
+            idle = entry.name in (WITHOUT_SYSTEM if settings.crs else WITH_SYSTEM)
+            self.form.setRowVisible(editor, (entry.on_line or not settings.is_line) and not idle)
+            if isinstance(editor, SystemEditor):
+                editor.show_code(value)
+            elif isinstance(editor, QComboBox):
                 choose(editor, value)
             elif entry.measure is None:
                 editor.setProperty("checked", value)

@@ -10,6 +10,7 @@ from surveyadj.formats.starnet.coordinates import read_coordinates
 from surveyadj.formats.starnet.inline import data_lines
 from surveyadj.formats.starnet.job import Job, find_job
 from surveyadj.formats.starnet.sights import Sights
+from surveyadj.formats.starnet.tidying import keep_needed_zeniths, part_side_shots
 from surveyadj.formats.starnet.vectors import Vectors
 from surveyadj.model.project import Project
 
@@ -50,6 +51,8 @@ def _read(job: Job) -> Project:
             sights.end_file()
             vectors.end_file()
         vectors.weigh()
+        part_side_shots(book)
+        keep_needed_zeniths(book)
         return book.project()
     except InputError as error:
         if job.adjustment:

@@ -7,11 +7,11 @@ from typing import Any
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.starnet.job import Job, Precisions
 from surveyadj.formats.starnet.lines import FIXED, FREE, Line, Mark
-from surveyadj.model.instruments import EFFECTS, ErrorSource, Instrument
+from surveyadj.model.instruments import Instrument, gnss_unknowns
 from surveyadj.model.kinds import BEARINGS, GNSS, KINDS
 from surveyadj.model.observations import Observation, Observations
 from surveyadj.model.points import Point, Points
-from surveyadj.model.project import ROLES, Project
+from surveyadj.model.project import Project
 from surveyadj.model.settings import CHOICES, Settings
 from surveyadj.model.units import Measure
 from surveyadj.phrases import counted, listed
@@ -97,33 +97,10 @@ class Book:
         self.counts[f"Switched off, as in STAR*NET, because it {reason}: {{}}."] += row["active"]
         row["active"] = False
 
-    def _part_side_shots(self) -> None:
-        """A side shot must not pull on the network, so one to a point that is placed otherwise gets its own name."""
-        pairs = list(zip(self.rows, self.lines, strict=True))
-        taken = {row.get(role) for row, line in pairs if line.code != "SS" for role in ROLES}
-        taken |= {name for name, station in self.stations.items() if station.fixed}
-        names: dict[int, str] = {}
-        renamed = []
-        for row, line in ((row, line) for row, line in pairs if line.code == "SS"):
-            if id(line) not in names:
-                name, number = row["target"], 1
-                while name in taken:
-                    number += 1
-                    name = f"{row['target']} ({number})"
-                taken.add(names.setdefault(id(line), name))
-                self.station(line, name, described=True)
-                renamed += [name] * (number > 1)
-            row["target"] = names[id(line)]
-        if renamed:
-            self.notes.append(
-                f"Side shots to points that are placed otherwise too are kept apart, as {listed(renamed)}."
-            )
-
     def project(self) -> Project:
         job = self.job
         if not self.stations:
             raise InputError(Problem("there are no coordinates or observations in it.", job.files[0].name))
-        self._part_side_shots()
         settings = self._settings()
         axis = dict(zip((*settings.axes, "z"), "xyz", strict=True))
         points = Points(
@@ -138,19 +115,16 @@ class Book:
         )
         linear = self._whole_job.get("linear_sum", (True,))[0]
         used = dict.fromkeys(row["instrument"] for row in self.rows if "instrument" in row)
+        files = [job.project_file, *(path.name for path in job.files)]
         estimated = job.vectors_transformed and observations.of_kind(*GNSS).any()
         return Project(
             points.replace(**_places([station.line for station in self.stations.values()])),
             observations.replace(**_places(self.lines)),
             [replace(self.precisions(name).instrument, linear_sum=linear) for name in used],
             settings,
-            sources=[
-                ErrorSource(f"GNSS {effect.symbol}", name, estimate=True)
-                for name, effect in EFFECTS.items()
-                if effect.kinds == GNSS and estimated
-            ],
+            sources=gnss_unknowns("both" if estimated else None),
             title=(job.project_file or job.files[0].name).rsplit(".", 1)[0],
-            description=f"From the STAR*NET files {listed([*filter(None, [job.project_file]), *(f.name for f in job.files)])}.",
+            description=f"From the STAR*NET files {listed(filter(None, files))}.",
             notes=self._notes(observations),
             sections={SECTION: {"version": 1}},
         )
