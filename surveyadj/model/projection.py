@@ -155,5 +155,5 @@ def search_systems(text: str) -> list[KnownSystem]:
         whole = re.findall(r"\w+", name)
         return sum(0 if word in whole else 1 if word in name else 2 for word in words)
 
-    ranked = sorted(((distance(system), system) for system in known_systems()), key=lambda entry: entry[0])
+    ranked = sorted(((distance(system), system) for system in known_systems()), key=lambda e: (e[0], len(e[1].name)))
     return [system for rank, system in ranked if words and rank < math.inf]

@@ -76,7 +76,7 @@ ENTRIES = (
         "earth", "Earth", "Curvature matters for zenith angles from about 100 m on.",
         "Flat", "Curved, with refraction", "Tangent plane, converging plumb lines", on_line=False,
     ),
-    Entry("refraction", "Refraction coefficient", "Used on a curved earth and on a grid.", measure=Measure.NUMBER, on_line=False),
+    Entry("refraction", "Refraction coefficient", "Unused on a flat earth.", measure=Measure.NUMBER, on_line=False),
     Entry("earth_radius", "Earth radius", "Used unless the earth is flat.", measure=Measure.LENGTH, on_line=False),
     Entry("confidence", "Confidence", "Of ellipses, intervals and the global test.", measure=Measure.NUMBER),
     Entry("significance", "Significance", "How often a sound observation fails the w test.", measure=Measure.NUMBER),
