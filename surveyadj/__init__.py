@@ -1,7 +1,7 @@
 """Survey adjustment with correlated instrument errors. The names in `__all__` are the public API."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from surveyadj.lazy import lazy_names
+from typing import TYPE_CHECKING
 
 from surveyadj.version import VERSION
 
@@ -53,35 +53,33 @@ __all__ = [
     "write_gama",
 ]
 
-# Imported on first use, so that each command starts with only what it needs.
 _HOMES = {
-    "adjustment.analysis.blunders": ("find_blunders",),
-    "adjustment.analysis.chaining": ("chain",),
-    "adjustment.analysis.misclosures": ("misclosures",),
-    "adjustment.analysis.reliability": ("blunder_effects",),
-    "adjustment.analysis.simulation": ("simulate",),
-    "adjustment.analysis.variance_components": ("variance_components",),
-    "adjustment.result": ("Result", "adjust"),
-    "errors": ("InputError", "SurveyAdjError", "UnsolvableError"),
-    "formats.gama_writer": ("write_gama",),
-    "formats.loading": ("load", "save"),
-    "model.instruments": ("ErrorSource", "Instrument"),
-    "model.observations": ("Observation", "correlated"),
-    "model.points": ("Point",),
-    "model.project": ("Project",),
-    "model.settings": ("Settings",),
-    "report.export": ("export",),
+    "ErrorSource": "model.instruments",
+    "InputError": "errors",
+    "Instrument": "model.instruments",
+    "Observation": "model.observations",
+    "Point": "model.points",
+    "Project": "model.project",
+    "Result": "adjustment.result",
+    "Settings": "model.settings",
+    "SurveyAdjError": "errors",
+    "UnsolvableError": "errors",
+    "adjust": "adjustment.result",
+    "blunder_effects": "adjustment.analysis.reliability",
+    "calibration": "calibration",
+    "chain": "adjustment.analysis.chaining",
+    "correlated": "model.observations",
+    "export": "report.export",
+    "find_blunders": "adjustment.analysis.blunders",
+    "load": "formats.loading",
+    "misclosures": "adjustment.analysis.misclosures",
+    "save": "formats.loading",
+    "simulate": "adjustment.analysis.simulation",
+    "uncertainty": "uncertainty",
+    "variance_components": "adjustment.analysis.variance_components",
+    "write_gama": "formats.gama_writer",
 }
-_PACKAGES = ("calibration", "uncertainty")
-
-
-def __getattr__(name: str) -> Any:
-    if name in _PACKAGES:
-        return import_module(f"{__name__}.{name}")
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

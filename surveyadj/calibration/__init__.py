@@ -1,7 +1,8 @@
 """Calibration of distance meters, and the register that carries it into later jobs. `__all__` is the public API."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from surveyadj.lazy import lazy_names
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -48,12 +49,7 @@ _HOMES = {
     "write_certificate": "report.calibration.certificate",
     "write_field_sheet": "report.calibration.field_sheet",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"surveyadj.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

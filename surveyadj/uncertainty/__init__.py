@@ -1,7 +1,8 @@
 """Readings, formulas, fits and comparisons. The names in `__all__` are public; docs/workbench.md shows them in use."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from surveyadj.lazy import lazy_names
 
 if TYPE_CHECKING:
     from surveyadj.uncertainty.comparison import compare
@@ -42,12 +43,7 @@ _HOMES = {
     "summarise_multiples": "pairs",
     "summarise_pairs": "pairs",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, {name: f"uncertainty.{home}" for name, home in _HOMES.items()})
 
 
 def __dir__() -> list[str]:
