@@ -28,6 +28,8 @@ QToolButton {{ padding: 3px 6px; }}
 QMainWindow::separator {{ width: 5px; height: 5px; }}
 QDockWidget::title {{ padding: 3px 4px; }}
 QTableView {{ gridline-color: {grid}; border: 0; }}
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{ border: 1px solid #8A8F98; width: 12px;
+    height: 12px; background: palette(base); }}
 QListWidget {{ border: 1px solid {line}; }}
 QHeaderView::section {{ background: {head}; border: 0; border-right: 1px solid {grid};
     border-bottom: 1px solid {line}; padding: 3px 6px; }}

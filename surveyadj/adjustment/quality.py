@@ -24,6 +24,8 @@ class RowQuality:
     redundancy: Floats
     w: Floats
     test_sigma: Floats
+    w_unit: Floats
+    """The size of residual that one unit of w stands for."""
 
 
 def _on_structure(structure: Sparse, matrix: Sparse) -> Floats:
@@ -79,6 +81,7 @@ def row_quality(solution: Solution, progress: Progress = silent) -> RowQuality:
         residual_sigma=np.sqrt(residual_variance.clip(0)),
         redundancy=np.where(np.abs(redundancy) < UNCHECKED**1.5, 0.0, redundancy),
         w=weights.weigh(-solution.misclosure) / spread,
+        w_unit=spread / weights.diagonal,
         test_sigma=spread / np.where(checked, detectable, 1.0),
     )
 

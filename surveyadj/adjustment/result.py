@@ -12,6 +12,7 @@ from surveyadj.adjustment.cautions import find_warnings
 from surveyadj.adjustment.ellipses import Ellipse, difference_covariances, ellipse_axes
 from surveyadj.adjustment.estimates import Claims, Estimate, Function, Parameter, estimate, gradient_matrix, variances
 from surveyadj.adjustment.functions import Functions
+from surveyadj.adjustment.grid_factors import GridPoint, grid_points
 from surveyadj.adjustment.records import AdjustedPoint, Covariance, Residuals, Summary
 from surveyadj.adjustment.solve import Solved, solve
 from surveyadj.adjustment.system import System
@@ -114,6 +115,11 @@ class Result:
             ellipse = None if y is None else Ellipse(major, minor, azimuth, factor)
             points[self._network.names[row]] = AdjustedPoint(x, y, z, sx, sy, sz, ellipse)
         return MappingProxyType(points)
+
+    @cached_property
+    def grid(self) -> Mapping[str, GridPoint]:
+        """Latitude, longitude and the grid's factors at each point; empty without a coordinate system."""
+        return MappingProxyType(grid_points(self._model, self._xyz))
 
     @cached_property
     def observations(self) -> Residuals:

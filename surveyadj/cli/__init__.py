@@ -14,6 +14,7 @@ from surveyadj.version import VERSION
 
 COMMANDS = {
     "adjust": "adjust a line or a network",
+    "grids": "find the EPSG code of a map grid",
     "calibrate": "calibrate a distance meter, or design a test line",
     "register": "keep instruments and their calibrations",
     "stats": "statistics of repeated readings",

@@ -13,6 +13,7 @@ from surveyadj.cli.exports import add_export_options, export_paths, write_export
 from surveyadj.cli.options import names, pair
 from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, terminal_progress, warn
 from surveyadj.cli.project_options import add_project_options, read_project
+from surveyadj.cli.register_options import add_register_options, with_registered
 from surveyadj.formats.loading import save
 from surveyadj.model.project import Project
 from surveyadj.report.check_blocks import checked_by_default, misclosure_blocks, standing_checks
@@ -28,6 +29,7 @@ MATRIX_TITLES = {"observations": "D(ΔX)", "results": "D(ΔY)"}
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_project_options(parser)
+    add_register_options(parser)
     add_analysis_options(parser)
     asked = parser.add_argument_group("more results", "Each may be given several times, and comes with its budget.")
     for name in DERIVED:
@@ -54,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
     refuse_overwriting([path for path in inputs if path and not path.lower().endswith(".sadj")], [arguments.save])
     with terminal_progress() as progress:
         progress("Reading", 0.0)
-        project = prepared(read_project(arguments), arguments, progress)
+        project = prepared(with_registered(read_project(arguments), arguments), arguments, progress)
         if arguments.covariance:
             require_small(int(project.observations.active.sum()), "D(ΔX)")
         _save(project, arguments.save)
@@ -74,7 +76,8 @@ def run(arguments: argparse.Namespace) -> None:
             if small
             else []
         )
-        return summary_document(result, derived, [*checks, *analyses.blocks, *_matrix_blocks(matrices, notation)])
+        extra = [*checks, *analyses.blocks, *_matrix_blocks(matrices, notation)]
+        return summary_document(result, derived, extra, geographic=arguments.geographic)
 
     def data() -> dict[str, Any]:
         covariance = {key: matrix_data(matrix) for key, matrix in matrices.items()}

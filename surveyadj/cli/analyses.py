@@ -8,6 +8,7 @@ from surveyadj.adjustment.analysis.blunders import METHODS, find_blunders
 from surveyadj.adjustment.analysis.chaining import chain
 from surveyadj.adjustment.analysis.misclosures import misclosures
 from surveyadj.adjustment.analysis.reliability import blunder_effects, observed_ellipses
+from surveyadj.adjustment.analysis.sharing import sharing_effect
 from surveyadj.adjustment.analysis.simulation import simulate
 from surveyadj.adjustment.analysis.variance_components import variance_components
 from surveyadj.adjustment.result import Result, adjust
@@ -19,6 +20,7 @@ from surveyadj.progress import Progress
 from surveyadj.report.analysis_blocks import METHOD_TITLES, component_blocks, simulation_blocks, suspect_blocks
 from surveyadj.report.document import Block, Heading, Paragraph
 from surveyadj.report.notation import Notation
+from surveyadj.report.sharing_blocks import TITLE, sharing_blocks, sharing_data
 
 
 def add_analysis_options(parser: argparse.ArgumentParser) -> None:
@@ -81,6 +83,10 @@ def analyse(result: Result, arguments: argparse.Namespace, progress: Progress) -
             }
             found.result = result = adjust(result.project.replace(variance_factors=factors), progress=progress)
             found.blocks.append(Paragraph("These factors have been applied to all results here."))
+    if arguments.shared_errors:
+        effect = sharing_effect(result, progress=progress)
+        found.blocks += [Heading(TITLE), *sharing_blocks(effect, result, notation)]
+        found.data["shared_errors"] = sharing_data(effect, result)
     if arguments.blunders:
         suspects = find_blunders(result, arguments.blunders, progress=progress)
         found.blocks += [Heading(METHOD_TITLES[arguments.blunders]), *suspect_blocks(suspects, result, notation)]

@@ -12,6 +12,7 @@ from surveyadj.report.chart import Bars, Chart, Labels, Line, Mark, Markers, Rul
 from surveyadj.report.result_tables import angular_rows, budget_shares
 
 QUANTITIES = {"lengths": "Length residuals", "angles": "Angle residuals", "w": "Test values w"}
+MEASURES = {"lengths": Measure.SMALL_LENGTH, "angles": Measure.SMALL_ANGLE}
 VIEWS = {
     "observation": "by observation",
     "distance": "against distance",
@@ -30,7 +31,7 @@ def _quantity(result: Result, quantity: str) -> tuple[Ints, Floats, Floats | Non
     if quantity == "w":
         rows = np.flatnonzero(np.isfinite(found.w))
         return rows, found.w[rows], None, "w"
-    measure = Measure.SMALL_ANGLE if quantity == "angles" else Measure.SMALL_LENGTH
+    measure = MEASURES[quantity]
     rows = np.flatnonzero(np.isfinite(found.residual) & (angular_rows(result) == (quantity == "angles")))
     factor = units.factor(measure)
     return (
@@ -81,8 +82,12 @@ def residual_chart(result: Result, quantity: str, view: str) -> Chart:
     if sigmas is None:
         marks += [Rule(limit, colour="alarm", label=f"test limit ±{limit:.2f}"), Rule(-limit, colour="alarm")]
     elif bars is not None:
-        edges = limit * np.concatenate([bars, -bars])
-        marks.append(Markers(np.tile(x, 2), edges, symbol="dash", colour="alarm", label=f"limit, {limit:.2f} σ"))
+        # The w test allows for the shared errors that the survey reveals, so its limits lie about their sum.
+        w_unit = result._rows.w_unit[result._network.rows.searchsorted(rows)] / project.settings.units.factor(
+            MEASURES[quantity]
+        )
+        edges = values + w_unit * (np.array([[limit], [-limit]]) - result.observations.w[rows])
+        marks.append(Markers(np.tile(x, 2), edges.ravel(), symbol="dash", colour="alarm", label="limit of the w test"))
     suspect = result.observations.suspect[rows]
     usual = "" if bars is None else "residual ± its σ"
     for chosen, colour, symbol, name in ((~suspect, "main", "circle", usual), (suspect, "alarm", "square", "suspect")):
@@ -118,10 +123,10 @@ def _normal_plot(rows: Ints, values: Floats, label: str, standard: bool) -> Char
     return Chart(marks, "Normal quantile", label, table="observations")
 
 
-def share_chart(shares: list[tuple[str, float]]) -> Chart:
+def share_chart(shares: list[tuple[str, float]], most: int = MOST_BARS) -> Chart:
     """Variances, largest first, as bars of their share of the sum."""
-    if len(shares) > MOST_BARS:
-        shares = [*shares[: MOST_BARS - 1], ("all others", sum(share for _, share in shares[MOST_BARS - 1 :]))]
+    if len(shares) > most:
+        shares = [*shares[: most - 1], ("all others", sum(share for _, share in shares[most - 1 :]))]
     variances = np.array([share for _, share in shares])
     percents, position = 100 * variances / (variances.sum() or 1.0), -np.arange(len(shares), dtype=float)
     marks = [
@@ -138,5 +143,5 @@ def share_chart(shares: list[tuple[str, float]]) -> Chart:
     )
 
 
-def budget_chart(estimate: Estimate, by_group: bool = False) -> Chart:
-    return share_chart(budget_shares(estimate, by_group))
+def budget_chart(estimate: Estimate, by_group: bool = False, most: int = MOST_BARS) -> Chart:
+    return share_chart(budget_shares(estimate, by_group), most)

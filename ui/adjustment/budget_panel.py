@@ -1,6 +1,7 @@
 """Any coordinate or derived quantity with its σ, its budget, and what other methods would claim."""
 
-from PyQt6.QtCore import QStringListModel
+from PyQt6.QtCore import QStringListModel, QTimer
+from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QCheckBox, QComboBox
 
 from surveyadj.adjustment.estimates import Estimate
@@ -22,6 +23,7 @@ from surveyadj.ui.widgets.chart_view import ChartView
 from surveyadj.ui.widgets.table_view import TableView
 from surveyadj.ui.worker import Worker
 
+TEXT_ROWS = 8
 BETWEEN = {
     "distance": ("Distance", (0,)),
     "slope_distance": ("Slope distance", (0, 2)),
@@ -44,6 +46,9 @@ class BudgetPanel(Panel):
         self.worker, self._followed = Worker(self), opened.selection
         controls = row(self.quantity, self.start, self._to, self.end, None, self.by_group, margin=4)
         self.setLayout(column(controls, self.table, self.remark, self.chart, spacing=0))
+        self._resized = QTimer(self)
+        self._resized.setSingleShot(True)
+        self._resized.timeout.connect(self._compute)
         self.by_group.clicked.connect(self._compute)
         self.worker.finished.connect(lambda shown: self._fill(*shown))
         self.worker.failed.connect(self._refuse)
@@ -90,6 +95,7 @@ class BudgetPanel(Panel):
         if result is None or key is None:
             return
         start, end, notation = self.start.currentText(), self.end.currentText(), shown_notation(self.opened, result)
+        bars = max(3, self.height() // (self.fontMetrics().height() + 3) - TEXT_ROWS)
         self.start.setVisible(not key.isdigit())
         self._to.setVisible(key in BETWEEN)
         self.end.setVisible(key in BETWEEN)
@@ -106,9 +112,16 @@ class BudgetPanel(Panel):
                     notation.quantity(s * ellipse.factor, Measure.SMALL_LENGTH) for s in (ellipse.major, ellipse.minor)
                 )
                 remark = f"Relative ellipse at {percent(result.project.settings.confidence)}: {a} by {b}."
-            return estimates_table([found], result.claims([found]), notation), remark, budget_chart(found, by_group)
+            return (
+                estimates_table([found], result.claims([found]), notation),
+                remark,
+                budget_chart(found, by_group, bars),
+            )
 
         self.worker.start(work)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._resized.start(200)
 
     def _refuse(self, error: SurveyAdjError) -> None:
         self._fill(Table(()), str(error), Chart(()))

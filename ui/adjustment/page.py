@@ -52,6 +52,7 @@ class AdjustmentPage(QMainWindow):
         opened.replaced.connect(
             lambda: self.show_table("observations" if opened.draft.observations.length else "points")
         )
+        opened.replaced.connect(lambda: self.errors.setCurrentIndex(0))
         opened.selection_changed.connect(self._follow_selection)
 
     def _dock(self, title: str, widget: QWidget) -> QDockWidget:

@@ -1,7 +1,5 @@
 """What all tables share: their look, copying ranges, and selecting rows."""
 
-from collections.abc import Iterable
-
 import numpy as np
 from PyQt6.QtCore import QAbstractItemModel, QItemSelection, QItemSelectionModel, Qt, pyqtSignal
 from PyQt6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence, QPaintEvent
@@ -72,16 +70,20 @@ class Grid(QTableView):
         if len(rows):
             self.scrollTo(self.cells.index(int(rows[0]), max(self.columnAt(0), 0)))
 
-    def fit_columns(self, least: Iterable[int] = (), only_wider: bool = False) -> None:
+    def text(self, row: int, column: int) -> str:
+        return str(self.cells.data(self.cells.index(row, column)) or "")
+
+    def fitting_width(self, column: int) -> int:
         """From a sample of the rows, which Qt's own method is too slow at."""
-        metrics, count, floors = self.fontMetrics(), self.cells.rowCount(), list(least)
-        rows = np.unique(np.linspace(0, count - 1, SAMPLED_ROWS).astype(int)).tolist() if count else []
+        count = self.cells.rowCount()
+        heading = str(self.cells.headerData(column, Qt.Orientation.Horizontal) or "")
+        rows = {*range(0, count, count // SAMPLED_ROWS + 1), *range(max(count - 2, 0), count)}
+        texts = {*heading.split("\n"), *(self.text(row, column) for row in rows)}
+        return min(max(map(self.fontMetrics().horizontalAdvance, texts)) + 18, WIDEST_COLUMN)
+
+    def fit_columns(self) -> None:
         for column in range(self.cells.columnCount()):
-            heading = str(self.cells.headerData(column, Qt.Orientation.Horizontal) or "")
-            texts = {*heading.split("\n"), *(self.cells.data(self.cells.index(row, column)) or "" for row in rows)}
-            width = min(max(map(metrics.horizontalAdvance, texts)) + 18, WIDEST_COLUMN)
-            width = max(width, floors[column] if floors else 0, self.columnWidth(column) if only_wider else 0)
-            self.setColumnWidth(column, width)
+            self.setColumnWidth(column, self.fitting_width(column))
 
     def copy(self, headings: bool = False) -> None:
         """The selected range; or everything, with its headings, if nothing is selected."""

@@ -41,7 +41,7 @@ class _MatrixModel(QAbstractTableModel):
         if role == COPY_ROLE:
             return repr(value)
         if role == Role.BackgroundRole:
-            return theme.tint("main" if value > 0 else "second", STRONGEST_TINT * abs(value) / self.largest)
+            return theme.tint("main" if value > 0 else "second", STRONGEST_TINT * (abs(value) / self.largest) ** 0.6)
         if role == Role.ToolTipRole:
             return tooltip(f"{self.labels[index.row()]}\n{self.labels[index.column()]}\n{value:.9g}")
         return None

@@ -1,6 +1,7 @@
 """Painting the plan of a network: the same code serves the screen, PNG and SVG."""
 
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 from PyQt6 import sip
@@ -16,6 +17,7 @@ SMOOTH_UP_TO = 2500
 MOST_LABELS = 150
 MOST_ELLIPSES = 1500
 MARGIN = 10
+CELL = 2
 BAR_PIXELS = 95
 
 
@@ -137,21 +139,23 @@ def _paint_labels(painter: QPainter, scene: Scene, pixels: Floats, inside: Ints)
     candidates = inside[np.argsort(-urgent, kind="stable")][: min(int((urgent > 0).sum()), 40) if crowded else None]
     height, ground = metrics.height(), theme.background()
     ground.setAlpha(170)
-    taken = np.zeros((0, 4)) if crowded else np.hstack([pixels[inside] - 4, pixels[inside] + 4])
+    taken = np.zeros(np.add(scene.size, CELL) // CELL, bool)
+    for x, y in () if crowded else (pixels[inside].clip(CELL) // CELL).astype(int).tolist():
+        taken[x - 1 : x + 2, y - 1 : y + 2] = True
     painter.setPen(theme.colour("ink"))
-    for point in candidates.tolist():
-        name, (x, y) = drawing.names[point], pixels[point]
+    for point, (x, y) in zip(candidates.tolist(), pixels[candidates].astype(int).tolist(), strict=True):
+        name = drawing.names[point]
         width = metrics.horizontalAdvance(name) + 2
-        for left, top in (
-            (x + 6, y - height - 2),
-            (x - width - 6, y - height - 2),
-            (x + 6, y + 3),
-            (x - width - 6, y + 3),
-        ):
-            box = np.array([left, top, left + width, top + height])
-            clear = not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()
-            if clear and left >= 0 and top >= 0 and left + width <= scene.size[0]:
-                taken = np.vstack([taken, box])
+        for top, left in product((y - height - 2, y + 4), (x + 7, x - width - 7)):
+            box = taken[left // CELL : (left + width) // CELL + 1, (top + 2) // CELL : (top + height - 2) // CELL + 1]
+            if (
+                left >= 0
+                and top >= 0
+                and left + width <= scene.size[0]
+                and top + height <= scene.size[1]
+                and not box.any()
+            ):
+                box[:] = True
                 painter.fillRect(QRectF(left, top + 2, width, height - 4), ground)
                 painter.drawText(QPointF(left + 1, top + metrics.ascent()), name)
                 break

@@ -97,19 +97,28 @@ class SheetView(Grid):
             if column.field == field:
                 self.setCurrentIndex(model.index(row, number))
         self.quiet = False
-        self._fit()
+        self.fit_columns()
 
     def set_sheet(self, sheet: Sheet) -> None:
-        if sheet is not self.sheet_model.sheet:
+        if sheet != (old := self.sheet_model.sheet):
             self.quiet = True
             self.sheet_model.set_sheet(sheet)
             self.quiet = False
-            self._fit(only_wider=True)
+            for number, column in enumerate(self.sheet_model.columns):
+                if sheet.columns.get(column.field) is not old.columns.get(column.field):
+                    self._widen(number)
 
-    def _fit(self, only_wider: bool = False) -> None:
-        unit = self.fontMetrics().horizontalAdvance("0")
-        widths = (0 if is_tick(c) else unit * (12 if c.holds == "value" else 7) for c in self.sheet_model.columns)
-        self.fit_columns(widths, only_wider)
+    def text(self, row: int, column: int) -> str:
+        model = self.sheet_model
+        return "" if is_tick(own := model.columns[column]) else model.sheet.cell(model.sheet_row(row), own.field)
+
+    def fitting_width(self, column: int) -> int:
+        own = self.sheet_model.columns[column]
+        digits = 0 if is_tick(own) else 12 if own.holds == "value" else 7
+        return max(super().fitting_width(column), digits * self.fontMetrics().horizontalAdvance("0"))
+
+    def _widen(self, column: int) -> None:
+        self.setColumnWidth(column, max(self.fitting_width(column), self.columnWidth(column)))
 
     def set_filter(self, text: str) -> None:
         self._arrange(self.sheet_model.sorting, text.casefold().split())
@@ -117,7 +126,7 @@ class SheetView(Grid):
     def reset_view(self) -> None:
         self._arrange(None, [])
         self.filter_cleared.emit()
-        self._fit()
+        self.fit_columns()
 
     def _arrange(self, sorting: tuple[str, bool] | None, words: list[str]) -> None:
         self.show_rows(np.zeros(0, np.intp))
@@ -129,7 +138,7 @@ class SheetView(Grid):
         field = model.columns[section].field
         following = {(field, False): (field, True), (field, True): None}
         self._arrange(following.get(model.sorting or ("", False), (field, False)), model.words)
-        self._fit(only_wider=True)
+        self._widen(section)
 
     def sheet_rows(self) -> list[int]:
         order = self.sheet_model.order

@@ -94,6 +94,9 @@ class TableView(Grid):
         self.fit_columns()
         present(self.verticalScrollBar()).setValue(scrolled)
 
+    def text(self, row: int, column: int) -> str:
+        return " " + self.table.columns[column].text(int(self.table_model.order[row]))
+
     def _sort_by(self, section: int) -> None:
         title = self.table.columns[section].title
         first = title in BY_SIZE

@@ -1,0 +1,40 @@
+import doctest
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import surveyadj
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]["packages"]
+    folders = [path.parent.relative_to(ROOT) for top in ("surveyadj", "ui") for path in (ROOT / top).rglob("*.py")]
+    assert {"surveyadj." * (folder.parts[0] == "ui") + ".".join(folder.parts) for folder in folders} <= set(listed)
+
+
+@pytest.mark.parametrize("package", [surveyadj, surveyadj.calibration, surveyadj.uncertainty])
+def test_every_public_name_resolves(package):
+    assert [name for name in package.__all__ if not hasattr(package, name)] == []
+
+
+def test_the_python_page_runs(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    failed, tried = doctest.testfile("docs/python.md", module_relative=False, encoding="utf-8")
+    assert failed == 0 and tried > 5
+
+
+def test_the_project_file_page_shows_a_valid_file(tmp_path):
+    text = (ROOT / "docs" / "project-file.md").read_text(encoding="utf-8")
+    (tmp_path / "a.sadj").write_text(text.split("```")[1].removeprefix("toml"), encoding="utf-8")
+    assert surveyadj.adjust(surveyadj.load(tmp_path / "a.sadj")).summary.dof == 1
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
