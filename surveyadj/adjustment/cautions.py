@@ -91,6 +91,10 @@ def _grid(solved: Solved, xyz: Floats) -> Iterator[Problem]:
         elif lacking.any() and np.isfinite(heights).any() and np.nanmax(heights) - np.nanmin(heights) > EVEN_GROUND:
             names, height = listed(points.name[lacking], 4), f"{grid.usual_height:.1f} m"
             yield Problem(f"Points with no height ({names}) are taken to lie at the mean one, {height}. {cure}")
+    if network.by_kind.keys() >= {"dx", "dy", "dz"}:
+        yield Problem(
+            "dx, dy and dz are taken along the grid's axes. For geocentric vectors use gnss_x, gnss_y, gnss_z."
+        )
     own = np.isfinite(points.geoid)
     if (own & in_plan).any() and (others := in_plan & ~own & network.placed[:, 2]).any():
         yield Problem(

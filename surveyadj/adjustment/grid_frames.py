@@ -38,7 +38,8 @@ class _Sight:
     def in_horizon(self, value: Floats, gradient: Floats) -> Measured:
         """For one whose derivatives by `local` are given. The horizon turns as the start moves."""
         still = self.in_space(value, _apply(gradient, self.sites.axes[self.start]))
-        turned = _apply(np.cross(gradient, self.local), self.sites.turning(self.start))
+        # North, east and up are left-handed, which reverses the cross product.
+        turned = _apply(np.cross(self.local, gradient), self.sites.turning(self.start))
         return Measured(value, still.by_start + turned, still.by_end)
 
     def length(self) -> Measured:

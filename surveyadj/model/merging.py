@@ -29,7 +29,13 @@ def merge(parts: Sequence[Project], complete: Sequence[bool], line: Sequence[str
     for name in FRAME_SETTINGS:
         if len(values := {getattr(part.settings, name) for part in leading}) > 1:
             raise InputError(f"The files differ in {name} ({', '.join(sorted(values))}). Make them agree.")
+    grids = list(dict.fromkeys(filter(None, (p.settings.crs or p.settings.scale_factor for p in leading))))
+    if len(grids) > 1:
+        raise InputError(f"The files are on different grids ({listed(map(str, grids))}). Make them agree.")
     project = parts[0] if len(parts) == 1 else joined(parts, leading[0])
+    if grids and not (project.settings.crs or project.settings.scale_factor):
+        note = f"The project is local, so the grid of the added data ({grids[0]}) is not used. Name it if it applies."
+        project = project.replace(notes=[*project.notes, note])
     loose = [part for part, whole in zip(parts, complete, strict=True) if not whole]
     if project.settings.earth == "flat" and any(part.settings.earth == "curved" for part in loose):
         note = "The earth is flat in this project, so the imported zenith angles get no curvature or refraction."
@@ -131,6 +137,7 @@ def _merged_points(parts: Sequence[Project]) -> tuple[Points, list[str]]:
                 changes[axis] = new
             elif new is not None and abs(new - old) > 1e-3 and axis not in known.fixed:
                 differing[point.name] = None
+        changes["geoid"] = point.geoid if known.geoid is None else known.geoid
         merged[point.name] = dataclasses.replace(known, **changes, note=known.note or point.note)
     note = f"The files give different coordinates for {listed(differing)}. The first are kept."
     return Points(merged.values()), [note] if differing else []

@@ -229,5 +229,5 @@ def test_the_saved_sample_opens():
 
 def test_pyproj_is_not_imported_for_a_local_network():
     example = Path(__file__).parents[2] / "projects" / "network-traverse.sadj"
-    script = f"import sys; from surveyadj.cli import main; sys.exit(main(['adjust', {str(example)!r}]) or 'pyproj' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+    script = "import sys, surveyadj.cli; sys.exit(surveyadj.cli.main(sys.argv[1:]) or 'pyproj' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script, "adjust", example], capture_output=True).returncode == 0

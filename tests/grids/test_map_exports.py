@@ -97,3 +97,23 @@ def test_the_example_is_near_the_survey_that_it_was_simulated_from():
     for name, point in zip(SITES, result.points.values(), strict=True):
         misses = np.abs(np.subtract([point.x, point.y, point.z], world.grid(name)))
         assert (misses <= 3 * np.array([point.sx, point.sy, point.sz]) + 1e-4).all()
+
+
+def test_tables_of_vectors_points_and_geoid_heights_make_one_job(cli, tmp_path):
+    world = World(geoid_slope=0.04)
+    rows = [
+        f"{o.kind},{o.station},{o.target},{o.value},{o.sigma * 1e3},1.5,2,{o.block},{o.correlations}"
+        for o in world.vectors()
+    ]
+    (tmp_path / "v.csv").write_text("\n".join(["kind,from,to,value,sigma[mm],hi,ht,block,correlations", *rows]))
+    (tmp_path / "p.csv").write_text("point,easting,northing,height,fixed\nA,{},{},{},yes".format(*world.grid("A")))
+    save(Project([Point(n, geoid=world.geoid(n)) for n in SITES]).replace(axes="en"), tmp_path / "n.sadj")
+    found = cli("adjust", *(tmp_path / n for n in ("p.csv", "v.csv", "n.sadj")), "--crs", "25832", "--json", "-").json
+    assert [found["points"]["C"][axis] for axis in "xyz"] == approx(world.grid("C"), abs=1e-5)
+
+
+def test_projects_on_different_grids_are_not_joined(tmp_path):
+    for code in ("25832", "25833"):
+        save(Project(["A"]).replace(crs=code), tmp_path / f"{code}.sadj")
+    with pytest.raises(InputError, match="different grids"):
+        load(tmp_path / "25832.sadj", tmp_path / "25833.sadj")

@@ -62,7 +62,7 @@ def test_the_listing_is_reproduced(job, name):
         assert [getattr(result.points[point], axis) for axis in axes] == approx(listed, abs=2e-4), point
     # STAR*NET takes the centring terms from the approximate coordinates, which are decimetres out in the 2D jobs.
     for point, listed in expected["std_devs"].items() if name != "gnss_grid" else ():
-        assert [getattr(result.points[point], f"s{a}") for a in axes] == approx(listed, rel=0.03, abs=2e-6), point
+        assert [getattr(result.points[point], f"s{a}") for a in axes] == approx(listed, rel=0.02, abs=2e-6), point
 
 
 def test_the_vectors_agree_closely_with_the_factors_that_the_listing_was_made_with(job):
