@@ -1,6 +1,6 @@
 """Calibration of distance meters, and the register that carries it into later jobs. `__all__` is the public API."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from surveyadj.lazy import lazy_names
 
