@@ -49,8 +49,8 @@ class Projection:
 
     def _run(self, pairs: Floats, direction: str) -> Floats:
         # As lists, because pyproj takes an array of one element for a number, which numpy deprecates.
-        columns = pairs.T.tolist() if len(pairs) == 1 else np.ascontiguousarray(pairs.T)
-        found = np.column_stack(self._transformer.transform(*columns, direction=direction))
+        first, second = pairs.T.tolist() if len(pairs) == 1 else np.ascontiguousarray(pairs.T)
+        found = np.column_stack(self._transformer.transform(first, second, direction=direction))
         return np.where(np.isfinite(found), found, np.nan)
 
     def geocentric(self, geographic: Floats, height: Floats | float) -> Floats:
@@ -141,7 +141,7 @@ def known_systems() -> tuple[KnownSystem, ...]:
     from pyproj.enums import PJType
 
     found = sorted(query_crs_info("EPSG", PJType.PROJECTED_CRS), key=lambda info: int(info.code))
-    return tuple(KnownSystem(f"EPSG:{i.code}", i.name, i.area_of_use.name if i.area_of_use else "") for i in found)
+    return tuple(KnownSystem(f"EPSG:{i.code}", i.name, getattr(i.area_of_use, "name", "")) for i in found)
 
 
 def search_systems(text: str) -> list[KnownSystem]:

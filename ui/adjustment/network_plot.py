@@ -13,7 +13,7 @@ from surveyadj.model.units import Measure
 from surveyadj.report.network_drawing import draw_network, from_east_north
 from surveyadj.report.notation import percent
 from surveyadj.ui.open_project import OpenProject
-from surveyadj.ui.widgets.basics import chooser, column, present, row, tooltip
+from surveyadj.ui.widgets.basics import chooser, column, present, row, set_options, tooltip
 from surveyadj.ui.widgets.pictures import save_picture
 from surveyadj.ui.widgets.plan_painter import Scene
 from surveyadj.ui.widgets.plan_view import PlanView
@@ -86,6 +86,7 @@ class NetworkPlot(QWidget):
 
     def _start_afresh(self) -> None:
         self.view.follows, self._enlargement = True, 1.0
+        self.colouring.clear()
         self.modes["select"].click()
 
     def show_outcome(self) -> None:
@@ -96,6 +97,9 @@ class NetworkPlot(QWidget):
             drawing=drawing, units=settings.units, confidence=percent(settings.confidence), stale=opened.result is None,
             chosen_points=none, chosen_edges=none,
         )  # fmt: skip
+        set_options(
+            self.colouring, {key: text for key, text in COLOURINGS.items() if key != "w" or not settings.planning}
+        )
         self._restyle()
         self._show_selection(self)
         if self.view.follows:

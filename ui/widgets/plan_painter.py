@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import product
+from typing import Any
 
 import numpy as np
 from PyQt6 import sip
@@ -52,7 +53,7 @@ def _pen(colour: QColor, width: float = 1.0, dashed: bool = False) -> QPen:
 def _draw_lines(painter: QPainter, ends: Floats) -> None:
     """`ends` is n × 2 × 2. Filling Qt's array from numpy spares a Python object for each line."""
     if len(ends):
-        lines = sip.array(QLineF, len(ends))
+        lines: Any = sip.array(QLineF, len(ends))  # type: ignore[call-arg]
         np.frombuffer(sip.voidptr(lines, len(ends) * 32), np.float64)[:] = ends.ravel()  # type: ignore[call-overload]
         painter.drawLines(lines)
 
@@ -151,7 +152,7 @@ def _paint_labels(painter: QPainter, scene: Scene, pixels: Floats, inside: Ints)
             if (
                 left >= 0
                 and top >= 0
-                and left + width <= scene.size[0]
+                and left + width < scene.size[0] - 4
                 and top + height <= scene.size[1]
                 and not box.any()
             ):

@@ -112,7 +112,7 @@ class _Traverses:
         network = self.network
         first, second = result._model.frame.plane @ np.nan_to_num(result._xyz[:, :2]).T
         self.place: list[complex] = (first + 1j * second).tolist()
-        self.held = network.fixed[:, :2].all(axis=1)
+        self.held = network.fixed[:, 0] & network.fixed[:, 1]
         # At each station, who is linked to whom by one reading: targets, the zeros of sets, and north.
         self.links: dict[int, dict[object, list[tuple[object, int, float]]]] = {}
         rows, number, _ = network.direction_sets
@@ -144,7 +144,7 @@ class _Traverses:
         return None
 
     def __iter__(self) -> Iterator[Misclosure]:
-        network, legs = self.network, {}
+        network, legs = self.network, dict[tuple[int, int], int]()
         for index in np.flatnonzero(network.of_kind(*DISTANCES)).tolist():
             ends = sorted(network.ends[:2, index].tolist())
             if all(end in self.links or self.held[end] for end in ends) and self.place[ends[0]] != self.place[ends[1]]:

@@ -27,7 +27,7 @@ def blunder_effects(
     system, network, detectable = result._system, result._network, result.observations.detectable
     chosen = np.arange(len(detectable)) if rows is None else np.array(list(rows), np.intp)
     chosen = chosen[np.isfinite(detectable[chosen])]
-    column, effects = np.where(network.placed, result._model.column, -1), []
+    column, effects = np.where(network.placed, result._model.column, -1), list[BlunderEffect]()
     for part in chunks(len(chosen), 3 * max(system.design.shape)):
         progress("Tracing blunders", part.start / len(chosen))
         own = chosen[part]
@@ -48,7 +48,7 @@ def observed_ellipses(result: Result) -> tuple[Ints, Floats]:
         :, (pairs[0] >= 0) & network.placed[pairs, 1].all(axis=0) & network.unknown[pairs, :2].any(axis=(0, 2))
     ]
     pairs = pairs[:, group_rows(*pairs)[1]]
-    blocks = result._system.blocks(np.hstack(column[pairs, :2])) * result.summary.sigma_factor**2
+    blocks = result._system.blocks(np.hstack([column[ends, :2] for ends in pairs])) * result.summary.sigma_factor**2
     return pairs.T, ellipse_axes(difference_covariances(blocks), result.project.settings)
 
 

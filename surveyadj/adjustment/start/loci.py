@@ -40,7 +40,7 @@ class Constraints:
 
     def intersect(self) -> Fix | None:
         """Every crossing of two loci is a candidate, and all the constraints judge it."""
-        anchors = [anchor for group in (self.rays, self.circles, *self.fans) for anchor, _ in group]
+        anchors = [anchor for group in (self.circles, *self.fans) for anchor, _ in group] + [a for a, _ in self.rays]
         size = max((abs(anchor - anchors[0]) for anchor in anchors), default=0.0)
         loci = [*self.rays[:MOST_LOCI], *self.circles[:MOST_LOCI], *(arc for fan in self.fans for arc in _arcs(fan))]
         candidates = []
