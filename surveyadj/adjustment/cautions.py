@@ -21,6 +21,7 @@ MOST_MISCLOSURES = 50
 def find_warnings(solved: Solved, xyz: Floats, sigmas: Floats, dof: int) -> Iterator[Problem]:
     model = solved.solution.system.model
     project, settings = model.network.project, model.settings
+    yield from _grid(solved, xyz)
     yield from map(Problem, project.notes)
     for omission in solved.omissions:
         problem, gone = omission.problem, counted(len(omission.rows), "observation")
@@ -30,7 +31,6 @@ def find_warnings(solved: Solved, xyz: Floats, sigmas: Floats, dof: int) -> Iter
     yield from _points(solved, xyz, sigmas)
     yield from _datum(solved)
     yield from _misclosures(solved)
-    yield from _grid(solved, xyz)
     if settings.sigma_used == "aposteriori" and not dof and not settings.planning:
         yield Problem("With no degrees of freedom there is no a posteriori σ, so the a priori one is stated.")
     if settings.correlations != "all" and model.specified:

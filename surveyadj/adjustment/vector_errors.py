@@ -30,7 +30,7 @@ def is_determinable(network: Network, effect: str) -> bool:
     for axis, kind in enumerate("xyz"):
         held[network.station[network.of_kind(kind)], axis] = True
     if effect == "vector_scale":
-        others = ("distance", "slope_distance", "dx", "dy")
+        others: tuple[str, ...] = ("distance", "slope_distance", "dx", "dy")
     elif effect == "vector_rotation_up":
         others = ("azimuth", "dx", "dy")
     else:

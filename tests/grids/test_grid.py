@@ -47,7 +47,8 @@ def test_a_20_km_network_is_recovered(world):
     assert result.summary.sigma0_ratio < 1e-2
     longitude, latitude, height = world.geodetic("C")
     found = result.grid["C"]
-    assert np.degrees([found.latitude, found.longitude]) == approx([latitude, (longitude + 180) % 360 - 180], abs=1e-9)
+    # PROJ's own figure for the meridian of Paris, which the simulation uses, is 3e-9° from EPSG's.
+    assert np.degrees([found.latitude, found.longitude]) == approx([latitude, (longitude + 180) % 360 - 180], abs=4e-9)
     assert found.ellipsoid_height == approx(height, abs=1e-5)
 
 

@@ -314,3 +314,11 @@ def test_any_lines_give_a_result_or_one_of_our_errors(alone, lines, crs):
         assert adjust(alone(text, crs=crs)).summary.observations
     except (InputError, UnsolvableError) as error:
         assert error.problems[0].message
+
+
+@pytest.mark.parametrize(
+    ("heights", "setups"), [(["", "", ""], "112"), (["1.5/0"] * 3, "111"), (["1.5/0", "1.6/0", "1.6/0"], "122")]
+)
+def test_which_sets_share_a_setup(job, heights, setups):
+    sets = [f"DB A\nDM {target} 0-0-0 40 90-0-0 {height}\nDE\n" for target, height in zip("PPQ", heights, strict=True)]
+    assert "".join(job(SPATIAL + "".join(sets)).observations.setup) == "".join(3 * label for label in setups)

@@ -47,7 +47,8 @@ def _read(job: Job) -> Project:
         for file in job.files:
             for line in data_lines(file, job):
                 count += 1
-                vectors.read(line) or sights.read(line) or read_coordinates(line, book)
+                if not (vectors.read(line) or sights.read(line)):
+                    read_coordinates(line, book)
             sights.end_file()
             vectors.end_file()
         vectors.weigh()

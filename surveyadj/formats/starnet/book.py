@@ -110,9 +110,9 @@ class Book:
             )
             for name, station in self.stations.items()
         )  # fmt: skip
-        observations = Observations(
-            Observation(**row | {"kind": axis.get(row["kind"], row["kind"])}) for row in self.rows
-        )
+        for row in self.rows:
+            row["kind"] = axis.get(row["kind"], row["kind"])
+        observations = Observations(Observation(**row) for row in self.rows)
         linear = self._whole_job.get("linear_sum", (True,))[0]
         used = dict.fromkeys(row["instrument"] for row in self.rows if "instrument" in row)
         files = [job.project_file, *(path.name for path in job.files)]

@@ -36,6 +36,11 @@ class _Set:
     setup: str = ""
     directions: list[Row] = field(default_factory=list)
     faced: list[bool] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def targets(self) -> set[str]:
+        return {row["target"] for row in self.directions}
 
 
 @dataclass
@@ -51,6 +56,7 @@ class Sights:
     def __init__(self, book: Book) -> None:
         self.book, self.sets, self.setups = book, 0, 0
         self.set: _Set | None = None
+        self.last_set: _Set | None = None
         self.traverse: _Traverse | None = None
         self.standing: tuple[str, str, float | None] = ("", "", None)
 
@@ -112,8 +118,8 @@ class Sights:
             book.same_throughout(line, "scale", "the scale factor (.SCALE)")
             book.same_throughout(line, "linear_sum", "the way of adding ppm (.EDM)")
             slope = not mode.delta and (mode.spatial or "vertical" in given)
-            kind, own = ("slope_distance", sloped) if slope else ("distance", cells)
-            rows["distance"] = book.add(line, kind, line.length(given["distance"][0]), given["distance"][1], **own)
+            kind, (word, mark) = "slope_distance" if slope else "distance", given["distance"]
+            rows["distance"] = book.add(line, kind, line.length(word), mark, **sloped if slope else cells)
         if "vertical" in given and mode.delta:
             self._rise(line, *given["vertical"], heights, rows.get("distance", {}).get("value"), cells)
         elif "vertical" in given:
@@ -186,6 +192,7 @@ class Sights:
         if "zenith" in rows and rows["zenith"]["value"] > math.pi:
             _to_face_one(direction)
         self.set.directions.append(direction)
+        self.set.rows += rows.values()
         self.set.faced.append("zenith" in rows)
 
     def _end_set(self, line: Line) -> None:
@@ -197,7 +204,14 @@ class Sights:
             if not faced and abs(wrap(row["value"] - first.get(row["target"], row["value"]) - math.pi)) < OTHER_FACE:
                 _to_face_one(row)
             first.setdefault(row["target"], row["value"])
-        self.set = None
+        # With no instrument height to tell, only rounds to the same targets are taken for one set-up.
+        last = self.last_set
+        if last and last.setup == self.set.setup and self.standing[2] is None and last.targets != self.set.targets:
+            self.setups += 1
+            self.set.setup = str(self.setups)
+            for row in self.set.rows:
+                row["setup"] = self.set.setup
+        self.set, self.last_set = None, self.set
 
     def _begin_traverse(self, line: Line) -> None:
         if self.traverse:
