@@ -192,5 +192,5 @@ def likeliest_blunders(model: Model, at: Linearisation, most: int = 5) -> list[P
         message = f"{observations.describe(row)} misses the start values by {lengths[index]:.3f} m."
         problems.append(observations.problem(row, "value", message))
     if network.grid is not None:
-        problems += outside_area(network.project, network.grid.projection, network.project.points.xyz[:, :2])
+        problems[:0] = outside_area(network.project, network.grid.projection, network.project.points.xyz[:, :2])
     return problems

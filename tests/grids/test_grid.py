@@ -12,7 +12,7 @@ from pyproj import Proj
 from pytest import approx
 from scipy.spatial.transform import Rotation
 
-from surveyadj import InputError, Instrument, Observation, Point, Project, Settings, adjust, load, save
+from surveyadj import InputError, Instrument, Observation, Point, Project, Settings, UnsolvableError, adjust, load, save
 from surveyadj.adjustment.equations import Model
 from surveyadj.adjustment.grid_factors import sighted_lines
 from surveyadj.adjustment.network import Network
@@ -232,3 +232,9 @@ def test_pyproj_is_not_imported_for_a_local_network():
     example = Path(__file__).parents[2] / "projects" / "network-traverse.sadj"
     script = "import sys, surveyadj.cli; sys.exit(surveyadj.cli.main(sys.argv[1:]) or 'pyproj' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script, "adjust", example], capture_output=True).returncode == 0
+
+
+def test_an_adjustment_that_fails_for_swapped_axes_says_so_first():
+    with pytest.raises(UnsolvableError) as failure:
+        adjust(load(Path(__file__).parents[2] / "projects" / "grid-utm.sadj", axes="ne"))
+    assert "exchanged" in failure.value.problems[0].message

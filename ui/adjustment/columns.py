@@ -105,6 +105,8 @@ def needed_fields(table: str, draft: Draft, sheet: Sheet, faulty: Collection[str
     fields = {*usual.split(), *faulty, *(field for field, cells in sheet.columns.items() if any(cells))}
     kinds = set(draft.observations.column("kind"))
     fields.update(field for kind in kinds & KINDS.keys() for field in NEEDED_BY_KIND.get(kind, ()))
+    if any(draft.instruments.column("linear_sum")):
+        fields.add("sigma_c_ratio")
     if draft.settings.crs:
         fields.add("geoid")
     if draft.instruments.length > 1:

@@ -56,6 +56,14 @@ class SystemSearch(QDialog):
         return self._found[number] if 0 <= number < len(self._found) else None
 
 
+def ask_system(parent: QWidget, words: str) -> str:
+    """The chosen code; empty on Cancel."""
+    dialog = SystemSearch(parent, words)
+    code = dialog.chosen.code if dialog.exec() and dialog.chosen else ""
+    dialog.deleteLater()
+    return code
+
+
 class SystemEditor(QWidget):
     """The code, a Find button, and the system's name. Words typed in place of a code open the search."""
 
@@ -84,12 +92,10 @@ class SystemEditor(QWidget):
             self.chosen.emit(text)
 
     def _search(self) -> None:
-        dialog = SystemSearch(self, self.code.text())
-        accepted = dialog.exec()
+        code = ask_system(self, self.code.text())
         self.code.setText(self._shown)
-        if accepted and dialog.chosen:
-            self.chosen.emit(dialog.chosen.code)
-        dialog.deleteLater()
+        if code:
+            self.chosen.emit(code)
 
     def _refused(self, error: InputError) -> None:
         self.name.setText("Not a known map grid.")

@@ -4,13 +4,14 @@ import dataclasses
 from collections.abc import Collection, Mapping, Sequence
 
 from PyQt6.QtCore import pyqtSignal
-from PyQt6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+from PyQt6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QStyle, QWidget
 
 from surveyadj.formats.loading import FORMATS
 from surveyadj.formats.options import ReadOptions
 from surveyadj.model.checks import INSTRUMENT_MEASURES
 from surveyadj.model.units import Units
-from surveyadj.ui.widgets.basics import chooser, label, set_options, tooltip
+from surveyadj.ui.adjustment.system_search import ask_system
+from surveyadj.ui.widgets.basics import chooser, label, present, set_options, tooltip
 
 AUTOMATIC = {"": "From the file"}
 CHOICES = {
@@ -54,7 +55,21 @@ class OptionsForm(QWidget):
         for name, title in PRECISIONS.items():
             unit = Units().symbol(INSTRUMENT_MEASURES[name])
             self._add(name, f"{title} [{unit}]", {}, "For observations without a σ. It can also be given later.")
+        self._add_search(self.inputs["crs"])
         self.offer((), (), ())
+
+    def _add_search(self, code: QWidget) -> None:
+        def search() -> None:
+            if found := ask_system(self, self.value("crs")):
+                code.setProperty("text", found)
+                self.changed.emit()
+
+        if isinstance(code, QLineEdit):
+            icon = present(self.style()).standardIcon(QStyle.StandardPixmap.SP_FileDialogContentsView)
+            action = present(code.addAction(icon, QLineEdit.ActionPosition.TrailingPosition))
+            action.setToolTip("Find a system by name or place")
+            action.triggered.connect(search)
+            code.setPlaceholderText("EPSG code")
 
     def _add(self, name: str, title: str, choices: Mapping[str, str], help: str) -> None:
         widget: QComboBox | QLineEdit

@@ -99,7 +99,8 @@ class Vectors:
             stretch = axes.T @ np.diag([level, level, upright]) @ axes
             sigmas, correlations = block_cells(stretch @ self._covariance(vector) @ stretch.T)
             for row, sigma, text in zip(vector.rows, sigmas.tolist(), correlations, strict=True):
-                row.update(sigma=sigma, correlations=text)
+                # Seven digits are plenty for a weight, and fit a cell.
+                row.update(sigma=float(f"{sigma:.7g}"), correlations=" ".join(f"{float(r):.7f}" for r in text.split()))
 
     def _horizons(self, line: Line) -> Floats:
         """Starts without coordinates are reached along the vectors, or else taken at the middle of the job."""
