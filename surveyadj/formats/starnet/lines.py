@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.options import Ambiguous
-from surveyadj.model.units import ANGLES, ARCSEC, LENGTHS, Measure, parse_quantity, unpacked
+from surveyadj.model.units import ANGLES, ARCSEC, LENGTHS, Measure, format_dms, parse_quantity, unpacked
 
 DEFAULT_INSTRUMENT = "default"
 LINEAR_UNITS = {
@@ -135,7 +135,13 @@ class Line:
     def bearing(self, word: str) -> float:
         """An azimuth, or a quadrant bearing such as N48-58-06E."""
         if not (parts := QUADRANT.fullmatch(word.upper())):
-            return self.angle(word) % math.tau
+            return self.on_circle(self.angle(word))
         if (angle := self.angle(parts[2])) > math.pi / 2 + 1e-12:
             raise self.error(f"the bearing {word} is over a right angle. Correct it.")
-        return (angle if parts[1] == "N" else math.pi - angle) * (1 if parts[3] == "E" else -1) % math.tau
+        return self.on_circle((angle if parts[1] == "N" else math.pi - angle) * (1 if parts[3] == "E" else -1))
+
+    def on_circle(self, angle: float) -> float:
+        """Within one turn, and free of rounding noise, so that a table shows it as it would be typed."""
+        if (unit := self.mode.angle_unit) in ("gon", "deg"):
+            return round(angle % math.tau / ANGLES[unit], 10) * ANGLES[unit]
+        return parse_quantity(format_dms(angle % math.tau, 7), Measure.ANGLE)

@@ -112,7 +112,7 @@ class Sights:
         if (kind := parts[0]) in ("angle", "azimuth", "direction"):
             value = line.bearing(words[0]) if kind == "azimuth" else line.angle(words[0])
             own = {"backsight": backsight} if kind == "angle" else {}
-            rows[kind] = book.add(line, kind, value % math.tau if value < 0 else value, marks[0], **cells, **own)
+            rows[kind] = book.add(line, kind, line.on_circle(value) if value < 0 else value, marks[0], **cells, **own)
         sloped = cells | dict(zip(("station_height", "target_height"), heights, strict=False))
         if "distance" in given:
             book.same_throughout(line, "scale", "the scale factor (.SCALE)")
@@ -130,7 +130,8 @@ class Sights:
         return rows
 
     def _rise(self, line: Line, word: str, mark: Mark, heights: list[float], length: float | None, cells: Row) -> None:
-        value = line.length(word) + (heights[0] - heights[1] if heights else 0.0)
+        lift = (heights[0] - heights[1]) / line.mode.metres if heights else 0.0
+        value = round(line.value(word) + lift, 9) * line.mode.metres
         row = self.book.add(line, "height_difference", value, mark, **cells, length=length)
         if heights:
             row["note"] = f"between the marks; read as {word} with {line.words[-1]}"
@@ -190,7 +191,7 @@ class Sights:
             raise line.error("the instrument changes within a set. Move the .INST line before the DB line.")
         direction["direction_set"], self.set.setup = self.set.label, direction["setup"]
         if "zenith" in rows and rows["zenith"]["value"] > math.pi:
-            _to_face_one(direction)
+            _to_face_one(line, direction)
         self.set.directions.append(direction)
         self.set.rows += rows.values()
         self.set.faced.append("zenith" in rows)
@@ -202,7 +203,7 @@ class Sights:
         first: dict[str, float] = {}
         for faced, row in sorted(zip(self.set.faced, self.set.directions, strict=True), key=lambda pair: not pair[0]):
             if not faced and abs(wrap(row["value"] - first.get(row["target"], row["value"]) - math.pi)) < OTHER_FACE:
-                _to_face_one(row)
+                _to_face_one(line, row)
             first.setdefault(row["target"], row["value"])
         # With no instrument height to tell, only rounds to the same targets are taken for one set-up.
         last = self.last_set
@@ -250,11 +251,11 @@ class Sights:
         self.book.station(line, here, described=True)
         if len(line.words) > 2:
             (angle, aim), marks, _ = line.fields(2, "station [closing-angle target]", marked=1)
-            target, value = self._aim(line, here, aim), line.angle(angle) % math.tau
+            target, value = self._aim(line, here, aim), line.on_circle(line.angle(angle))
             self.book.station(line, target)
             cells = {"station": here, "backsight": traverse.back, "setup": self._setup(line, here, [])}
             self.book.add(line, "angle", value, marks[0], target=target, **cells)
 
 
-def _to_face_one(direction: Row) -> None:
-    direction |= {"value": (direction["value"] - math.pi) % math.tau, "note": FACE_NOTE}
+def _to_face_one(line: Line, direction: Row) -> None:
+    direction |= {"value": line.on_circle(direction["value"] - math.pi), "note": FACE_NOTE}
