@@ -1,6 +1,7 @@
 import os
 from pathlib import Path
 
+import oracle
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -62,3 +63,13 @@ def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         save(abcd(weights="independent"), path)
     assert path.read_bytes() == before and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_network_of_format_version_1_opens():
+    project = load(SAMPLES / "network-v1.sadj")
+    assert project.settings.variance_factors == {"Monday": 2.5} and not project.observations.active[4]
+    result, expected = (
+        adjust(project.replace(variance_factors={})),
+        oracle.solve(project.replace(observations=project.observations.take(project.observations.active))),
+    )
+    assert result.covariance().matrix == approx(expected.dy[:12, :12], rel=1e-6, abs=1e-14)

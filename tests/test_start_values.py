@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from surveys import (
+    RICH,
     changed,
     coordinates,
     forgotten,
@@ -19,7 +20,7 @@ from surveys import (
     scattered,
 )
 
-from surveyadj import Instrument, Observation, Point, Project, UnsolvableError, adjust
+from surveyadj import Instrument, Observation, Point, Project, UnsolvableError, adjust, find_blunders
 
 CONTROL = [Point("A", 0, 0, fixed="xy"), Point("B", 40, 500, fixed="xy"), Point("C", 520, 310, fixed="xy")]
 NEW = [Point("P", 210, 170), Point("Q", 330, -90), Point("R", 600, -40)]
@@ -170,3 +171,9 @@ def test_levelling_with_no_heights_is_a_free_net():
     rises = [Observation("height_difference", a, b, 1.0, sigma=1e-3) for a, b in pairwise("ABC")]
     result = adjust(Project("ABC", rises))
     assert result.height_difference("A", "C").value == approx(2.0) and result.summary.datum_defect == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_direction_to_the_wrong_target_still_converges_and_is_found(seed):
+    project = changed(measured(plane_plan(seed, 12, instrument=RICH), seed), 20, 0.7)
+    assert find_blunders(adjust(project))[0].row == 20

@@ -11,11 +11,12 @@ from surveyadj.arrays import Floats
 from surveyadj.progress import Progress, silent
 
 MOST_ITERATIONS = 100
-MOST_HALVINGS = 20
+MOST_HALVINGS = 12
 SETTLED_STEP = 1e-8
 SETTLED_GAIN = 1e-12
 ROUNDING_GAIN = 1e-6
 STALLED_GAIN = 1e-2
+GROSS_GAIN = 1e-9
 FRESH_DESIGN = 1e-10
 FRESH_LARGE_DESIGN = 1e-5
 LARGE = 5000
@@ -56,6 +57,8 @@ def iterate(system: System, datum: Datum, at: Linearisation, origin: Floats, pro
         explained = gain < SETTLED_GAIN or last_gain / 2 < gain < ROUNDING_GAIN
         # An all but fixed observation between large coordinates keeps a gain from rounding alone.
         stalled = last_gain / 2 < gain < STALLED_GAIN and moved < settled + 1e-6
+        # With a gross error the last digits come slowly, and mean nothing.
+        stalled |= gain + STALLED_GAIN < GROSS_GAIN * system.sum_of_squares(at.misclosure, at.values)
         if iteration > 1 and ((moved < settled and gain < ROUNDING_GAIN) or (explained and moved < 1e-4) or stalled):
             return Solution(system, at.values + step, at.misclosure - at.design @ step, iteration)
         at, last_gain = _descend(system, at, step, gain), gain
@@ -66,14 +69,21 @@ def iterate(system: System, datum: Datum, at: Linearisation, origin: Floats, pro
 
 
 def _descend(system: System, at: Linearisation, step: Floats, gain: float) -> Linearisation:
-    before = system.sum_of_squares(at.misclosure, at.values)
+    """A step must bring a fair part of what it promises; with a gross error, whole steps would swing for ever."""
+    before, share = system.sum_of_squares(at.misclosure, at.values), 1.0
     for _ in range(MOST_HALVINGS):
-        trial = system.model.linearise(at.values + step)
+        trial = system.model.linearise(at.values + share * step)
         # Small gains drown in rounding, and in the turn of a free network onto its datum.
-        if gain < 1 + 1e-6 * before or system.sum_of_squares(trial.misclosure, trial.values) <= before:
+        if (
+            gain < 1 + 1e-11 * before
+            or system.sum_of_squares(trial.misclosure, trial.values) <= before - share * gain / 4
+        ):
             return trial
-        step = step / 2
-    raise Diverged
+        share /= 2
+    if gain > before / 100:
+        raise Diverged
+    # Centring errors that soak up a gross error change with the geometry, which the step does not foresee.
+    return system.model.linearise(at.values + step / 2)
 
 
 def _is_stale(system: System, at: Linearisation) -> bool:

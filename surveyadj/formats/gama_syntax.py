@@ -8,6 +8,7 @@ from xml.parsers import expat
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.decoding import marked_encoding
 from surveyadj.formats.files import decode, read_bytes
+from surveyadj.formats.options import Ambiguous
 from surveyadj.phrases import choices
 
 Attributes = dict[str, str]
@@ -47,7 +48,12 @@ def _text(path: Path) -> str:
     declared = None if marked_encoding(data) else _DECLARED.match(data)
     encoding = declared[1].decode().lower().replace("cp-", "cp") if declared else "utf-8"
     # Text that was converted to UTF-8 often keeps its old declaration of UTF-16.
-    return decode(data, path.name, "utf-8" if encoding.startswith("utf-16") else encoding)
+    encoding = "utf-8" if encoding.startswith("utf-16") else encoding
+    try:
+        return decode(data, path.name, encoding)
+    except Ambiguous as error:
+        message = f'the file cannot be read as {encoding}. Name its encoding in line 1: <?xml version="1.0" encoding="cp1250"?>'
+        raise InputError(Problem(message, error.problems[0].place)) from None
 
 
 def walk(path: Path, opened: Callable[[str, Attributes, int], None], closed: Callable[[str, str], None]) -> None:

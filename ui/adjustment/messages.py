@@ -48,8 +48,10 @@ class Messages(QWidget):
         opened, result = self.opened, self.opened.result
         entries = [(Icon.SP_MessageBoxCritical, problem) for problem in opened.problems]
         if result is not None:
-            entries += [(Icon.SP_MessageBoxWarning, problem) for problem in _suspects(result)]
-            entries += [(Icon.SP_MessageBoxInformation, problem) for problem in result._problems]
+            # What is wrong with the points is often the cause of the suspects.
+            causes = [problem for problem in result._problems if problem.table == "points"]
+            entries += [(Icon.SP_MessageBoxWarning, problem) for problem in (*causes, *_suspects(result))]
+            entries += [(Icon.SP_MessageBoxInformation, p) for p in result._problems if p.table != "points"]
         self.problems = [problem for _, problem in entries[:MOST_LISTED]]
         self.list.clear()
         for icon, problem in entries[:MOST_LISTED]:

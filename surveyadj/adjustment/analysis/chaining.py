@@ -13,7 +13,7 @@ from surveyadj.phrases import listed
 
 MOST_COORDINATES = 1500
 NUGGET = 1e-6
-FRAME_SETTINGS = ("axes", "crs")
+FRAME_SETTINGS = ("axes", "crs", "scale_factor")
 
 
 def chain(project: Project, earlier: Result, points: Iterable[str] | None = None, *, name: str = "control") -> Project:
@@ -65,7 +65,7 @@ def _chosen(project: Project, earlier: Result, points: Iterable[str] | None, nam
     if project.settings.is_line or earlier.project.settings.is_line:
         raise InputError("Control can be taken only from a network into a network, and one of these is a line.")
     for setting in FRAME_SETTINGS:
-        now, then = (getattr(side.settings, setting, None) for side in (project, earlier.project))
+        now, then = (getattr(side.settings, setting) for side in (project, earlier.project))
         if now != then:
             raise InputError(f"The earlier project has {setting} '{then}', and this one '{now}'. Make them agree.")
     if name in project.observations.coded("block")[1]:
