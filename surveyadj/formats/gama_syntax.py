@@ -52,7 +52,7 @@ def _text(path: Path) -> str:
     try:
         return decode(data, path.name, encoding)
     except Ambiguous as error:
-        message = f'the file cannot be read as {encoding}. Name its encoding in line 1: <?xml version="1.0" encoding="cp1250"?>'
+        message = f'the file cannot be read as {encoding}. Name its encoding in line 1, as in encoding="cp1250".'
         raise InputError(Problem(message, error.problems[0].place)) from None
 
 
