@@ -8,6 +8,7 @@ from surveyadj.adjustment.diagnosis import offsets
 from surveyadj.adjustment.solve import Solved
 from surveyadj.arrays import Bools, Floats, any_along
 from surveyadj.errors import Problem
+from surveyadj.model.calibration_checks import calibration_cautions
 from surveyadj.model.grid_checks import outside_area
 from surveyadj.model.kinds import DISTANCES, GNSS
 from surveyadj.model.precision import observation_groups
@@ -22,6 +23,7 @@ def find_warnings(solved: Solved, xyz: Floats, sigmas: Floats, dof: int) -> Iter
     model = solved.solution.system.model
     project, settings = model.network.project, model.settings
     yield from _grid(solved, xyz)
+    yield from calibration_cautions(project)
     yield from map(Problem, project.notes)
     for omission in solved.omissions:
         problem, gone = omission.problem, counted(len(omission.rows), "observation")

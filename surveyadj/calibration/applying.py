@@ -2,21 +2,16 @@
 
 import dataclasses
 import datetime
-from collections.abc import Iterator
-
-import numpy as np
 
 from surveyadj.calibration.quantities import read_date
 from surveyadj.calibration.records import Record, RegisteredInstrument
 from surveyadj.calibration.storage import VERSION, filled
 from surveyadj.errors import InputError
 from surveyadj.formats.draft import Draft, parse
+from surveyadj.model.calibration_checks import NOT_CALIBRATED
 from surveyadj.model.instruments import Calibration, Instrument
-from surveyadj.model.kinds import DISTANCES
 from surveyadj.model.project import Project
-from surveyadj.phrases import choices, listed
-
-FAR_BEYOND = 2.0
+from surveyadj.phrases import choices
 
 
 def _row(project: Project, instrument: str | None) -> int:
@@ -37,25 +32,8 @@ def _copy(entry: RegisteredInstrument, record: Record, date: datetime.date, mete
     details = {key: getattr(entry, key) for key in ("instrument", "serial", "prism", "prism_serial")}
     details |= {key: getattr(record, key) for key in ("date", "certificate", "procedure", "prism_constant", "checksum")}
     details |= {"version": VERSION, "registered": entry.name, "due": entry.due_after(record), "survey_date": date}
+    details |= {"scale": NOT_CALIBRATED} if len(record.corrections) == 1 else {"longest": record.longest}
     return Calibration(name, corrections, covariance, unit_length=record.unit_length, details=filled(details))
-
-
-def _cautions(project: Project, row: int, record: Record) -> Iterator[str]:
-    observations, meter = project.observations, project.instruments[row]
-    used = (project.instrument_of == row) & observations.of_kind(*DISTANCES) & observations.active
-    if len(observations) and not used.any():
-        yield "no distance in use was measured with this instrument, so the calibration changes nothing."
-    if len(record.corrections) == 1:
-        scale = f"σR = {1e6 * meter.sigma_r:g} ppm stands for it" if meter.sigma_r else "it is taken as free of error"
-        yield f"the scale was not calibrated, so {scale}. After changing σR, choose the instrument again."
-    if len(record.corrections) > 2 and not project.settings.is_line and (used & observations.of_kind("distance")).any():
-        yield "its cyclic terms follow the slope distance, so they suit horizontal distances only on level sights."
-    if len(prisms := set(observations.prism[used])) > 1:
-        names = listed(sorted(prism or "an unnamed one" for prism in prisms))
-        yield f"one zero point is applied to the prisms {names}. Give each prism an instrument of its own."
-    longest = float(np.nan_to_num(observations.value[used]).max(initial=0))
-    if record.longest and len(record.corrections) > 1 and longest > FAR_BEYOND * record.longest:
-        yield f"it was calibrated up to {record.longest:.0f} m, and is applied to distances of up to {longest:.0f} m."
 
 
 def use_registered(
@@ -67,7 +45,7 @@ def use_registered(
     `instrument` says which of the project's instruments it is, if there are several.
     """
     date, row = read_date(date), _row(project, instrument)
-    record, outdated = entry.calibration_on(date)
+    record = entry.calibration_on(date)[0]
     named = next((name for name in project.observations.coded("instrument")[1] if name not in ("", "none")), None)
     meters = list(project.instruments) or [Instrument(instrument or named or entry.name)]
     copy = _copy(entry, record, date, meters[row])
@@ -76,10 +54,7 @@ def use_registered(
     if any(c.name == copy.name and c.covariance != copy.covariance for c in kept):
         copy = dataclasses.replace(copy, name=f"{copy.name}, {meters[row].name}")
     meters[row] = dataclasses.replace(meters[row], calibration=copy.name)
-    project = project.replace(instruments=meters, calibrations=[*(c for c in kept if c.name != copy.name), copy])
-    subject = f"Calibration of {meters[row].name}: "
-    notes = [subject + text for text in (outdated, *_cautions(project, row, record)) if text]
-    return project.replace(notes=[*(note for note in project.notes if not note.startswith(subject)), *notes])
+    return project.replace(instruments=meters, calibrations=[*(c for c in kept if c.name != copy.name), copy])
 
 
 def draft_using(draft: Draft, entry: RegisteredInstrument, date: datetime.date, instrument: str | None) -> Draft:
@@ -89,4 +64,4 @@ def draft_using(draft: Draft, entry: RegisteredInstrument, date: datetime.date, 
     project = use_registered(project, entry, date, instrument)
     meter = project.instruments[row]
     sheet = draft.instruments.with_cells({(row, "name"): meter.name, (row, "calibration"): meter.calibration})
-    return draft.replace(instruments=sheet, calibrations=project.calibrations, notes=project.notes)
+    return draft.replace(instruments=sheet, calibrations=project.calibrations)

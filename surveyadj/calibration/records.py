@@ -10,6 +10,7 @@ from typing import Any
 from surveyadj.calibration.quantities import read_date
 from surveyadj.calibration.storage import VERSION, covariance_rows, filled, finite_numbers, reading_stored
 from surveyadj.errors import InputError
+from surveyadj.model.calibration_checks import date_caution
 
 USUAL_INTERVAL, LONGEST_INTERVAL, SOON_DAYS = 12, 240, 30
 TEXTS = ("instrument", "serial", "prism", "prism_serial")
@@ -104,6 +105,8 @@ class RegisteredInstrument:
     def status(self, today: datetime.date) -> str:
         if self.due is None:
             return "not calibrated"
+        if self.calibrations[-1].date > today:  # a mistyped year must not pass for years of validity
+            return "dated in the future"
         days = (self.due - today).days
         return "overdue" if days < 0 else "due soon" if days <= SOON_DAYS else "valid"
 
@@ -112,12 +115,7 @@ class RegisteredInstrument:
         if not self.calibrations:
             raise InputError(f"{self.name} has no calibration in the register. Add one.")
         record = next((r for r in reversed(self.calibrations) if r.date <= date), self.calibrations[0])
-        if record.date > date:
-            return record, f"no calibration was valid on {date}. The first, of {record.date}, is applied instead."
-        if date > (due := self.due_after(record)):
-            message = f"the calibration of {record.date} was out of date on {date}: the next was due on {due}."
-            return record, f"{message} It is applied all the same."
-        return record, ""
+        return record, date_caution(record.date, self.due_after(record), date)
 
 
 def months_later(date: datetime.date, months: int) -> datetime.date:

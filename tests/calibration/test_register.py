@@ -1,3 +1,4 @@
+import dataclasses
 import datetime
 import shutil
 from pathlib import Path
@@ -84,9 +85,24 @@ def test_the_calibration_is_chosen_by_the_surveys_date(date, chosen, warning):
 def test_a_calibration_used_beyond_its_scope_is_warned_of():
     rows = [Observation("distance", "A", "B", 2000.0, prism=prism) for prism in ("round", "mini")]
     project = Project(["A", "B"], rows, [Instrument("EDM", sigma_c=1e-3)])
-    notes = use_registered(project, Register().add(calibrated(), "EDM 1"), "2024-06-01").notes
-    for note, words in zip(notes, ("only on level sights", "prisms mini and round", "up to 580 m"), strict=True):
-        assert words in note
+    entry = Register().add(calibrated(), "EDM 1")
+    # The observations come after the choice of the instrument.
+    project = use_registered(project.replace(observations=[]), entry, "2024-06-01").replace(observations=rows)
+    found = [warning for warning in adjust(project).warnings if warning.startswith("Calibration of EDM: ")]
+    for warning, words in zip(found, ("only on level sights", "prisms mini and round", "up to 580 m"), strict=True):
+        assert words in warning
+
+
+def test_the_warning_of_an_old_calibration_lasts_exactly_as_long_as_its_use():
+    project = use_registered(line_project(), Register().add(calibrated(), "EDM 1"), "2026-01-01")
+    assert ["out of date" in warning for warning in adjust(project.replace(notes=())).warnings] == [True]
+    cleared = dataclasses.replace(project.instruments[0], calibration="")
+    assert not adjust(project.replace(instruments=[cleared])).warnings
+
+
+def test_a_calibration_dated_in_the_future_is_not_called_valid():
+    entry = Register().add_record("EDM", record("2052-03-18"))
+    assert [entry.status(day(today)) for today in ("2025-03-18", "2052-03-18")] == ["dated in the future", "valid"]
 
 
 def test_the_project_keeps_its_copy(tmp_path, own_user_folder):
@@ -106,6 +122,9 @@ def test_a_zero_point_alone_leaves_the_specified_scale_error():
     dx = result.zero_point.sigma**2 + 1e-10 * np.outer(x, x) + 5e-4**2 * np.eye(6)
     assert adjusted.observation_covariance().matrix == pytest.approx(dx, rel=1e-8, abs=0)
     assert "σR = 10 ppm stands for it" in adjusted.warnings[0]
+    assert "has changed" not in adjusted.warnings[0]
+    changed = dataclasses.replace(adjusted.project.instruments[0], sigma_r=2e-6)
+    assert "σR has changed" in adjust(adjusted.project.replace(instruments=[changed])).warnings[0]
 
 
 def test_a_stored_baseline_brings_its_covariance(tmp_path):

@@ -14,7 +14,7 @@ from surveyadj.report.chart import Chart, Line, Markers, Rule
 from surveyadj.report.document import Block, Column, Document, Facts, Figure, Heading, Paragraph, Table
 
 TERMS = (("Zero point", "mm", 1e3), ("Scale", "ppm", 1e6))
-TONES = {"valid": "good", "due soon": "warning", "overdue": "bad", "not calibrated": "warning"}
+TONES = {"valid": "good", "overdue": "bad"}
 CHANGED = 2.0
 
 
@@ -98,7 +98,8 @@ def _changes(entry: RegisteredInstrument) -> list[Block]:
 def history_blocks(entry: RegisteredInstrument, today: datetime.date) -> list[Block]:
     records, state = entry.calibrations, entry.status(today)
     status = Paragraph(
-        state.capitalize() + (f": due for calibration on {entry.due}." if entry.due else "."), TONES[state]
+        state.capitalize() + (f": due for calibration on {entry.due}." if entry.due else "."),
+        TONES.get(state, "warning"),
     )
     facts = [(OPTIONS[key].title, getattr(entry, key)) for key in TEXTS if getattr(entry, key)]
     blocks: list[Block] = [
