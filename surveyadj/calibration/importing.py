@@ -13,6 +13,7 @@ from surveyadj.calibration.tables import FIELDS, Field
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.columns import Columns, find_columns, vocabulary
 from surveyadj.formats.draft import Draft
+from surveyadj.formats.field_book import carry_stations_down
 from surveyadj.formats.files import PathLike
 from surveyadj.formats.headings import match_heading, split_heading
 from surveyadj.formats.options import TABLE_OPTIONS
@@ -72,6 +73,7 @@ def _cells(columns: Columns, name: str, field: Field) -> list[str]:
 def read_sheet(table: str, text: TextTable) -> tuple[Sheet, list[str], bool]:
     """The sheet, notes on what was left out, and whether the heading says that the readings are horizontal."""
     columns, fields = _find(table, text), {field.name: field for field in FIELDS[table]}
+    carry_stations_down(columns, "from", "to", ["instrument_height"])
     cells = {name: _cells(columns, name, field) for name, field in fields.items() if name in columns}
     sheet = Sheet(len(columns), cells, columns.name, columns.lines)
     measured = [name for name in ("distance", *REPEATS) if name in columns]

@@ -14,6 +14,7 @@ from surveyadj.formats.columns import Columns, refuse_repeats
 from surveyadj.formats.compass import compass_axes
 from surveyadj.formats.decimals import with_decimal_points
 from surveyadj.formats.draft import Draft, cell_measure, selector_field
+from surveyadj.formats.field_book import carry_stations_down
 from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.formats.schema import TABLES, Column
 from surveyadj.formats.separators import NUMBER
@@ -28,6 +29,7 @@ from surveyadj.phrases import choices, listed
 
 SMALL = {Measure.SMALL_LENGTH: ("mm", "m"), Measure.SMALL_ANGLE: ("arcsec", "mgon"), Measure.RATIO: ("ppm",)}
 NAMES = ("name", "station", "target", "backsight")
+OF_THE_SETUP = ("station_height", "direction_set", "setup", "instrument")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -54,6 +56,9 @@ class SurveyTable:
         fields = [field.replace("vertical?", "zenith") if field else None for field in meaning.fields]
         refuse_repeats(text, layout.top or 0, [None if field == "note" else field for field in fields])
         self.columns = Columns(text, layout.top, fields, meaning.units, layout.first)
+        # Without directions, an empty station could as well mean the last target, as along a levelling line.
+        if "direction" in self.columns and not as_project:
+            carry_stations_down(self.columns, "station", "target", OF_THE_SETUP)
         self.is_zenith_unsure = "vertical?" in meaning.fields
         self.notes = [*self.columns.notes, *(f"{text.name}: {note}" for note in meaning.notes)]
         named = zip(self.columns.headings, meaning.fields, strict=True)

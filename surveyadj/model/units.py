@@ -109,6 +109,8 @@ def parse_quantity(text: str, measure: Measure, unit: str | None = None) -> floa
     if written:
         if written not in measure.accepted:
             cure = f"Use {choices(measure.accepted)}." if measure.accepted else "Type the number alone."
+            if re.match(r"[A-Za-z][.,]?\d", match[2]):
+                raise InputError(f"'{text}' has the letter {match[2][0]} among its digits. Correct it.")
             raise InputError(f"'{text}' has the unit '{match[2]}', which does not fit here. {cure}")
         return number * FACTORS[written]
     if unit is None and measure.accepted and number:

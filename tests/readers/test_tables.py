@@ -322,3 +322,25 @@ def test_pasted_thousands():
     assert split_range("39,85\n159,957") == [["39,85"], ["159,957"]]
     with pytest.raises(InputError, match="Nothing was pasted"):
         split_range("1,159\n39.85")
+
+
+def test_a_station_that_is_written_once_holds_for_the_rows_below(read):
+    headings = "Station;HI;Target;Hz [gon];Slope distance\n"
+    project = read(headings + "S1;1,55;A;0;10\n;;B;50;20\n;;C;70;25\nS2;;A;0;30\n;;B;60;40\n")
+    sights = project.observations
+    rows = sights.of_kind("slope_distance")
+    assert list(sights.station[rows]) == ["S1", "S1", "S1", "S2", "S2"]
+    assert list(sights.station_height[rows] == 1.55) == [True, True, True, False, False]
+    assert ["line 3" in note and "3 rows" in note for note in project.notes] == [True]
+
+
+@pytest.mark.parametrize(
+    "text", ["from,to,dh\nA,B,1.2\n,C,0.4\n", "from,to,Hz [gon]\nS,A,0\nS,B,10\n,C,20\n"], ids=["levelling", "omission"]
+)
+def test_an_empty_station_of_doubtful_meaning_stays_empty(read, text):
+    assert read(text).observations.station[-1] == ""
+
+
+def test_a_letter_for_a_digit_is_not_called_a_unit(read):
+    with pytest.raises(InputError, match=r"line 2.*the letter O among its digits"):
+        read("from,to,distance\nA,B,15O.2\n")
