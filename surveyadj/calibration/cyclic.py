@@ -55,7 +55,7 @@ def _obstacle(lines: Lines, unit_length: float, order: int) -> str:
     """Why the terms up to this order cannot be determined; empty if they can."""
     phase, count = phases(lines, unit_length), 2 + 2 * order
     if (gap := largest_gap(phase)) > WIDEST_GAP:
-        return f"no line falls within {100 * gap:.0f} % of the unit length, and at most a third may stay empty"
+        return f"the lines leave a gap of {100 * gap:.0f} % of the unit length, and at most a third may stay empty"
     if (distinct := distinct_phases(phase)) < count:
         return f"the lines fall on only {distinct} phases of the unit length, and {count} are needed"
     if len(lines) < count + LEAST_DOF:

@@ -20,7 +20,7 @@ from surveyadj.cli.table_options import add_table_options, table_options
 from surveyadj.errors import InputError
 from surveyadj.model.units import Measure
 from surveyadj.phrases import listed
-from surveyadj.report.calibration.certificate import missing_particulars, write_certificate
+from surveyadj.report.calibration.certificate import impossible_dates, missing_particulars, write_certificate
 from surveyadj.report.calibration.field_sheet import design_blocks, design_data, field_sheet
 from surveyadj.report.calibration.results import calibration_data, calibration_report
 from surveyadj.report.document import Document
@@ -153,6 +153,7 @@ def run(arguments: argparse.Namespace) -> None:
         write_certificate(result, arguments.certificate)
         if missing := missing_particulars(result):
             warn([f"the certificate is marked as a draft, for want of {listed(map(_flag, missing))}."])
+        warn([f"the certificate is marked as a draft: {text}." for text in impossible_dates(result)])
     emit(
         arguments,
         lambda: calibration_report(result, with_warnings=False),

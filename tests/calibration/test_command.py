@@ -69,6 +69,18 @@ def test_a_certificate_without_particulars_is_a_draft(cli, baseline):
     assert "Draft, not valid" in text_of("draft.html")
 
 
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [({"issued": "2023-03-04"}, "date of issue, 2023-03-04, lies before"), ({"due": "2024-02-01"}, "due date"),
+     ({"traceability": ""}, "traceability")],
+)  # fmt: skip
+def test_a_certificate_with_impossible_dates_or_no_traceability_is_a_draft(cli, baseline, change, cause):
+    flags = [f"--{name}={text}" for name, text in (PARTICULARS | change).items() if text]
+    assert cause in cli(*baseline, *flags, "--certificate", "draft.html").err
+    assert "Draft certificate C-17" in text_of("draft.html")
+    assert cause in text_of("draft.html")
+
+
 @pytest.mark.parametrize("name", ["baseline", "iso-full", "simplified", "tripods"])
 def test_every_example_gives_its_documents(cli, tmp_path, name):
     files = ["--certificate", tmp_path / "c.pdf", "--report", tmp_path / "r.html", "--json", tmp_path / "r.json"]
@@ -182,3 +194,10 @@ def test_the_manuals_python_runs(baseline):
         exec(code, names)
     assert len(names["result"].terms) == 4
     assert len(names["project"].calibrations) == 1
+
+
+def test_the_station_may_be_written_once(cli, tmp_path):
+    (tmp_path / "book.csv").write_text("from,to,distance\nA,B,20.0023\n,C,50.0023\nB,C,30.0023\n")
+    done = cli("calibrate", "tripods", tmp_path / "book.csv", "--json", "-")
+    assert done.json["zero_point"]["value"] == pytest.approx(-0.0023)
+    assert "line 3: where no station is named" in done.err

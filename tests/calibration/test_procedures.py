@@ -155,7 +155,7 @@ def test_layouts_that_cannot_determine_cyclic_terms():
     tens = 10.0 * np.array([5, 31, 12, 48, 22, 9, 40, 17, 55, 27, 3, 36])
     assert outcome(tens + np.arange(12) / 1.2) == (2, "")
     for lengths, kept, reason in (
-        (tens + np.arange(12) / 3, 0, "no line falls within 63 %"),
+        (tens + np.arange(12) / 3, 0, "a gap of 63 %"),
         (tens + np.arange(12) % 4 * 2.5, 2, "only 4 phases"),
         (tens[:7] + np.arange(7) / 0.7, 2, "there are 7 lines"),
     ):

@@ -82,6 +82,7 @@ def test_from_readings_to_a_network_without_its_bias(window, page, qtbot, dialog
     assert window.focusWidget() is page.certificate.form.editors["date"]
     fill(page.certificate.form, date="2025-03-18", instrument="TS", serial="17", prism="Round", number="C-1")
     fill(page.certificate.form, laboratory="Lab", issued="2025-03-19", authorised_by="Head of laboratory")
+    fill(page.certificate.form, traceability="Line certificate L-2")
     dialogs.paths += [tmp_path / "certificate.html", tmp_path / "job.sadj"]
     QTest.mouseClick(page.certificate.save, LEFT)
     QTest.mouseClick(page.certificate.file, LEFT)

@@ -95,7 +95,6 @@ class DataStep(FormStep):
         choose(self.procedure, job.procedure)
         self._purpose.setText(PURPOSES[job.procedure])
         self.stored.setVisible(job.procedure in KNOWN)
-        self.dismiss.setVisible(bool(job.notes))
         for widget in (self.procedure, self.tabs):
             widget.setEnabled(not self.job.damaged)
 
@@ -112,6 +111,7 @@ class DataStep(FormStep):
         if len(entries) > MOST_LISTED:
             self.messages.addItem(f"… and {len(entries) - MOST_LISTED:,} more.")
         self.messages.setVisible(bool(entries))
+        self.dismiss.setVisible(bool(self.job.job.notes and outcome.warnings))  # never notes that are not shown
 
     def _go_to(self, item: QListWidgetItem) -> None:
         if (number := self.messages.row(item)) < len(self._problems):

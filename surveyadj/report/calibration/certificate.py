@@ -19,7 +19,18 @@ DISCLAIMER = "This certificate claims neither conformity with a standard nor acc
 
 def missing_particulars(result: CalibrationResult) -> list[str]:
     """The options without which the certificate is only a draft."""
-    return [name for name in REQUIRED if not result._reduction.options[name]]
+    untraced = result.job.procedure == "baseline" and not result.job.baseline
+    return [name for name in (*REQUIRED, *["traceability"] * untraced) if not result._reduction.options[name]]
+
+
+def impossible_dates(result: CalibrationResult) -> list[str]:
+    """These too keep the certificate a draft."""
+    options, later = result._reduction.options, {"issued": "date of issue", "due": "due date"}
+    return [
+        f"the {title}, {options[name]}, lies before the measurement on {options['date']}"
+        for name, title in later.items()
+        if options[name] and options["date"] and options[name] < options["date"]
+    ]
 
 
 def _particulars(result: CalibrationResult, *names: str, optional: tuple[str, ...] = ()) -> list[tuple[str, str]]:
@@ -33,8 +44,7 @@ def _opening(result: CalibrationResult) -> list[Block]:
     if missing := missing_particulars(result):
         titles = listed(OPTIONS[name].title.lower() for name in missing)
         blocks.append(Paragraph(f"Draft, not valid as a certificate. Still to be given: {titles}.", "warning"))
-    if options["issued"] and options["date"] and options["issued"] < options["date"]:
-        blocks.append(Paragraph("The date of issue lies before the date of the measurement.", "warning"))
+    blocks += [Paragraph(f"Draft, not valid as a certificate: {text}.", "warning") for text in impossible_dates(result)]
     if options["replaces"]:
         blocks.append(Paragraph(f"This amended certificate replaces certificate {options['replaces']}."))
     who = _particulars(result, "laboratory", "customer", "place", "date", "issued", "due", optional=("due",))
@@ -110,7 +120,7 @@ def certificate(result: CalibrationResult) -> Document:
         blocks += [] if result.scale else residual_figures(result)[:1]
     signed = Facts([*_particulars(result, "authorised_by"), ("Signature", "\u00a0\n" + "_" * 40)])
     blocks += [Heading("Authorisation"), signed, Paragraph("End of the certificate.")]
-    draft = bool(missing_particulars(result))
+    draft = bool(missing_particulars(result) or impossible_dates(result))
     number = " ".join(filter(None, ("Draft certificate" if draft else "Certificate", options["number"])))
     title = "Calibration certificate" if result.terms else "Test certificate"
     return Document(title, blocks, f"{number} · Electronic distance meter", number)
