@@ -1,6 +1,7 @@
 """A list of formulas, each naming an output, and their values and Taylor series."""
 
 import difflib
+import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -80,21 +81,29 @@ def require_names(formulas: Collection[Formula], inputs: Collection[str]) -> Non
         raise InputError(problems.values())
 
 
-def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
-    """On numbers or arrays. The caller decides what numpy's warnings do."""
+def evaluate(node: Node, values: Mapping[str, Any], centre: Mapping[str, Any] | None = None) -> Any:
+    """On numbers or arrays. The caller decides what numpy's warnings do.
+
+    Where `values` are variations of those in `centre`, atan2 runs on from its value there and does not jump at ±π.
+    """
     if node.operation == "number":
         return np.float64(node.number)
     if node.operation == "name":
         return values[node.name] if node.name in values else np.float64(CONSTANTS[node.name])
-    return OPERATIONS[node.operation].on_numbers(*(evaluate(argument, values) for argument in node.arguments))
+    found = OPERATIONS[node.operation].on_numbers(*(evaluate(argument, values, centre) for argument in node.arguments))
+    if centre is not None and node.operation == "atan2":
+        return found - math.tau * np.round((found - evaluate(node, centre)) / math.tau)
+    return found
 
 
-def evaluate_all(formulas: Iterable[Formula], inputs: Mapping[str, Any]) -> dict[str, Any]:
+def evaluate_all(
+    formulas: Iterable[Formula], inputs: Mapping[str, Any], centre: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
     """The inputs and the outputs. What has no value is NaN or infinite."""
     values = dict(inputs)
     with np.errstate(all="ignore"):
         for formula in formulas:
-            values[formula.name] = evaluate(formula.tree, values)
+            values[formula.name] = evaluate(formula.tree, values, centre)
     return values
 
 

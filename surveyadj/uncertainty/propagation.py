@@ -112,7 +112,7 @@ def propagate(
     found = evaluate_all(parsed, values)
     for formula in parsed:
         require_defined(formula.tree, formula.source, found)
-    shifted = evaluate_all(parsed, {name: item.value + item.offset for name, item in given.items()})
+    shifted = evaluate_all(parsed, {name: item.value + item.offset for name, item in given.items()}, found)
     offsets = taylor_terms(
         parsed, values, np.array([item.offset for item in given.values()]).reshape(-1, 1), int(order)
     )

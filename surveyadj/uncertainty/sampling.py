@@ -63,6 +63,8 @@ def monte_carlo(
         raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
     draws, random, errors = int(draws), np.random.default_rng(seed), propagation._errors
     shapes, samples = errors.shapes, {name: np.empty(draws) for name in propagation.outputs}
+    centre = {name: float(given.value) for name, given in propagation.inputs.items()}
+    centre |= {name: output.value for name, output in propagation.outputs.items()}
     for start in range(0, draws, BATCH):
         progress("Monte Carlo", start / draws)
         count = min(BATCH, draws - start)
@@ -71,7 +73,7 @@ def monte_carlo(
             name: sum((row[column] * unit_errors[column] for column in np.flatnonzero(row)), float(given.value))
             for (name, given), row in zip(propagation.inputs.items(), errors.matrix, strict=True)
         }
-        values = evaluate_all(propagation._formulas, inputs)
+        values = evaluate_all(propagation._formulas, inputs, centre)
         for name, sample in samples.items():
             sample[start : start + count] = values[name]
     with np.errstate(all="ignore"):

@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QInputDialog
 
 from surveyadj.formats.draft import Draft
 from surveyadj.report.document import Facts, Figure, Paragraph
+from surveyadj.ui.importing.command import ask_import
 
 PROJECTS = Path(__file__).resolve().parents[2] / "projects"
 
@@ -140,6 +141,18 @@ def test_a_table_is_loaded_from_a_file(window, tool, said, dialogs, tmp_path, mo
     monkeypatch.setattr(QInputDialog, "getItem", lambda *_: ("comma", True))
     QTest.mouseClick(tool("Readings").tables["data"].load_button, LEFT)
     assert "d = 1.2350 ± 0.0010" in said()
+
+
+def test_the_import_command_loads_the_table_of_the_tool_in_view(window, tool, said, dialogs, tmp_path):
+    (tmp_path / "xy.csv").write_text("x,y\n1,2.1\n2,3.9\n3,6.2\n")
+    dialogs.paths.append(tmp_path / "xy.csv")
+    page = tool("Fits")
+    ask_import(window)
+    assert "y = c0 + c1·x" in said()
+    assert shown_column(page.tables["data"].view, "y")[:3] == ["2.1", "3.9", "6.2"]
+    tool("Formulas")
+    ask_import(window)
+    assert "under Readings or Fits" in dialogs.shown[-1]
 
 
 def test_items_are_added_renamed_and_deleted(window, tool, said, dialogs, monkeypatch):

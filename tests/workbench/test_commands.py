@@ -198,3 +198,16 @@ def test_help_and_usage(cli, command):
 def test_rounding_loads_nothing_else():
     script = "import sys, surveyadj.uncertainty.rounding; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "mean", "std"),
+    [("Hz [gon]\n399.9998\n0.0004\n0.0001\n", [], 0.0001, 0.0003),
+     ("Hz [gon]\n399.9996\n0.0002\n399.9999\n", [], 399.9999, 0.0003),
+     ("Hz [gon]\n399.9997\n399.9998\n399.9999\n", ["--nominal", "0"], -0.0002, 0.0001),
+     ("Hz\n359-59-58\n0-00-04\n0-00-01\n", [], 1 / 3600, 3 / 3600),
+     ("Hz [gon]\n10\n200\n390\n", [], 200, 190)],
+)  # fmt: skip
+def test_directions_are_averaged_across_zero(cli, table, text, flags, mean, std):
+    found = cli("stats", table(text), *flags, "--json", "-").json
+    assert (found["mean"], found["std"]) == approx((mean, std), abs=1e-10)

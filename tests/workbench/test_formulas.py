@@ -190,3 +190,11 @@ def test_without_a_derivative_only_monte_carlo_has_a_sigma(formula):
     found = propagate(formula, {"x": (0, 1), "y": (0, 1)})
     assert math.isnan(found.outputs["F"].sigma)
     assert monte_carlo(found, draws=100_000).outputs["F"].mean == approx(math.sqrt(math.pi / 2), rel=0.01)
+
+
+def test_an_azimuth_due_south_does_not_jump_in_the_draws_or_the_offset():
+    found = propagate("east = y\nt = atan2(east, x)", {"x": Input(-100, 0.01), "y": Input(0, 0.01, offset=-0.02)})
+    drawn = monte_carlo(found, draws=100_000).outputs["t"]
+    assert drawn.adequate
+    assert (drawn.mean - math.pi, drawn.sigma) == approx((0, 1e-4), abs=2e-6)
+    assert found.outputs["t"].exact_offset == approx(2e-4)

@@ -9,7 +9,9 @@ from surveyadj.progress import Progress
 from surveyadj.report.document import Document
 from surveyadj.report.workbench import document, outcome_blocks
 from surveyadj.ui.open_project import OpenProject
+from surveyadj.ui.widgets.basics import tell
 from surveyadj.ui.workbench.open_item import adjustment_of
+from surveyadj.ui.workbench.tables import DataTable
 from surveyadj.ui.workbench.tool_page import ToolPage
 from surveyadj.ui.worker import wait_for
 from surveyadj.uncertainty.tools.bench import Bench, failure
@@ -34,6 +36,14 @@ class WorkbenchPage(QTabWidget):
             used = {item.tool for item in read_items(self.opened.draft.sections)}
             first = next((key for key in ("readings", "fits", *TOOLS) if key in used), "readings")
             self.setCurrentWidget(self.tools[first])
+
+    def ask_import(self) -> None:
+        """File > Import loads the table of the tool in view."""
+        page = self.currentWidget()
+        if isinstance(page, ToolPage) and isinstance(table := page.tables.get("data"), DataTable):
+            table.ask_load()
+        else:
+            tell(self, "Import a table under Readings or Fits, or a survey on the Adjustment page.")
 
     def report(self) -> Document:
         """Of every item in the project, so that what one takes from another can be followed."""

@@ -109,7 +109,9 @@ class DataTable(ItemTable):
         self.headings.setAccessibleName("Columns")
         self.headings.setToolTip(tooltip("Their names, parted by commas, with any unit in brackets: T [°C], R [ppm]"))
         self.headings.editingFinished.connect(self._store_headings)
-        self.load_button = button("Load table…", self._load, "Replace the table with a file's. You can also paste one.")
+        self.load_button = button(
+            "Load table…", self.ask_load, "Replace the table with a file's. You can also paste one."
+        )
         return [label("Columns"), self.headings, self.load_button]
 
     def _columns(self) -> Sequence[Column]:
@@ -143,7 +145,7 @@ class DataTable(ItemTable):
             self.current.edit("the data", item)
         return item is not None
 
-    def _load(self) -> None:
+    def ask_load(self) -> None:
         for path in ask_open_paths(self, "Load a table", TABLE_FILES)[:1]:
             with errors_shown(self):
                 self._read(path, {})

@@ -1,7 +1,8 @@
 """Running a set of readings."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
@@ -15,6 +16,8 @@ from surveyadj.uncertainty.readings import Statistics, summarise
 from surveyadj.uncertainty.tools.data import Data, Variable
 from surveyadj.uncertainty.tools.store import Item
 from surveyadj.uncertainty.tools.typed import Fields, known_unit, read_quantity, split_list, unit_scale
+
+CLUSTER = 1 / 36  # of a turn
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +48,11 @@ def run_readings(item: Item) -> ReadingsRun:
         if layout != "series" and (len(names) < 2 or (len(names) > 2 and layout != "paired")):
             raise InputError(f"'{layout}' needs two columns of numbers, and the table has {listed(names)}.")
     variables = data.variables(names)
+    nominals = [] if layout == "multiples" else _nominals(fields, variables)
+    if layout != "multiples":
+        variables = [
+            _across_zero(variable, nominal, warnings) for variable, nominal in zip_longest(variables, nominals)
+        ]
     options: dict[str, Any] = {"k": k, "probability": probability, "student": fields.flag("student")}
     series, pairs, multiples = {}, None, None
     rows: dict[str, Ints]
@@ -63,7 +71,6 @@ def run_readings(item: Item) -> ReadingsRun:
         warnings += multiples.fit.warnings
         warnings += [f"The {key} is not used for multiples." for key in ("nominal", "resolution") if item.text(key)]
     else:
-        nominals = _nominals(fields, variables)
         for variable, nominal in zip_longest(variables, nominals):
             series[variable.name] = summarise(
                 values[variable.name],
@@ -93,6 +100,22 @@ def _nominals(fields: Fields, variables: list[Variable]) -> list[float]:
                 "Give one for each column, parted by semicolons."
             )
         return [read_quantity(one).in_unit(variable.unit) for one, variable in zip(texts, variables, strict=False)]
+
+
+def _across_zero(variable: Variable, nominal: float | None, warnings: list[str]) -> Variable:
+    """Directions such as 359°59′58″ and 0°00′03″ are 5″ apart, and their mean is not 180°."""
+    if known_unit(variable.unit)[1] != "angle" or np.isnan(variable.values).all():
+        return variable
+    turn = float(f"{math.tau / unit_scale(variable.unit):.15g}")
+    reference = np.nanmin(variable.values) if nominal is None else nominal
+    turns = np.round((variable.values - reference) / turn)
+    values = variable.values - turn * turns
+    if np.nanmax(np.abs(turns)) != 1 or np.nanmax(np.abs(values - reference)) > CLUSTER * turn:
+        return variable
+    if nominal is None and np.nanmean(values) < 0:
+        values += turn
+    warnings.append(f"The angles of {variable.name} lie about zero, so a whole turn is not counted as a difference.")
+    return replace(variable, values=values)
 
 
 def _cautions(data: Data, variable: Variable, rows: Ints, found: Statistics, alone: bool) -> list[str]:
