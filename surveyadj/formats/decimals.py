@@ -51,7 +51,7 @@ def with_decimal_points(cells: list[str], lines: list[int], table: TextTable) ->
             digits = matches[cell][2]
             message = (
                 f"'{cell}' could be {digits.replace(',', '.')} or {re.sub('[.,]', '', digits)}. "
-                "Name the decimal mark (--decimal point, or --decimal comma), or retype the number."
+                "Name the decimal mark (--decimal point, or --decimal comma) when importing, or retype the number."
             )
             raise Ambiguous(Problem(message, f"{table.name}, line {lines[cells.index(cell)]}"), "decimal")
     plain = {}

@@ -154,6 +154,9 @@ def load(*paths: PathLike, line: list[str] | None = None, axes: str | None = Non
     """
     if not paths:
         raise InputError("No file was named. Give at least one.")
+    resolved = [Path(path).resolve() for path in paths]
+    if twice := [path for path, own in zip(paths, resolved, strict=True) if resolved.count(own) > 1]:
+        raise InputError(f"{twice[0]} is named twice, so its observations would count twice. Name it once.")
     if stray := options.keys() - {option.name for option in dataclasses.fields(ReadOptions)}:
         raise TypeError(f"load() has no option {sorted(stray)}")
     project = merge(*read_parts(paths, ReadOptions(**options), axes=axes), line)
