@@ -30,9 +30,11 @@ class SurveyAdjError(Exception):
         super().__init__(self.problems)
 
     def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
-        if len(self.problems) > len(lines):
-            lines.append(f"... and {len(self.problems) - len(lines)} more problems")
+        # One line of a file can hold several observations, each with the same fault.
+        distinct = list(dict.fromkeys(map(str, self.problems)))
+        lines = distinct[:MOST_PROBLEMS_SHOWN]
+        if len(distinct) > len(lines):
+            lines.append(f"... and {len(distinct) - len(lines)} more problems")
         return "\n".join(lines)
 
 

@@ -177,3 +177,12 @@ def test_levelling_with_no_heights_is_a_free_net():
 def test_a_direction_to_the_wrong_target_still_converges_and_is_found(seed):
     project = changed(measured(plane_plan(seed, 12, instrument=RICH), seed), 20, 0.7)
     assert find_blunders(adjust(project))[0].row == 20
+
+
+def test_figures_that_no_construction_reaches():
+    control = [*CONTROL, Point("D", 700, -300, fixed="xy")]
+    assert_found(survey(control + NEW, "direction P A B R; direction R C D P"))
+    in_line = [Point("A", 0, 0, 10, fixed="xyz"), Point("B", 60, 0, 11, fixed="xyz"), Point("P", 150, 0, 70)]
+    assert_found(survey(in_line, "direction A B P; direction B A P; zenith A P; zenith B P"), "xyz")
+    with pytest.raises(UnsolvableError, match="fit two places"):
+        adjust(forgotten(survey(in_line, "direction A B P; zenith A P; zenith B P")))

@@ -78,6 +78,7 @@ class MainWindow(QMainWindow):
         toolbar.addWidget(gap)
         for page in PAGES:
             self.page_bar.addTab(page.title)
+        self.page_bar.setObjectName("pages")
         self.page_bar.setDrawBase(False)
         self.page_bar.currentChanged.connect(lambda number: self.show_page(PAGES[number].title))
         toolbar.addWidget(self.page_bar)

@@ -30,6 +30,9 @@ QDockWidget::title {{ padding: 3px 4px; }}
 QTableView {{ gridline-color: {grid}; border: 0; }}
 QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{ border: 1px solid #8A8F98; width: 12px;
     height: 12px; background: palette(base); }}
+QTabBar#pages::tab {{ padding: 5px 12px; border: 0; border-bottom: 3px solid transparent; }}
+QTabBar#pages::tab:selected {{ border-bottom-color: {accent}; }}
+QToolButton:checked {{ background: palette(highlight); border: 0; border-radius: 3px; }}
 QListWidget {{ border: 1px solid {line}; }}
 QHeaderView::section {{ background: {head}; border: 0; border-right: 1px solid {grid};
     border-bottom: 1px solid {line}; padding: 3px 6px; }}
@@ -73,7 +76,7 @@ def apply_theme(application: QApplication, theme: str) -> None:
     for role in (Role.WindowText, Role.Text, Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#7A808A" if dark else "#989EA8"))
     shades_used = {"head": palette.color(Role.Window).name(), "line": palette.color(Role.Mid).name()}
-    style = STYLE.format(grid="#2F333A" if dark else "#E6E8EC", **shades_used)
+    style = STYLE.format(accent=palette.color(Role.Link).name(), grid="#2F333A" if dark else "#E6E8EC", **shades_used)
     if application.styleSheet() != style:
         application.setStyleSheet("")
         application.setStyle("Fusion")

@@ -52,7 +52,7 @@ class Model:
         self.offsets = self.first_estimate + np.cumsum([0, *(source.size for source in self.sources)])
         self.free, self.size = self.first_estimate + len(self.estimates), int(self.offsets[-1])
         sizes = [source.size for source in self.specified]
-        self.source_sigma: Floats = np.repeat([source.sigma or 0.0 for source in self.specified], sizes)
+        self.source_sigma: Floats = np.repeat([float(source.sigma or 0) for source in self.specified], sizes)
 
         self.observed = network.observed
         if self.settings.planning:

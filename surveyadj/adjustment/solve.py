@@ -10,6 +10,7 @@ from surveyadj.adjustment.datum import Datum, find_parts
 from surveyadj.adjustment.equations import Linearisation, Model
 from surveyadj.adjustment.iteration import Diverged, Solution, iterate
 from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.slips import GROSS_CAUSES, find_slips
 from surveyadj.adjustment.start import StartValues, find_start_values
 from surveyadj.adjustment.system import System, Weighting
 from surveyadj.arrays import Bools, Floats
@@ -20,6 +21,7 @@ from surveyadj.phrases import counted, listed
 from surveyadj.progress import Progress, silent
 
 ABSURD_VARIANCE_FACTOR = 1e4
+GROSS_HINT = Problem(f"If these are sound, look for {GROSS_CAUSES}.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +63,7 @@ class _Attempt:
         if self.omit_lone_directions(network):
             return None
         self.progress("Finding start values", 0.0)
-        self.start = self.start or find_start_values(network)
+        self.start = self.start or self.find_start(network)
         if (missing := network.unknown & np.isnan(self.start.xyz)).any():
             self.omit_points(network, diagnosis.unplaced(network, missing, self.start.ambiguous))
             return None
@@ -84,7 +86,20 @@ class _Attempt:
                 "Give approximate coordinates to say which is meant."
             )
             self.remarks.append(Problem(message))
-        return Solved(solution, datum, tuple(self.omissions), tuple(self.remarks), offsets)
+        return Solved(solution, datum, tuple(self.omissions), (*self.remarks, *find_slips(network)), offsets)
+
+    def find_start(self, network: Network) -> StartValues:
+        start = find_start_values(network)
+        if ((network.unknown & np.isnan(start.xyz)).any(axis=1) & ~start.ambiguous).any():
+            from surveyadj.adjustment.start.trials import place_by_trials
+
+            if (placed := place_by_trials(network, start.xyz, start.ambiguous, self.progress)).any():
+                message = (
+                    f"{listed(network.names[placed])} could be placed only by trial, which found one solution. "
+                    "Check it on the plot, or give approximate coordinates."
+                )
+                self.remarks.append(Problem(message, "", "points", int(placed.argmax()), "name"))
+        return start
 
     def converge(self, system: System, datum: Datum, at: Linearisation) -> Solution:
         """Wrong approximate coordinates can lead astray, so a failure is tried again without them."""
@@ -101,7 +116,7 @@ class _Attempt:
                 self.remarks.append(Problem(message))
                 return fresh
         if solution is None:
-            raise UnsolvableError(diagnosis.likeliest_blunders(model, at))
+            raise UnsolvableError([*diagnosis.likeliest_blunders(model, at), *find_slips(model.network), GROSS_HINT])
         return solution
 
     def restart(self, system: System, datum: Datum, origin: Floats) -> Solution | None:

@@ -10,6 +10,7 @@ from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import Result, adjust, require_small
 from surveyadj.cli.analyses import add_analysis_options, analyse, check_data, prepared
 from surveyadj.cli.exports import add_export_options, export_paths, write_exports
+from surveyadj.cli.idle_flags import idle_flags
 from surveyadj.cli.options import names, pair
 from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, terminal_progress, warn
 from surveyadj.cli.project_options import add_project_options, read_project
@@ -64,7 +65,7 @@ def run(arguments: argparse.Namespace) -> None:
     result, notation = analyses.result, Notation(project.settings.units)
     if result.project is not project:
         _save(result.project, arguments.save)
-    warn(result.warnings)
+    warn([*idle_flags(project, arguments), *result.warnings])
     derived, matrices = _derived(result, arguments), _matrices(result, arguments)
     small = checked_by_default(result)
 

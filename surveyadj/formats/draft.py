@@ -140,6 +140,16 @@ def review(draft: Draft) -> tuple[Project, list[Problem]]:
     active = project.observations.active
     unreadable = [p for p in unreadable if p.table != "observations" or p.column == "active" or active[p.row]]
     found = find_problems(project)
+    # Without a kind there is no saying how the value should read.
+    kindless = {problem.row for problem in found if (problem.table, problem.column) == ("observations", "kind")}
+    unreadable, found = (
+        [
+            p
+            for p in problems
+            if p.table != "observations" or p.row not in kindless or p.column not in ("value", "sigma")
+        ]
+        for problems in (unreadable, found)
+    )
     if any(problem.table == "instruments" for problem in unreadable):
         found = [problem for problem in found if (problem.table, problem.column) != ("observations", "sigma")]
     return project, first_per_cell(unreadable + found)

@@ -260,6 +260,8 @@ class _Reader:
         columns["sigma"] *= unit
         for name, cells in self.extras.items():
             columns[name] = np.full(count, np.nan) if name in Observations.numbers else np.full(count, "", object)
+            if name.endswith("height"):
+                columns[name][(columns["kind"] == "slope_distance") | (columns["kind"] == "zenith")] = 0.0
             columns[name][list(cells)] = list(cells.values())
         self.settings.setdefault("angle_unit", "dms" if (unit == ARCSEC).sum() > (unit == CC).sum() else "gon")
         observations = Observations.from_columns(count, **columns, file=self.name)

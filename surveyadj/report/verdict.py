@@ -6,11 +6,13 @@ import numpy as np
 
 from surveyadj.adjustment.analysis.reliability import beyond_tolerance, confidence_reach
 from surveyadj.adjustment.result import Result
+from surveyadj.adjustment.slips import GROSS_CAUSES
 from surveyadj.model.units import Measure
 from surveyadj.phrases import counted, listed
 from surveyadj.report.document import Facts, Paragraph
 from surveyadj.report.notation import Notation, percent
 
+GROSS_RATIO = 100
 WEIGHTS = {"full": "the whole D(ΔX)", "independent": "the readings' own σ; shared errors propagated afterwards"}
 
 
@@ -34,6 +36,8 @@ def global_test(result: Result) -> Paragraph:
         return Paragraph(f"Global test passed. {size}", "good")
     if summary.sigma0_ratio < low:
         return Paragraph(f"Global test failed on the low side. {size} The stated σ may be too cautious.", "warning")
+    if summary.sigma0_ratio > GROSS_RATIO:
+        return Paragraph(f"Global test failed. {size} Look for a gross error, {GROSS_CAUSES}.", "bad")
     return Paragraph(f"Global test failed. {size} Look for a blunder, or for σ that are too hopeful.", "bad")
 
 
@@ -87,6 +91,9 @@ def summary_facts(result: Result) -> Facts:
     rows.append(("Weighted by", WEIGHTS[settings.weights]))
     scaled = summary.sigma0_ratio is not None and settings.sigma_used == "aposteriori"
     rows.append(("Stated σ", "a posteriori: scaled by the σ₀ ratio" if scaled else "a priori: from the precisions"))
+    for instrument in result.project.instruments:
+        if instrument.calibration:
+            rows.append((f"Calibration of {instrument.name}", instrument.calibration))
     if factors := settings.variance_factors:
         rows.append(("Variance factors", ", ".join(f"{group} {factor:.3g}" for group, factor in factors.items())))
     if switched_off := int((~result.project.observations.active).sum()):

@@ -1,7 +1,7 @@
 """Journeys through the real widgets."""
 
 import numpy as np
-from driving import CTRL, LEFT, cell, click_cell, click_tab, paste, press, settle, shown_column, type_keys
+from driving import CTRL, KEYS, LEFT, cell, click_cell, click_tab, paste, press, settle, shown_column, type_keys
 from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtGui import QGuiApplication, QImage
 from PyQt6.QtTest import QTest
@@ -228,3 +228,28 @@ def test_north_is_up_in_any_axes_and_pictures_are_saved(window, qtbot, dialogs, 
         plot.options.actions()[-1].trigger()
     assert QImage(str(tmp_path / "plan.png")).width() == 3 * plot.view.width()
     assert "CHURCH" in (tmp_path / "plan.svg").read_text(encoding="utf-8")
+
+
+def test_typing_angles_with_short_kinds_and_no_pauses(window, qtbot):
+    page = window.adjustment
+    window.commands["New network"].trigger()
+    click_tab(page.inputs, "Observations")
+    click_cell(page.tables["observations"].view, 0, "Kind")
+    for character in "ang\tP\tA\tB\t90-00-00\ndis\tP\tB\t12\n\tP\tA\t34\n":
+        QTest.keyClick(window.focusWidget(), KEYS.get(character, character))
+    sheet = window.opened.draft.observations
+    assert [
+        " ".join(sheet.cell(row, f) for f in ("kind", "station", "backsight", "target", "value")) for row in range(3)
+    ] == [
+        "angle P A B 90-00-00",
+        "distance P  B 12",
+        "distance P  A 34",
+    ]
+
+
+def test_measured_control_cannot_be_dragged(window, qtbot, dialogs):
+    plot = open_example(window, qtbot, "network-traverse").drawing.network
+    plot.modes["points"].click()
+    before = pixel(plot.view, 1)
+    drag(plot.view, before, before + QPoint(30, 30))
+    assert "fixed control" in dialogs.shown[0] and not window.isWindowModified() and pixel(plot.view, 1) == before

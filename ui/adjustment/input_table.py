@@ -1,19 +1,29 @@
 """One of the project's four tables, tied to the open project."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from PyQt6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
 from surveyadj.errors import Problem
 from surveyadj.formats.editing import Cells, with_cells
+from surveyadj.formats.schema import Column
 from surveyadj.formats.survey_table import find_fields, read_survey_table
 from surveyadj.formats.table import parse_table
+from surveyadj.model.kinds import GNSS, KINDS
+from surveyadj.model.units import Measure
 from surveyadj.ui.adjustment import columns
 from surveyadj.ui.open_project import OpenProject
-from surveyadj.ui.widgets.basics import column, label, present, row, tooltip
+from surveyadj.ui.widgets.basics import column, label, present, row, tooltip, without_flags
 from surveyadj.ui.widgets.sheet_view import SheetView
 
+ONLY_FOR = {
+    "backsight": ("angle",),
+    "direction_set": ("direction",),
+    "length": ("height_difference",),
+    **dict.fromkeys(("station_height", "target_height"), ("slope_distance", "zenith", *GNSS)),
+}
 HINTS = {
     "points": "Type or paste names into the last row.",
     "observations": "Type or paste into the last row.",
@@ -45,11 +55,28 @@ class InputTable(QWidget):
         self.view.edited.connect(self._edit)
         self.view.rows_kept.connect(self._keep_rows)
         self.view.picked.connect(lambda: opened.select_rows(self, table, self.view.sheet_rows()))
+        if table == "observations":
+            self.view.sheet_model.applies, self.view.sheet_model.display = self._applies, self._display
         self.view.paste_hook = self._paste_with_headings
         opened.draft_changed.connect(self._show_draft)
         opened.outcome_changed.connect(self._show_problems)
         opened.selection_changed.connect(self._show_selection)
         opened.replaced.connect(self._start_afresh)
+
+    def _applies(self, row: int, field: str) -> bool:
+        sheet = self.view.sheet_model.sheet
+        kind = KINDS.get(sheet.cell(row, "kind"))
+        if kind is None or sheet.cell(row, field):
+            return True
+        return kind.points > 1 if field == "target" else kind.name in ONLY_FOR.get(field, [kind.name])
+
+    def _display(self, column: Column, text: str) -> str:
+        """Angles that a script made are stored in radians, to keep every bit."""
+        if column.is_number and text.endswith("rad"):
+            measure = Measure.ANGLE if column.holds == "value" else Measure.SMALL_ANGLE
+            with suppress(ValueError):
+                return self.opened.notation.number(float(text.removesuffix("rad")), measure) or text
+        return text
 
     def _start_afresh(self) -> None:
         self._asked_for.clear()
@@ -64,8 +91,8 @@ class InputTable(QWidget):
         self.view.set_sheet(sheet)
         shown = self._needed | self._asked_for
         offered = [c for c in columns.offered_columns(self.table, draft) if c.field in shown]
-        if self.table == "instruments":
-            # Two lines of heading let its many short columns fit side by side.
+        if self.table == "instruments" or (self.table == "observations" and not draft.settings.is_line):
+            # Two lines of heading let many short columns fit side by side.
             offered = [replace(c, title=re.sub(r" (?=\[)|(?<=^Estimate) ", "\n", c.title)) for c in offered]
         self.view.set_columns(offered)
         self._show_count()
@@ -83,7 +110,7 @@ class InputTable(QWidget):
 
     def _show_problems(self) -> None:
         own = (p for p in self.opened.problems if p.table == self.table and p.row is not None)
-        problems = {(p.row or 0, columns.shown_field(self.table, p.column)): p.message for p in own}
+        problems = {(p.row or 0, columns.shown_field(self.table, p.column)): without_flags(p.message) for p in own}
         if problems != self.view.sheet_model.problems:
             self.view.sheet_model.set_problems(problems)
             self._asked_for |= {field for _, field in problems}

@@ -9,10 +9,11 @@ from surveyadj.errors import Problem
 from surveyadj.formats.editing import undeclared_points, with_points
 from surveyadj.phrases import listed
 from surveyadj.ui.open_project import OpenProject
-from surveyadj.ui.widgets.basics import button, column, present, row
+from surveyadj.ui.widgets.basics import button, column, present, row, without_flags
 
 MOST_LISTED = 200
 MOST_SUSPECTS = 20
+CAUSES = ("points", "instruments")
 Icon = QStyle.StandardPixmap
 
 
@@ -48,14 +49,14 @@ class Messages(QWidget):
         opened, result = self.opened, self.opened.result
         entries = [(Icon.SP_MessageBoxCritical, problem) for problem in opened.problems]
         if result is not None:
-            # What is wrong with the points is often the cause of the suspects.
-            causes = [problem for problem in result._problems if problem.table == "points"]
+            # What is wrong with points or instruments is often the cause of the suspects.
+            causes = [problem for problem in result._problems if problem.table in CAUSES]
             entries += [(Icon.SP_MessageBoxWarning, problem) for problem in (*causes, *_suspects(result))]
-            entries += [(Icon.SP_MessageBoxInformation, p) for p in result._problems if p.table != "points"]
+            entries += [(Icon.SP_MessageBoxInformation, p) for p in result._problems if p.table not in CAUSES]
         self.problems = [problem for _, problem in entries[:MOST_LISTED]]
         self.list.clear()
         for icon, problem in entries[:MOST_LISTED]:
-            self.list.addItem(QListWidgetItem(present(self.style()).standardIcon(icon), str(problem)))
+            self.list.addItem(QListWidgetItem(present(self.style()).standardIcon(icon), without_flags(str(problem))))
         if len(entries) > MOST_LISTED or not entries:
             text = f"… and {len(entries) - MOST_LISTED:,} more." if entries else "No problems."
             remark = QListWidgetItem(text)

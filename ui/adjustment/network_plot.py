@@ -13,7 +13,7 @@ from surveyadj.model.units import Measure
 from surveyadj.report.network_drawing import draw_network, from_east_north
 from surveyadj.report.notation import percent
 from surveyadj.ui.open_project import OpenProject
-from surveyadj.ui.widgets.basics import chooser, column, present, row, set_options, tooltip
+from surveyadj.ui.widgets.basics import chooser, column, present, row, set_options, tell, tooltip
 from surveyadj.ui.widgets.pictures import save_picture
 from surveyadj.ui.widgets.plan_painter import Scene
 from surveyadj.ui.widgets.plan_view import PlanView
@@ -133,6 +133,13 @@ class NetworkPlot(QWidget):
     def _place_point(self, point: int, position: Floats) -> None:
         """To about a pixel, since a click is no more exact than that."""
         draft, settings = self.opened.draft, self.opened.draft.settings
+        if point >= 0 and draft.points.cell(point, "fixed") and draft.observations.length and not settings.planning:
+            self.show_outcome()
+            tell(
+                self,
+                f"{draft.points.cell(point, 'name')} is fixed control, so it was not moved. Change it in the table.",
+            )
+            return
         unit = settings.units.factor(Measure.LENGTH)
         decimals = max(0, int(np.ceil(np.log10(self.view.scene.zoom * unit))))
         x, y = (f"{value:.{decimals}f}" for value in from_east_north(position, settings.axes) / unit)

@@ -1,6 +1,7 @@
 """Small builders for labels, layouts and dialogs. Users' text is always shown as plain text."""
 
 import html
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TypeVar
@@ -36,6 +37,11 @@ def present(value: Present | None) -> Present:
 def tooltip(text: str) -> str:
     """Qt guesses whether a tooltip is markup. This one is, with the text escaped, which also makes it wrap."""
     return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
+
+
+def without_flags(text: str) -> str:
+    """Messages name the command line's flags in brackets, which mean nothing in the window."""
+    return re.sub(r" \(--[a-z][^()]*\)", "", text)
 
 
 def label(text: str = "", wrap: bool = False, faint: bool = False) -> QLabel:
@@ -171,6 +177,6 @@ def errors_shown(parent: QWidget) -> Iterator[None]:
     try:
         yield
     except SurveyAdjError as error:
-        tell(parent, str(error))
+        tell(parent, without_flags(str(error)))
     except Cancelled:
         pass

@@ -1,7 +1,7 @@
 """A sheet of text as a Qt model, sorted and filtered, with an empty last row to type into."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,7 @@ def natural_key(text: str) -> tuple[int, float, list[Any]]:
 class SheetModel(QAbstractTableModel):
     """It never changes the sheet: it reports `edited` cells, by row and field, and is given the new sheet.
 
-    `order` holds the sheet's row for each shown row.
+    `order` holds the sheet's row for each shown row. A cell to which nothing `applies` is grey, and Tab passes it.
     """
 
     edited = pyqtSignal(object)
@@ -55,6 +55,8 @@ class SheetModel(QAbstractTableModel):
         self.order: Ints = np.zeros(0, np.intp)
         self.sorting: tuple[str, bool] | None = None
         self.words: list[str] = []
+        self.display: Callable[[Column, str], str] = lambda column, text: text
+        self.applies: Callable[[int, str], bool] = lambda row, field: True
 
     def rowCount(self, parent: QModelIndex = ROOT) -> int:
         return len(self.order) + 1
@@ -80,7 +82,8 @@ class SheetModel(QAbstractTableModel):
             return None
         row, column = self.sheet_row(index.row()), self.columns[index.column()]
         if role in (Role.DisplayRole, Role.EditRole):
-            return None if is_tick(column) else self.sheet.cell(row, column.field)
+            text = self.sheet.cell(row, column.field)
+            return None if is_tick(column) else self.display(column, text) if role == Role.DisplayRole else text
         if role == Role.TextAlignmentRole:
             return RIGHT if column.is_number else LEFT
         if row >= self.sheet.length:
@@ -93,6 +96,8 @@ class SheetModel(QAbstractTableModel):
             return theme.faint_text()
         if role in (Role.BackgroundRole, Role.ToolTipRole) and (problem := self.problems.get((row, column.field))):
             return theme.tint("alarm", 0.3) if role == Role.BackgroundRole else tooltip(problem)
+        if role == Role.BackgroundRole and not self.applies(row, column.field):
+            return theme.tint("muted", 0.14)
         return None
 
     def setData(self, index: QModelIndex, value: Any, role: int = Role.EditRole) -> bool:
@@ -118,9 +123,23 @@ class SheetModel(QAbstractTableModel):
         return tooltip(column.help) if role == Role.ToolTipRole else None
 
     def set_columns(self, columns: Sequence[Column]) -> None:
-        self.beginResetModel()
+        """One at a time, because a reset would cut off whoever is typing."""
+        fields = [column.field for column in columns]
+        kept = [column.field for column in self.columns if column.field in fields]
+        if kept != [field for field in fields if field in kept]:
+            kept = []
+        for number in reversed(range(len(self.columns))):
+            if self.columns[number].field not in kept:
+                self.beginRemoveColumns(ROOT, number, number)
+                self.columns = [*self.columns[:number], *self.columns[number + 1 :]]
+                self.endRemoveColumns()
+        for number, column in enumerate(columns):
+            if column.field not in kept:
+                self.beginInsertColumns(ROOT, number, number)
+                self.columns = [*self.columns[:number], column, *self.columns[number:]]
+                self.endInsertColumns()
         self.columns = columns
-        self.endResetModel()
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, max(len(columns) - 1, 0))
 
     def set_problems(self, problems: Mapping[tuple[int, str], str]) -> None:
         if problems != self.problems:

@@ -3,15 +3,12 @@
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
-from PyQt6.QtCore import QAbstractItemModel, QModelIndex, Qt, pyqtSignal
+from PyQt6.QtCore import QModelIndex, Qt, pyqtSignal
 from PyQt6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QMouseEvent
 from PyQt6.QtWidgets import (
     QAbstractItemDelegate,
-    QComboBox,
     QInputDialog,
     QMenu,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
     QWidget,
 )
 
@@ -21,50 +18,11 @@ from surveyadj.formats.schema import Column
 from surveyadj.formats.sheet import Sheet
 from surveyadj.phrases import counted
 from surveyadj.ui.widgets.basics import errors_shown, present, tell
+from surveyadj.ui.widgets.cell_editors import CellEditors
 from surveyadj.ui.widgets.grid import Grid
 from surveyadj.ui.widgets.sheet_model import SheetModel, is_tick, tick_text
 
 Key, Standard, Hint = Qt.Key, QKeySequence.StandardKey, QAbstractItemDelegate.EndEditHint
-
-
-class _Editors(QStyledItemDelegate):
-    """Any text may be typed, even where choices are offered; what is wrong with it is said afterwards."""
-
-    def __init__(self, view: "SheetView") -> None:
-        super().__init__(view)
-        self._view = view
-
-    def createEditor(self, parent: QWidget | None, option: QStyleOptionViewItem, index: QModelIndex) -> QWidget | None:
-        choices = self._view.sheet_model.columns[index.column()].choices
-        if not choices:
-            return super().createEditor(parent, option, index)
-        editor = QComboBox(parent)
-        editor.setEditable(True)
-        editor.setCompleter(None)
-        editor.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        editor.addItems(choices)
-        editor.setMinimumWidth(editor.sizeHint().width())
-        editor.activated.connect(lambda: self.commitData.emit(editor))
-        return editor
-
-    def setEditorData(self, editor: QWidget | None, index: QModelIndex) -> None:
-        # Qt calls this again whenever the table changes, which would wipe what is being typed.
-        if editor is None or editor.property("filled"):
-            return
-        editor.setProperty("filled", True)
-        if isinstance(editor, QComboBox):
-            editor.setCurrentIndex(editor.findText(index.data()))
-            editor.setEditText(index.data())
-            present(editor.lineEdit()).selectAll()
-        else:
-            super().setEditorData(editor, index)
-
-    def setModelData(self, editor: QWidget | None, model: QAbstractItemModel | None, index: QModelIndex) -> None:
-        text = editor.currentText() if isinstance(editor, QComboBox) else present(editor).property("text")
-        if QGuiApplication.keyboardModifiers() & Qt.KeyboardModifier.ControlModifier:
-            self._view.fill(text.strip(), index)
-        else:
-            present(model).setData(index, text)
 
 
 class SheetView(Grid):
@@ -80,24 +38,17 @@ class SheetView(Grid):
         self.sheet_model = SheetModel()
         super().__init__(self.sheet_model)
         self.paste_hook: Callable[[str], bool] = lambda text: False
-        self._entry_column: int | None = None
-        self.setItemDelegate(_Editors(self))
+        self._entry_field = ""
+        self.setItemDelegate(CellEditors(self.sheet_model, self.fill, self))
         self.sheet_model.edited.connect(self.edited)
         self.top.sectionClicked.connect(self._sort_by)
 
     def set_columns(self, columns: Sequence[Column]) -> None:
-        model = self.sheet_model
-        if list(columns) == list(model.columns):
-            return
-        current, self.quiet = self.currentIndex(), True
-        field = model.columns[current.column()].field if current.isValid() else ""
-        row = current.row()
-        model.set_columns(columns)
-        for number, column in enumerate(columns):
-            if column.field == field:
-                self.setCurrentIndex(model.index(row, number))
-        self.quiet = False
-        self.fit_columns()
+        if list(columns) != list(self.sheet_model.columns):
+            self.quiet = True
+            self.sheet_model.set_columns(columns)
+            self.quiet = False
+            self.fit_columns()
 
     def set_sheet(self, sheet: Sheet) -> None:
         if sheet != (old := self.sheet_model.sheet):
@@ -110,7 +61,11 @@ class SheetView(Grid):
 
     def text(self, row: int, column: int) -> str:
         model = self.sheet_model
-        return "" if is_tick(own := model.columns[column]) else model.sheet.cell(model.sheet_row(row), own.field)
+        return (
+            ""
+            if is_tick(own := model.columns[column])
+            else model.display(own, model.sheet.cell(model.sheet_row(row), own.field))
+        )
 
     def fitting_width(self, column: int) -> int:
         own = self.sheet_model.columns[column]
@@ -232,11 +187,14 @@ class SheetView(Grid):
     def _step(self, across: bool) -> None:
         """Tab moves on to the next cell to type in. Enter goes down, to the column where the tabbing began."""
         model, current = self.sheet_model, self.currentIndex()
+        if not current.isValid():
+            return
+        fields, row = [column.field for column in model.columns], current.row()
         typed = [number for number, column in enumerate(model.columns) if not is_tick(column)]
-        row, later = current.row(), [number for number in typed if number > current.column()]
-        entry = current.column() if self._entry_column is None else self._entry_column
-        column = later[0] if across and later else typed[0] if across else entry
-        self._entry_column = entry if across and later else None
+        later = [n for n in typed if n > current.column() and model.applies(model.sheet_row(row), fields[n])]
+        entry = self._entry_field if self._entry_field in fields else fields[current.column()]
+        column = later[0] if across and later else typed[0] if across else fields.index(entry)
+        self._entry_field = entry if across and later else ""
         self.setCurrentIndex(model.index(row if across and later else min(row + 1, len(model.order)), column))
 
     def closeEditor(self, editor: QWidget | None, hint: QAbstractItemDelegate.EndEditHint) -> None:
@@ -246,7 +204,7 @@ class SheetView(Grid):
             self._step(across=hint == Hint.EditNextItem)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        self._entry_column = None
+        self._entry_field = ""
         super().mousePressEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
@@ -272,7 +230,7 @@ class SheetView(Grid):
             self._step(across=key == Key.Key_Tab)
         else:
             if key in (Key.Key_Up, Key.Key_Down, Key.Key_Left, Key.Key_Right):
-                self._entry_column = None
+                self._entry_field = ""
             super().keyPressEvent(event)
 
     def fill_menu(self, menu: QMenu) -> None:

@@ -1,11 +1,13 @@
 """Taking points from an earlier adjustment as control, with their full covariance."""
 
 from collections.abc import Iterable
+from itertools import count
 
 import numpy as np
 
 from surveyadj.adjustment.result import Result
 from surveyadj.errors import InputError
+from surveyadj.model.axes_text import axis_texts
 from surveyadj.model.observations import Observations, block_cells
 from surveyadj.model.points import AXES, Points, axis_mask
 from surveyadj.model.project import Project
@@ -21,7 +23,9 @@ def chain(project: Project, earlier: Result, points: Iterable[str] | None = None
 
     The block and its group are called `name`. What was fixed in the earlier project is fixed here too.
     """
-    names = _chosen(project, earlier, points, name)
+    names = _chosen(project, earlier, points)
+    taken = project.observations.coded("block")[1]
+    name = next(own for number in count(1) if (own := name if number == 1 else f"{name} {number}") not in taken)
     new = [point for point in names if point not in project.point_index]
     table = Points.join([project.points, Points.from_columns(len(new), name=new)])
     project = project.replace(points=table)
@@ -41,9 +45,7 @@ def chain(project: Project, earlier: Result, points: Iterable[str] | None = None
         )
     xyz[here] = np.where(np.isfinite(values), values, xyz[here])
     fixed[here] = np.where(np.isfinite(values), ~uncertain, fixed[here])
-    table = table.replace(
-        x=xyz[:, 0], y=xyz[:, 1], z=xyz[:, 2], fixed=["".join(np.compress(own, list(AXES))) for own in fixed]
-    )
+    table = table.replace(x=xyz[:, 0], y=xyz[:, 1], z=xyz[:, 2], fixed=axis_texts(fixed))
     functions = [earlier._functions.coordinate(names[n], AXES[a]) for n, a in zip(number, axis, strict=True)]
     covariance = earlier._covariance(functions)
     matrix = covariance.matrix
@@ -61,18 +63,23 @@ def chain(project: Project, earlier: Result, points: Iterable[str] | None = None
     return project.replace(points=table, observations=Observations.join([project.observations, control]), notes=notes)
 
 
-def _chosen(project: Project, earlier: Result, points: Iterable[str] | None, name: str) -> list[str]:
+def _chosen(project: Project, earlier: Result, points: Iterable[str] | None) -> list[str]:
     if project.settings.is_line or earlier.project.settings.is_line:
         raise InputError("Control can be taken only from a network into a network, and one of these is a line.")
     for setting in FRAME_SETTINGS:
         now, then = (getattr(side.settings, setting) for side in (project, earlier.project))
         if now != then:
             raise InputError(f"The earlier project has {setting} '{then}', and this one '{now}'. Make them agree.")
-    if name in project.observations.coded("block")[1]:
-        raise InputError(f"The control '{name}' is in the project already. Delete its rows before taking it again.")
     names = [point for point in earlier.points if point in project.point_index] if points is None else list(points)
     if lacking := [point for point in names if point not in earlier.points]:
         raise InputError(f"The earlier project has no result for {listed(lacking)}. Check the names.")
     if not names:
         raise InputError("The two projects have no point in common. Check the names, or say which points to take.")
+    table = project.observations
+    observed = np.flatnonzero(table.of_kind(*AXES) & table.among("station", *names))
+    for row in observed.tolist():
+        if abs(table.value[row] - (getattr(earlier.points[table.station[row]], table.kind[row]) or np.nan)) < 1e-6:
+            message = f"this control for {table.station[row]} is in the project already, and would count twice. "
+            message += "Delete its rows first, or take other points."
+            raise InputError(table.problem(row, "value", message))
     return list(dict.fromkeys(names))

@@ -1,0 +1,70 @@
+"""Slips that adjust without complaint, and so need pointing out."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from surveyadj.adjustment.network import Network
+from surveyadj.arrays import group_rows, wrap
+from surveyadj.errors import Problem
+from surveyadj.phrases import counted, listed
+
+DIFFERENT_READING = np.radians(1.0)
+GROSS_CAUSES = (
+    "wrong units, exchanged x and y, a wrong point name, or a station that was set up again without a Set of its own"
+)
+
+
+def find_slips(network: Network) -> Iterator[Problem]:
+    yield from _blank_heights(network)
+    yield from _names_alike(network)
+    yield from _readings_at_odds(network)
+
+
+def _blank_heights(network: Network) -> Iterator[Problem]:
+    """A field book gives a height once; here each row needs it."""
+    observations, sights = network.project.observations, np.flatnonzero(network.of_kind("slope_distance", "zenith"))
+    if not len(sights):
+        return
+    setup, _ = group_rows(network.station[sights], network.instrument[sights], network.codes("setup")[sights])
+    for column, word in (("station_height", "instrument"), ("target_height", "target")):
+        heights = getattr(observations, column)[network.rows[sights]]
+        blank = network.rows[sights[np.isnan(heights) & (np.bincount(setup, np.nan_to_num(heights) != 0) > 0)[setup]]]
+        if len(blank):
+            others = f" So for {counted(len(blank) - 1, 'more row')}." if len(blank) > 1 else ""
+            message = (
+                f"{observations.describe(blank[0])} has no {word} height, though others of its set-up have one, and "
+                f"0 was used.{others} Fill in the height, or type 0."
+            )
+            yield observations.problem(blank[0], column, message)
+
+
+def _names_alike(network: Network) -> Iterator[Problem]:
+    """Only where one has no coordinates, since otherwise both were declared on purpose."""
+    points, names = network.project.points, network.names.tolist()
+    if len(set(map(str.casefold, names))) == len(names):
+        return
+    spellings: dict[str, list[int]] = {}
+    for point, name in enumerate(names):
+        spellings.setdefault(name.casefold(), []).append(point)
+    bare = np.isnan(points.xyz).all(axis=1)
+    if alike := [group for group in spellings.values() if len(group) > 1 and bare[group].any()]:
+        pairs = listed(("/".join(names[point] for point in group) for group in alike), 5)
+        message = f"the names {pairs} differ only in case, and count as different points. Correct any that is a slip."
+        yield points.problem(next(point for point in alike[0] if bare[point]), "name", message)
+
+
+def _readings_at_odds(network: Network) -> Iterator[Problem]:
+    directions, number, _ = network.direction_sets
+    if not len(directions) or network.settings.planning:
+        return
+    sight, first = group_rows(number, network.target[directions])
+    gaps = np.abs(wrap(network.observed[directions] - network.observed[directions[first]][sight]))
+    if (gaps > DIFFERENT_READING).any():
+        at, observations = int(np.argmax(gaps > DIFFERENT_READING)), network.project.observations
+        row = network.rows[directions[at]]
+        message = (
+            f"{observations.describe(row)} differs by {np.degrees(gaps[at]):.0f}° from the same sight earlier in its "
+            "set. Give the second face, or a new set-up, a Set of its own."
+        )
+        yield observations.problem(row, "direction_set", message)
