@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from surveyadj.adjustment.network import Network
-from surveyadj.arrays import group_rows, wrap
+from surveyadj.arrays import any_along, group_rows, wrap
 from surveyadj.errors import Problem
 from surveyadj.phrases import counted, listed
 
@@ -47,7 +47,7 @@ def _names_alike(network: Network) -> Iterator[Problem]:
     spellings: dict[str, list[int]] = {}
     for point, name in enumerate(names):
         spellings.setdefault(name.casefold(), []).append(point)
-    bare = np.isnan(points.xyz).all(axis=1)
+    bare = ~any_along(np.isfinite(points.xyz))
     if alike := [group for group in spellings.values() if len(group) > 1 and bare[group].any()]:
         pairs = listed(("/".join(names[point] for point in group) for group in alike), 5)
         message = f"the names {pairs} differ only in case, and count as different points. Correct any that is a slip."
