@@ -84,7 +84,7 @@ class Grid:
             if (self.placed[:, 0] & np.isfinite(xyz[:, 0]) & np.isnan(last[1].convergence)).any():
                 plan = np.where(self.placed[:, :2], xyz[:, :2], np.nan)
                 problems = outside_area(self.project, self.projection, plan)
-                raise UnsolvableError([Problem("The network runs off the map. Look for a gross error."), *problems])
+                raise UnsolvableError([*problems, Problem("The network runs off the map. Look for a gross error.")])
         return last[1]
 
     def sites(self, plan: Floats, height: Floats) -> Sites:

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from surveyadj.arrays import Floats
+from surveyadj.arrays import Floats, Ints
 from surveyadj.errors import InputError, Problem
 from surveyadj.model.kinds import GNSS, KINDS
 from surveyadj.model.project import Project
 from surveyadj.model.projection import Projection, find_projection
 from surveyadj.model.settings import LARGEST_GEOID_HEIGHT, north_east
+from surveyadj.model.units import LENGTHS
 from surveyadj.phrases import listed
+
+UNIT_NAMES = {"m": "metres", "usft": "US survey feet", "ft": "international feet"}
 
 
 def grid_problems(project: Project) -> Iterator[Problem]:
@@ -47,16 +50,26 @@ def grid_problems(project: Project) -> Iterator[Problem]:
 
 
 def outside_area(project: Project, projection: Projection, plan: Floats) -> Iterator[Problem]:
-    """`plan` holds x and y of every point, or NaN."""
-    rows = np.flatnonzero(np.isfinite(plan).all(axis=1))
-    turned = plan[rows] @ north_east(project.settings.axes).T
-    outside = ~projection.covers(turned)
-    if not outside.any():
+    """`plan` holds x and y of every point, or NaN. A system in the other foot is told too."""
+    unit, own = project.settings.length_unit, _unit_of(projection)
+    rows, turned = _beyond(project, projection, plan)
+    if not len(rows):
+        if {unit, own} == {"ft", "usft"}:
+            message = (
+                f"The project is in {UNIT_NAMES[unit]}, but {projection.name} is in {UNIT_NAMES[own]}. The wrong "
+                "foot moves latitudes and longitudes by 2 ppm of the coordinates: check the unit and the system."
+            )
+            yield Problem(message, "", "points")
         return
-    rows, turned = rows[outside], turned[outside]
+    # Computed points follow a wrong one astray, so only the given ones show what the mistake is.
+    if len((given := _beyond(project, projection, project.points.xyz[:, :2]))[0]):
+        rows, turned = given
+    other = "m" if unit != "m" else own if own != "m" else "usft"
     cure = "Check the coordinates, their unit and the system."
     if projection.covers(turned[:, ::-1]).all():
         cure = "With northing and easting exchanged that would not be so: check the axes (--axes)."
+    elif projection.covers(turned * LENGTHS[other] / LENGTHS[unit]).all():
+        cure = f"If the numbers were {UNIT_NAMES[other]}, not {UNIT_NAMES[unit]}, that would not be so: check the unit."
     elif projection.covers(-turned).all() or projection.covers(-turned[:, ::-1]).all():
         cure = "This system counts to the south and west: check the axes (--axes)."
     message = (
@@ -64,3 +77,17 @@ def outside_area(project: Project, projection: Projection, plan: Floats) -> Iter
         f"{projection.name}, so the reductions may be far out. {cure}"
     )
     yield Problem(message, "", "points", int(rows[0]), "x")
+
+
+def _beyond(project: Project, projection: Projection, plan: Floats) -> tuple[Ints, Floats]:
+    """The rows outside the area, and their northings and eastings."""
+    rows = np.flatnonzero(np.isfinite(plan).all(axis=1))
+    turned = plan[rows] @ north_east(project.settings.axes).T
+    outside = ~projection.covers(turned)
+    return rows[outside], turned[outside]
+
+
+def _unit_of(projection: Projection) -> str:
+    """Metres stand for any unit that a project cannot have."""
+    size = projection.crs.axis_info[0].unit_conversion_factor
+    return next((unit for unit in UNIT_NAMES if abs(LENGTHS[unit] - size) < 1e-9), "m")

@@ -33,15 +33,18 @@ def sharing_blocks(effect: SharingEffect, result: Result, notation: Notation) ->
     ]
     if effect.ratio_shared is not None:
         facts.append(("σ₀ ratio", f"{effect.ratio_shared:.3f} shared, {effect.ratio_independent:.3f} independent"))
-    present, columns = np.flatnonzero(np.isfinite(effect.shift).any(axis=0)), [Column("Point", names)]
-    for title, values, meaning in (
-        ("Shift {}", effect.shift, "The coordinate with shared errors, less that with independent ones."),
+    present = np.flatnonzero(np.isfinite(effect.shift).any(axis=0))
+    sigmas = (
         ("σ(Δ{}) indep.", effect.sigma_independent, "With every observation independent, as in STAR*NET."),
         ("σ(Δ{}) shared", effect.sigma_shared, "With each set-up's and instrument's errors common to its readings."),
-    ):
-        columns += [
-            notation.column(title.format(AXES[a]), values[:, a], Measure.SMALL_LENGTH, meaning) for a in present
-        ]
+    )
+    shift = ("Shift {}", effect.shift, "The coordinate with shared errors, less that with independent ones.")
+    # The two σ of an axis stand side by side and first, so that a narrow window shows what is to be compared.
+    shown = [(axis, sigma) for axis in present for sigma in sigmas] + [(axis, shift) for axis in present]
+    columns = [Column("Point", names)] + [
+        notation.column(title.format(AXES[axis]), values[:, axis], Measure.SMALL_LENGTH, meaning)
+        for axis, (title, values, meaning) in shown
+    ]
     return [Facts(facts), Table(columns, table="points", rows=effect.rows)]
 
 

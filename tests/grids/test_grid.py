@@ -179,6 +179,23 @@ def test_a_combined_scale_factor_shrinks_the_plan_and_not_the_heights(earth):
     assert [point.x - 5e6, point.y - 4e5, point.z] == approx([400 * 0.9996, 300 * 0.9996, 1200], abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("crs", "unit", "size", "words"),
+    [
+        ("EPSG:2272", "m", 1 / FOOT, "If the numbers were US survey feet, not metres"),
+        ("EPSG:32129", "usft", FOOT, "If the numbers were metres, not US survey feet"),
+        ("EPSG:2272", "ft", 1, "The project is in international feet"),
+        ("EPSG:2272", "usft", 1, None),
+        ("EPSG:2272", "m", 1, None),
+    ],
+)
+def test_a_wrong_unit_is_named(crs, unit, size, words):
+    points = [Point("A", 86_141 * size, 476_368 * size, 300, fixed="xyz"), "B"]
+    rows = [Observation(kind, "A", "B", 10.0, sigma=0.01) for kind in ("gnss_x", "gnss_y", "gnss_z") * 2]
+    warnings = adjust(Project(points, rows, settings=Settings(crs=crs, length_unit=unit))).warnings
+    assert any(words in warning for warning in warnings) if words else not warnings
+
+
 def test_swapped_axes_are_named(world):
     project = world.survey([Observation("distance", "E", "F", 3900.0, sigma=0.01)], "EF").replace(axes="ne")
     assert any("outside the area of ETRS89 / UTM zone 32N" in w and "exchanged" in w for w in adjust(project).warnings)
@@ -234,7 +251,10 @@ def test_pyproj_is_not_imported_for_a_local_network():
     assert subprocess.run([sys.executable, "-c", script, "adjust", example], capture_output=True).returncode == 0
 
 
-def test_an_adjustment_that_fails_for_swapped_axes_says_so_first():
+def test_swapped_axes_are_named_whether_or_not_the_adjustment_converges(monkeypatch):
+    project = load(Path(__file__).parents[2] / "projects" / "grid-utm.sadj", axes="ne")
+    assert any("exchanged" in warning for warning in adjust(project).warnings)
+    monkeypatch.setattr("surveyadj.adjustment.iteration.MOST_ITERATIONS", 1)
     with pytest.raises(UnsolvableError) as failure:
-        adjust(load(Path(__file__).parents[2] / "projects" / "grid-utm.sadj", axes="ne"))
+        adjust(project)
     assert "exchanged" in failure.value.problems[0].message

@@ -53,6 +53,8 @@ def place(project, name):
         "m A-B-P -270-00-00 40 &&  # anticlockwise",
         "M A-B-P 90.0000 \\\n 40",
         "SS A-B-P 90-00-00 40",
+        'M A-B-P 90-00-00 40 "pipe, 2" across',
+        ".MAPMODE ON\nM A-P N90-00-00E 40",
         "B A-P N90-00-00E !\nD P-A 40",
         "BM P-A s90-00w 40",
         "DB A\nDN B 10-00-00\nDM P 100-00-00 40\nDN P 280-00-00\nDE",
@@ -164,6 +166,60 @@ def test_positions_and_ellipsoid_heights(job):
     assert points.xyz[:2] == approx(np.array([[north, east, 500]] * 2), abs=1e-6) and points.z[2:] == approx([100, 0])
 
 
+@pytest.mark.parametrize("mark", ["!", "0.01"])
+def test_a_geoid_height_from_the_command_line_reaches_ellipsoid_heights(cli, tmp_path, mark):
+    (tmp_path / "job.dat").write_text(f"EH A 100 {mark}\nE B 50 !\nL A-P 1 100 0.001\nL B-Q 1 100 0.001\n")
+
+    def heights(file, *flags):
+        points = cli("adjust", tmp_path / file, "--crs", "25832", *flags, "--json", "-").json["points"]
+        return [points[name]["z"] for name in "APBQ"]
+
+    assert heights("job.dat", "--geoid-height", "-30m", "--save", tmp_path / "job.sadj") == approx([130, 131, 50, 51])
+    assert heights("job.sadj") == approx([130, 131, 50, 51])
+    assert heights("job.sadj", "--geoid-height", "46m") == approx([54, 55, 50, 51])
+
+
+def test_ellipsoid_heights_without_a_project_file_bring_a_note(alone):
+    assert "The z of A is the ellipsoid height less" in alone("EH A 100 !\nE B 50 !", crs="EPSG:25832").notes[1]
+
+
+def test_a_longitude_on_the_wrong_side_of_greenwich_is_named(job):
+    with pytest.raises(InputError, match=r"line 1: the longitude 11-30-00 is read as west .* \.LONGITUDE NEGATIVEWEST"):
+        job("P A 48-15-00 11-30-00 ! !", **GRID)
+
+
+def test_a_levelling_job_does_not_ask_for_a_system_that_it_would_not_use(job):
+    with pytest.raises(InputError, match=r"line 1: .* in a levelling job"):
+        job("P A 48-15-00 -11-30-00 100 ! ! !", adjustment_type="Lev", **GRID)
+
+
+def test_names_that_differ_in_capitals_only_bring_a_note(job):
+    assert job(CONTROL + "M A-B-Tp1 90-0-0 40\nM B-A-TP1 90-0-0 40").notes[0].startswith("Tp1 and TP1 are read as")
+
+
+def test_an_option_that_the_project_file_overrules_brings_a_note(job, tmp_path):
+    job(CONTROL)
+    project = load(tmp_path / "job.dat", length_unit="usft", angle_unit="packed", coordinate_order="ne")
+    assert len(project.notes) == 1 and "length unit 'usft' does not apply" in project.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("PA83-SF", 2272), ("PA83-S", 32129), ("OR83-NIF", 2269), ("SC83IF", 2273), ("TN83F", 2274), ("MA83", 26986),
+        ("TX83-NCF", 2276), ("NY83-LIF", 2263), ("CA83-IF", 2225), ("CA83-IIF", 2226), ("CA83IIIF", 2227),
+    ],
+)  # fmt: skip
+def test_state_plane_zones(name, code):
+    assert system_code(name) == f"EPSG:{code}"
+
+
+def test_vector_factors_can_be_switched_off(job):
+    lines = ".GPS WEIGHT STDERR\n.GPS FACTOR OFF\n" + vector_lines(World(), "G2 0.01 0.01 0.01\nG3 0 0 0\n")
+    project = job(lines, adjustment_type="3D", gps_factor=1, gps_factor_horiz=3, **GRID)
+    assert project.observations.sigma == approx([0.01] * 6)
+
+
 def vector_lines(world, weights):
     text = "C A {1} {0} {2} ! ! !\n".format(*world.grid("A"))
     for start, end in ("AE", "EC"):
@@ -192,7 +248,7 @@ def test_vectors_and_their_factors(job, option, weights):
 
 
 def test_each_named_grid_has_the_code_of_that_zone():
-    assert system_code("UTM83/CSRS-11N") == "EPSG:2955" and system_code("UTM83-99") == system_code("CA83-III") == ""
+    assert system_code("UTM83/CSRS-11N") == "EPSG:2955" and system_code("UTM83-99") == system_code("PA83-C") == ""
     for zone, code in CSRS_UTM.items():
         assert find_projection(f"EPSG:{code}").name == f"NAD83(CSRS) / UTM zone {zone}N"
     for zones in ZONED.values():
@@ -212,10 +268,13 @@ def test_each_named_grid_has_the_code_of_that_zone():
         (".INST nobody", "has no instrument 'nobody'"),
         (".UNITS FEET", "could be FEETUS or FEETINT"),
         ("X A-B 1", "not a STAR\\*NET line type"),
-        ("D A-P 40,5", "'40,5' is not a number"),
+        ("D A-P 40,5", "a comma cannot be read"),
+        ("D A-P,40 0.01", "a comma cannot be read"),
+        (".3D REDUCE", "not supported"),
+        (".DELTA", "must be followed by ON or OFF"),
         ("D A-P nan", "not a number"),
         ("D A-P 40 0", "cannot be 0"),
-        ("D A-P-Q 40", "must name the points"),
+        ("D A-P-Q 40", "must name the points.*SEPARATOR"),
         ("M A-B-P 90-00-00 40 3", "does not fit"),
         ("A A-B-P 90-61-00", "beyond 59"),
         ("B A-P N91-00-00E", "over a right angle"),

@@ -17,6 +17,7 @@ from surveyadj.model.units import Measure
 from surveyadj.phrases import counted, listed
 
 SECTION = "starnet"
+ELLIPSOID_HEIGHTS = "ellipsoid_heights"
 ASSUMED = {
     "length_unit": "lengths are in metres (--length-unit)",
     "coordinate_order": "north comes before east (--coordinate-order)",
@@ -27,12 +28,16 @@ ASSUMED = {
 
 @dataclass
 class Station:
-    """`values` are by "n", "e" and "z", and `fixed` holds the line that fixed each."""
+    """`values` are by "n", "e" and "z", and `fixed` holds the line that fixed each.
+
+    `ellipsoidal` says that z was given as an ellipsoid height.
+    """
 
     line: Line
     values: dict[str, float] = field(default_factory=dict)
     fixed: dict[str, Line] = field(default_factory=dict)
     note: str = ""
+    ellipsoidal: bool = False
 
 
 class Book:
@@ -117,6 +122,7 @@ class Book:
         used = dict.fromkeys(row["instrument"] for row in self.rows if "instrument" in row)
         files = [job.project_file, *(path.name for path in job.files)]
         estimated = job.vectors_transformed and observations.of_kind(*GNSS).any()
+        ellipsoidal = [name for name, station in self.stations.items() if station.ellipsoidal]
         return Project(
             points.replace(**_places([station.line for station in self.stations.values()])),
             observations.replace(**_places(self.lines)),
@@ -125,8 +131,8 @@ class Book:
             sources=gnss_unknowns("both" if estimated else None),
             title=(job.project_file or job.files[0].name).rsplit(".", 1)[0],
             description=f"From the STAR*NET files {listed(filter(None, files))}.",
-            notes=self._notes(observations),
-            sections={SECTION: {"version": 1}},
+            notes=self._notes(observations, ellipsoidal),
+            sections={SECTION: {"version": 1} | ({ELLIPSOID_HEIGHTS: ellipsoidal} if ellipsoidal else {})},
         )
 
     def _settings(self) -> Settings:
@@ -151,7 +157,7 @@ class Book:
             scale_factor=None if whole_job("scale") == 1 else whole_job("scale"),
         )
 
-    def _notes(self, observations: Observations) -> list[str]:
+    def _notes(self, observations: Observations, ellipsoidal: list[str]) -> list[str]:
         notes = [note.format(counted(count, "observation")) for note, count in self.counts.items() if count]
         if (place := self.job.deflection) is not None:
             if (observations.active & observations.of_kind("zenith", *BEARINGS)).any():
@@ -161,11 +167,19 @@ class Book:
         if not self.job.project_file:
             in_plan = not observations.of_kind("height_difference", "z").all()
             taken = [words for name, words in ASSUMED.items() if name in self._assumed and (in_plan or "unit" in name)]
-            taken += ["coordinates are local, at ground scale (--crs)"] * (in_plan and not self.job.settings.crs)
+            taken += ["coordinates are on no map grid (--crs)"] * (in_plan and not self.job.settings.crs)
             notes.append(
                 "No STAR*NET project file was read (--project-file), so its standard errors and settings are not used."
                 + (f" It is assumed that {listed(taken)}." if taken else "")
             )
+            if ellipsoidal:
+                notes.append(
+                    f"The z of {listed(ellipsoidal)} is the ellipsoid height less the geoid height of the import "
+                    "(--geoid-height), which is 0 unless given. If you change that setting afterwards, correct z too."
+                )
+        spellings = Counter(name.casefold() for name in self.stations)
+        if alike := sorted((name for name in self.stations if spellings[name.casefold()] > 1), key=str.casefold):
+            notes.append(f"{listed(alike)} are read as separate points, though only capitals tell their names apart.")
         return [*notes, *self.notes]
 
 

@@ -18,7 +18,9 @@ OUTPUT_ONLY = ("COPYINPUT", "ELLIPSE", "LOSTSTATIONS", "PTOLERANCE", "RELATIVE")
 UNSUPPORTED = (
     "3REDUCE", "ALIAS", "CURVE", "GHT", "GRID", "LWEIGHT", "MEASURED", "NORMALIZE", "PELEVATION", "PRISM", "VLEVEL",
 )  # fmt: skip
-_REMARK = re.compile("[#'‘’]")
+_REMARK = re.compile(r"""[#'‘’]|(?<!\S)["“]""")
+_OPTION_REMARK = re.compile("[#'‘’]")
+"""A file's name may stand in double quotes."""
 Changes = dict[str, Any]
 
 
@@ -31,7 +33,7 @@ def _split(path: Path, encoding: str | None) -> Iterator[tuple[int, list[str], s
     """The number, the words and the description of each line that has any. A backslash continues a line."""
     decoded, carried = read_leniently(path, encoding), list[str]()
     for number, text in enumerate([*decoded.text.replace("\x1a", "").split("\n"), ""], 1):
-        remark = _REMARK.search(text)
+        remark = (_OPTION_REMARK if text.lstrip().startswith(".") else _REMARK).search(text)
         data = text[: remark.start()] if remark else text
         if decoded.doubt and not data.isascii():
             raise decoded.doubt
@@ -50,6 +52,11 @@ def _walk(chain: list[Path], job: Job, mode: Mode, included: Iterator[int]) -> I
         if not reading:
             reading = line.code in (".DA", ".DAT", ".DATA") and _is_on(line)
         elif not line.code.startswith("."):
+            if any("," in word for word in words[: 1 if line.code == "G0" else None]):
+                raise line.error(
+                    "a comma cannot be read here. Put blanks between the values, a point before decimals and ' before "
+                    "a description. If the file is a table, say so (--format table)."
+                )
             yield line
         elif (name := _keyword(line, line.code[1:], NAMES, "an inline option")) == "END":
             return
@@ -98,7 +105,9 @@ def _argument(line: Line) -> str | None:
 
 
 def _is_on(line: Line) -> bool:
-    return _keyword(line, _argument(line) or "", ("ON", "OFF")) == "ON"
+    if (word := _argument(line)) is None:
+        raise line.error(f"'{line.words[0]}' must be followed by ON or OFF. Add one.")
+    return _keyword(line, word, ("ON", "OFF")) == "ON"
 
 
 def _choice(**fields: dict[str, Any]) -> Callable[[Line, Job], Changes]:
@@ -135,12 +144,16 @@ def _gps(line: Line, job: Job) -> Changes:
         return {"vector_weights": _keyword(line, words[1], ("COVARIANCE", "STDERRCORR"))}
     if "FACTOR".startswith(words[0]) and len(words) == 1:
         return {"vector_factors": job.mode.vector_factors}
+    if "FACTOR".startswith(words[0]) and words[1:] == ["OFF"]:
+        return {"vector_factors": (1.0, 1.0)}
     if "FACTOR".startswith(words[0]) and (len(words) == 2 or (len(words) == 4 and "VERTICAL".startswith(words[2]))):
         return {"vector_factors": (line.positive(words[1], "a factor"), line.positive(words[-1], "a factor"))}
     raise _unsupported(line)
 
 
 def _layout(line: Line, job: Job) -> Changes:
+    if len(line.words) > 1:
+        raise _unsupported(line)
     return {"spatial": line.code.startswith(".3")}
 
 

@@ -17,6 +17,7 @@ from surveyadj.model.units import ARCSEC
 from surveyadj.phrases import listed
 
 PROJECT_SUFFIXES = (".snproj", ".prj")
+STATED_BY_PROJECT = ("length_unit", "angle_unit", "coordinate_order", "angle_order")
 EARTH_RADIUS = 6_372_000.0
 
 
@@ -73,8 +74,8 @@ def find_job(paths: list[Path], options: ReadOptions) -> Job:
     if len({path.resolve() for path in files}) < len(files):
         raise InputError("A data file is named twice, so its observations would count double. Name each once.")
     if options.project_file:
-        given = Path(options.project_file)
-        named = [given if given.exists() else paths[0].parent / given]
+        chosen = Path(options.project_file)
+        named = [chosen if chosen.exists() else paths[0].parent / chosen]
     if len(named) > 1:
         raise InputError(f"{listed(path.name for path in named)} are each a job. Open one at a time.")
     project = ProjectFile(named[0], options.encoding) if named else _project_beside(files[0], options)
@@ -94,7 +95,15 @@ def find_job(paths: list[Path], options: ReadOptions) -> Job:
     files = files or [within_folder(name, folder, folder, place) for name, place in ticked]
     if not files:
         raise InputError(Problem("no data file is ticked. Name the data files beside it.", project.path.name))
-    return replace(_job_of(project, options), files=files, notes=tuple(notes))
+    job = _job_of(project, options)
+    for name in STATED_BY_PROJECT:
+        given = getattr(options, name)
+        if given and given.replace("packed", "dms") != getattr(job.mode, name):
+            notes.append(
+                f"The {name.replace('_', ' ')} '{given}' does not apply to the STAR*NET job, because "
+                f"{project.path.name} states '{getattr(job.mode, name)}'. Change it there, or with an inline option."
+            )
+    return replace(job, files=files, notes=tuple(notes))
 
 
 def _project_beside(path: Path, options: ReadOptions) -> ProjectFile | None:

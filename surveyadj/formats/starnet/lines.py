@@ -86,7 +86,8 @@ class Line:
         names = self.words[1].split(self.mode.separator) if "-" in roles else self.words[1:2]
         if len(names) != roles.count("-") + 1 or not all(names):
             wanted = roles.replace("-", self.mode.separator)
-            raise self.error(f"'{self.words[1]}' must name the points as {wanted}. Correct it.")
+            hint = ", or choose another .SEPARATOR if a name holds this one" * (len(names) > roles.count("-") + 1)
+            raise self.error(f"'{self.words[1]}' must name the points as {wanted}. Correct it{hint}.")
         return names
 
     def fields(self, count: int, layout: str, marked: int | None = None) -> tuple[list[str], list[Mark], list[float]]:

@@ -1,7 +1,7 @@
 """The lines of terrestrial observations: single ones, direction sets, traverses and levelling."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from surveyadj.arrays import wrap
@@ -79,6 +79,8 @@ class Sights:
         self.standing = ("", "", None)
 
     def _single(self, line: Line) -> None:
+        if line.code == "M" and line.mode.map_mode and line.words[1].count(line.mode.separator) == 1:
+            line = replace(line, words=["BM", *line.words[1:]])
         names = line.names(LAYOUTS[line.code][0])
         if len(names) == 3 and self.book.setting(line, "angle_order", "at-from-to") == "from-at-to":
             names[:2] = names[1::-1]
