@@ -1,6 +1,7 @@
 """The one window: menus, toolbar, status line and pages."""
 
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -23,7 +24,7 @@ from surveyadj.ui.commands import COMMANDS, SEPARATOR, Command
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.pages import PAGES
 from surveyadj.ui.preferences import preferences
-from surveyadj.ui.project_files import ProjectFiles, examples, recent_files
+from surveyadj.ui.project_files import ProjectFiles, example_sort, examples, recent_files
 from surveyadj.ui.widgets.basics import button, present
 
 BUSY_AFTER_MS = 200
@@ -164,8 +165,10 @@ class MainWindow(QMainWindow):
     def fill_examples(self, menu: QMenu) -> None:
         from surveyadj.formats.sadj import read_draft
 
-        for path in examples():
-            menu.addAction(_in_menu(read_draft(path).title), partial(self.files.open_example, path))
+        for _, paths in groupby(examples(), example_sort):
+            menu.addSeparator()
+            for path in paths:
+                menu.addAction(_in_menu(read_draft(path).title), partial(self.files.open_example, path))
 
     def fill_themes(self, menu: QMenu) -> None:
         for name in theme.THEMES:

@@ -18,13 +18,17 @@ from surveyadj.ui.widgets.basics import ask, errors_shown
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths, ask_save_path
 from surveyadj.ui.worker import wait_for
 
-FIRST_EXAMPLE = "line-abcd.sadj"
+EXAMPLE_SORTS = ("line", "network", "grid", "calibration", "workbench")
 MOST_RECENT = 10
+
+
+def example_sort(path: Path) -> int:
+    return next((n for n, sort in enumerate(EXAMPLE_SORTS) if path.name.startswith(sort)), len(EXAMPLE_SORTS))
 
 
 def examples() -> list[Path]:
     folder = Path(str(resources.files("surveyadj.projects")))
-    return sorted(folder.glob("*.sadj"), key=lambda path: (path.name != FIRST_EXAMPLE, path.name))
+    return sorted(folder.glob("*.sadj"), key=lambda path: (example_sort(path), path.name))
 
 
 def recent_files() -> list[Path]:
