@@ -12,6 +12,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
+from surveyadj.ui.collector import collect_on_this_thread
 from surveyadj.ui.main_window import MainWindow
 from surveyadj.ui.preferences import preferences
 from surveyadj.ui.project_files import examples
@@ -45,6 +46,7 @@ def open_window(application: QApplication, file: str | None = None) -> MainWindo
     application.setWindowIcon(QIcon(str(resources.files("surveyadj.resources") / "surveyadj.svg")))
     apply_theme(application, str(preferences().value("theme", "system")))
     window = MainWindow()
+    collect_on_this_thread(window)
     if file is None:
         window.files.open_example(examples()[0])
     window.show()
