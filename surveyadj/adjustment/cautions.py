@@ -36,7 +36,13 @@ def find_warnings(solved: Solved, xyz: Floats, sigmas: Floats, dof: int) -> Iter
     if settings.sigma_used == "aposteriori" and not dof and not settings.planning:
         yield Problem("With no degrees of freedom there is no a posteriori σ, so the a priori one is stated.")
     if settings.correlations != "all" and model.specified:
-        yield Problem("Shared errors are treated as independent, for comparison only: these σ are not the true ones.")
+        yield Problem(
+            "Shared errors are treated as independent, as other programs do, so these σ are not the true ones. "
+            "To change that, set Correlations to all (--correlations all).",
+            "",
+            "settings",
+            column="correlations",
+        )
     present = {source.name for source in model.sources if len(source.rows)}
     for row, source in enumerate(project.sources):
         if source.sigma and source.name not in present:

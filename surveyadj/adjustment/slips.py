@@ -11,7 +11,8 @@ from surveyadj.phrases import counted, listed
 
 DIFFERENT_READING = np.radians(1.0)
 GROSS_CAUSES = (
-    "wrong units, exchanged x and y, a wrong point name, or a station that was set up again without a Set of its own"
+    "wrong units, exchanged x and y, a wrong coordinate system or point name, or a station that was set up again "
+    "without a Set of its own"
 )
 
 

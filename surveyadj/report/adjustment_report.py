@@ -127,7 +127,7 @@ def _residuals(result: Result, notation: Notation) -> list[Block]:
     w = np.abs(result.observations.w[np.isfinite(result.observations.w)])
     # Beside a gross blunder, all other values would fall into one bar.
     if len(w) >= LEAST_FOR_HISTOGRAM and w.max() <= LARGEST_IN_HISTOGRAM:
-        caption = "The test values follow the curve if the stated precisions are right."
+        caption = "If the stated precisions are right, the test values are normal with a σ of 1."
         blocks.append(Figure(residual_chart(result, "w", "histogram"), caption))
     blocks.append(_with_key(tables.observations_table(result, notation)))
     if not checked_by_default(result):

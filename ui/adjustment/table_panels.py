@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from surveyadj.adjustment.estimates import Claims, Estimate
 from surveyadj.adjustment.result import Result
-from surveyadj.report.document import Block, Paragraph, Table
+from surveyadj.report.document import Block, Facts, Paragraph, Table
+from surveyadj.report.grid_tables import grid_facts
 from surveyadj.report.notation import Notation
 from surveyadj.report.result_tables import estimates_table, parameter_sentence
 from surveyadj.report.summary import MOST_COMPARED
@@ -41,7 +42,9 @@ class SummaryPanel(Panel):
         blocks: list[Block] = [estimates_table(estimates, claims, notation)] if estimates else []
         if not result.project.settings.planning:
             blocks += [Paragraph(parameter_sentence(parameter, notation)) for parameter in result.parameters]
-        self.page.set_blocks([*verdict(result)[1:], *blocks, summary_facts(result)])
+        self.page.set_blocks(
+            [*verdict(result)[1:], *blocks, Facts([*summary_facts(result).rows, *grid_facts(result, notation)])]
+        )
 
 
 class TablePanel(Panel):
