@@ -72,8 +72,8 @@ def timed(action: Callable[[int], object], count: int = 20) -> list[float]:
     return times
 
 
-def show(case: str, times: list[float], goal: int) -> None:
-    print(f"| {case} | {1000 * statistics.median(times):.0f} | {1000 * max(times):.0f} | {goal} |", flush=True)
+def show(case: str, times: list[float], goal: int | None) -> None:
+    print(f"| {case} | {1000 * statistics.median(times):.0f} | {1000 * max(times):.0f} | {goal or ''} |", flush=True)
 
 
 def main(shared: Path, folder: Path) -> None:
@@ -112,7 +112,7 @@ def main(shared: Path, folder: Path) -> None:
         show(f"10,000 points: panning at {zoom} × zoom", frames, 100)
     plan.fit()
     pauses = [(opened.adjust(), until_idle(window))[1] for _ in range(5)]
-    show("10,000 points: longest pause while adjusting and showing the result", pauses, 100)
+    show("10,000 points: longest pause while adjusting and showing the result", pauses, None)
     opened.history.setClean()
     window.close()
 

@@ -53,6 +53,10 @@ class GamaPoints:
             if name:
                 self.declared[name] = _Declared()
         points = self.declared.values()
+        for point in points:
+            # With nothing to be fixed at, it is of no more use than one that is not declared.
+            point.plan = "" if point.plan == "fix" and math.isnan(point.x) else point.plan
+            point.height = "" if point.height == "fix" and math.isnan(point.z) else point.height
         columns = {field: [getattr(point, field) for point in points] for field in ("x", "y", "z", "line")}
         columns |= {"fixed": [p.axes("fix") for p in points], "datum": [p.axes("datum") for p in points]}
         return Points.from_columns(len(points), name=list(self.declared), **columns, file=self.file)
@@ -70,7 +74,7 @@ def without_unused(project: Project, points: GamaPoints) -> Project:
         first = int(rows.argmax())
         notes.append(
             f"{points.file}: switched off {counted(int(rows.sum()), 'observation')}, from line "
-            f"{project.observations.line[first]} on, for want of a fix or adj on {listed(names)}."
+            f"{project.observations.line[first]} on, for want of an adj, or of a fix with coordinates, on {listed(names)}."
         )
         project = project.replace(observations=project.observations.replace(active=~rows))
     half_observed = (wanted & ~network.involved).any(axis=1) & network.involved.any(axis=1)
