@@ -113,3 +113,15 @@ def test_long_work_shows_progress_on_a_terminal(monkeypatch):
         progress("Solving", 0.5)
         assert shown.wait(30)
     assert sys.stderr.getvalue().endswith(" \r")
+
+
+@pytest.mark.skipif(not sys.platform.startswith("linux"), reason="other systems need no libraries")
+def test_a_missing_system_library_is_answered_with_its_command(cli, monkeypatch):
+    for name in {"WAYLAND_DISPLAY", "QT_QPA_PLATFORM"} & os.environ.keys():
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("DISPLAY", ":0")
+    monkeypatch.setattr("surveyadj.cli.window._display_answers", lambda display: True)
+    monkeypatch.setattr("surveyadj.qt_libraries._loads", lambda library: "cursor" not in library)
+    monkeypatch.setattr("surveyadj.qt_libraries.is_root", lambda: False)
+    monkeypatch.setattr("shutil.which", lambda program: program == "dnf")
+    assert "sudo dnf install -y xcb-util-cursor" in cli().err

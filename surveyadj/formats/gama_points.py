@@ -74,7 +74,8 @@ def without_unused(project: Project, points: GamaPoints) -> Project:
         first = int(rows.argmax())
         notes.append(
             f"{points.file}: switched off {counted(int(rows.sum()), 'observation')}, from line "
-            f"{project.observations.line[first]} on, for want of an adj, or of a fix with coordinates, on {listed(names)}."
+            f"{project.observations.line[first]} on, for want of an adj, or of a fix with coordinates, "
+            f"on {listed(names)}."
         )
         project = project.replace(observations=project.observations.replace(active=~rows))
     half_observed = (wanted & ~network.involved).any(axis=1) & network.involved.any(axis=1)
