@@ -67,7 +67,7 @@ class ChartView(QWidget):
         self._axis("bottom", chart.x_label, chart.x_ticks)
         self._axis("left", chart.y_label, chart.y_ticks)
         self._legend_row.setText("&nbsp;&nbsp; ".join(map(self._legend_entry, (m for m in chart.marks if m.label))))
-        self._canvas.ci.layout.setRowMaximumHeight(0, 100 if any(mark.label for mark in chart.marks) else 4)
+        self._legend_row.setMaximumHeight(100 if any(mark.label for mark in chart.marks) else 4)
         self.plot.setAspectLocked(chart.equal_aspect)
         self.fit()
 

@@ -79,6 +79,10 @@ def paint_plan(painter: QPainter, scene: Scene) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
     painter.setPen(_pen(theme.tint("ink", 0.3), 7 if len(scene.chosen_edges) <= SMOOTH_UP_TO else 0))
     _draw_lines(painter, _clipped(pixels[drawing.edges[scene.chosen_edges]], scene.size))
+    painter.setPen(_pen(theme.colour("ink"), 0))
+    painter.setBrush(theme.tint("main", 0.3))
+    for x, y in pixels[np.intersect1d(scene.chosen_points, inside)[:MOST_ELLIPSES]].tolist():
+        painter.drawRect(QRectF(x - 9, y - 9, 18, 18))
     for style, ends in lines:
         width = style.width if smooth or (style.width > 2 and len(ends) < SMOOTH_UP_TO) else 0
         painter.setPen(_pen(_line_colour(style, smooth), width, style.dashed))
@@ -126,10 +130,6 @@ def _paint_points(painter: QPainter, scene: Scene, pixels: Floats, inside: Ints)
     painter.setBrush(ink)
     for x, y in pixels[inside[fixed]][:SMOOTH_UP_TO].tolist():
         painter.drawPolygon(_triangle(x, y))
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.setPen(_pen(ink, 2))
-    for x, y in pixels[np.intersect1d(scene.chosen_points, inside)[:MOST_ELLIPSES]].tolist():
-        painter.drawEllipse(QPointF(x, y), 10, 10)
 
 
 def _paint_labels(painter: QPainter, scene: Scene, pixels: Floats, inside: Ints) -> None:
