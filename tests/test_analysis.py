@@ -205,3 +205,12 @@ def test_chaining_from_a_free_network_and_its_refusals():
         chain(later, earlier, ["N"])
     with pytest.raises(InputError, match="axes"):
         chain(later.replace(axes="en"), earlier)
+
+
+@pytest.mark.parametrize(
+    ("misclosure", "significant"), [(0.02 * MM, True), (0.5 * MM, False), (3.5 * MM, False), (4.2 * MM, True)]
+)
+def test_a_factor_is_tested_by_chi_square(misclosure, significant):
+    """One loop with σ = √3 mm: χ² with 1 degree of freedom accepts 0.031 to 2.24 σ."""
+    (found,) = variance_components(adjust(levelling(("AB", 1.0), ("BC", 1.0), ("AC", 2 + misclosure))))
+    assert (found.factor, found.significant) == (approx(misclosure**2 / (3 * MM**2), rel=1e-3), significant)

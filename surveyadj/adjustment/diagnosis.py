@@ -187,9 +187,9 @@ def likeliest_blunders(model: Model, at: Linearisation, most: int = 5) -> list[P
             "coordinates, first at these observations:"
         )
     ]
-    for index in np.argsort(-lengths)[:most]:
-        row = network.rows[index]
-        message = f"{observations.describe(row)} misses the start values by {lengths[index]:.3f} m."
+    for index in np.argsort(-lengths)[: min(most, int((lengths >= lengths.max() / 100).sum()))]:
+        row, where = network.rows[index], " at its target" if network.angular[index] else ""
+        message = f"{observations.describe(row)} misses the start values by {lengths[index]:.3f} m{where}."
         problems.append(observations.problem(row, "value", message))
     if network.grid is not None:
         problems[:0] = outside_area(network.project, network.grid.projection, network.project.points.xyz[:, :2])

@@ -112,7 +112,7 @@ def noncentrality(settings: Settings) -> float:
     return w_limit(settings) + float(special.ndtri(settings.power))
 
 
-def ratio_limits(confidence: float, dof: int) -> tuple[float, float]:
+def ratio_limits(confidence: float, dof: float) -> tuple[float, float]:
     """The range of a posteriori / a priori σ that the two-sided global test accepts."""
     low, high = special.chdtri(dof, [(1 + confidence) / 2, (1 - confidence) / 2])
     return float(np.sqrt(low / dof)), float(np.sqrt(high / dof))

@@ -1,6 +1,7 @@
 """Edits of a draft that reach beyond the cell that was typed in."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from surveyadj.formats.draft import Draft
@@ -11,8 +12,11 @@ from surveyadj.model.project import ROLES
 Cells = Mapping[tuple[int, str], str]
 
 
-def with_cells(draft: Draft, table: str, cells: Cells) -> Draft:
-    """A renamed point or instrument is renamed wherever it is used, and a new observation gets a kind."""
+def with_cells(draft: Draft, table: str, cells: Cells, former: Mapping[int, str] | None = None) -> Draft:
+    """A renamed point or instrument is renamed wherever it is used, and a new observation gets a kind.
+
+    `former` gives a row's last sound name, which its observations still use while its name is blank or taken.
+    """
     old = draft.sheet(table)
     new = old.with_cells(cells)
     if table == "observations":
@@ -21,7 +25,7 @@ def with_cells(draft: Draft, table: str, cells: Cells) -> Draft:
             kind = kinds[row, "kind"] = new.cell(row, "kind") or kind or "distance"
         new = new.with_cells(kinds)
     draft = draft.replace(**{table: new})
-    renames = _renames(old, new, [row for row, column in cells if column == "name"])
+    renames = _renames(old, new, [row for row, column in cells if column == "name"], former or {})
     if renames and table == "points":
         return draft.replace(observations=_renamed(draft.observations, ROLES, renames))
     if renames and table == "instruments":
@@ -33,20 +37,18 @@ def with_cells(draft: Draft, table: str, cells: Cells) -> Draft:
     return draft
 
 
-def _renames(old: Sheet, new: Sheet, rows: list[int]) -> dict[str, str]:
+def _renames(old: Sheet, new: Sheet, rows: list[int], former: Mapping[int, str]) -> dict[str, str]:
     """A name that is taken twice is a mistake to be mended, and must not merge two points' observations."""
     if not rows:
         return {}
-    before, after = _counts(old.column("name")), _counts(new.column("name"))
-    pairs = ((old.cell(row, "name"), new.cell(row, "name")) for row in rows)
-    return {was: now for was, now in pairs if was and now and was != now and before[was] == after[now] == 1}
-
-
-def _counts(names: Iterable[str]) -> dict[str, int]:
-    counts: dict[str, int] = {}
-    for name in names:
-        counts[name] = counts.get(name, 0) + 1
-    return counts
+    before, after, renames = Counter(old.column("name")), Counter(new.column("name")), {}
+    for row in rows:
+        was, now = old.cell(row, "name"), new.cell(row, "name")
+        if not was or before[was] > 1:
+            was = "" if before[former.get(row, "")] else former.get(row, "")
+        if was and now and was != now and after[now] == 1:
+            renames[was] = now
+    return renames
 
 
 def _renamed(sheet: Sheet, columns: Iterable[str], renames: Mapping[str, str]) -> Sheet:

@@ -56,7 +56,7 @@ def suspect_blocks(suspects: Sequence[Suspect], result: Result, notation: Notati
 
 def component_blocks(components: Sequence[VarianceComponent]) -> list[Block]:
     factors, sigmas = (np.array([getattr(c, field) for c in components], float) for field in ("factor", "sigma"))
-    verdicts = np.where(np.abs(factors - 1) > 2 * sigmas, "differs from 1", "agrees with 1")
+    remarks = [c.remark or ("differs from 1" if c.significant else "agrees with 1") for c in components]
     columns = [
         Column("Group", [c.group for c in components]),
         Column("Count", [c.observations for c in components], decimals=0),
@@ -64,7 +64,7 @@ def component_blocks(components: Sequence[VarianceComponent]) -> list[Block]:
         Column("Factor", factors, decimals=2, help="What the group's stated variances should be multiplied by."),
         Column("± σ", sigmas, decimals=2, help="The standard deviation of the factor."),
         Column("√Factor", np.sqrt(factors), decimals=2, help="What the group's stated σ should be multiplied by."),
-        Column("Remark", [c.remark or verdict for c, verdict in zip(components, verdicts, strict=True)]),
+        Column("Remark", remarks, help="By a two-sided χ² test at the project's confidence."),
     ]
     return [Table(columns, "Factors on the variances of the readings' own errors. Shared errors keep their stated σ.")]
 

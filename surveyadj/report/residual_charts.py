@@ -26,7 +26,7 @@ MOST_BARS = 12
 
 
 def _quantity(result: Result, quantity: str) -> tuple[Ints, Floats, Floats | None, str]:
-    """The rows that have it, its values and their σ, and its axis label."""
+    """The rows that have it, its values, the σ of their own part, and its axis label."""
     found, units = result.observations, result.project.settings.units
     if quantity == "w":
         rows = np.flatnonzero(np.isfinite(found.w))
@@ -37,7 +37,7 @@ def _quantity(result: Result, quantity: str) -> tuple[Ints, Floats, Floats | Non
     return (
         rows,
         found.residual[rows] / factor,
-        found.residual_sigma[rows] / factor,
+        result._rows.w_unit[result._network.rows.searchsorted(rows)] / factor,
         f"Residual [{units.symbol(measure)}]",
     )
 
@@ -75,21 +75,21 @@ def residual_chart(result: Result, quantity: str, view: str) -> Chart:
         ticks = list(enumerate(project.points.name[stations].tolist(), 1))
     else:
         x, x_label = rows + 1.0, "Observation"
-        if project.settings.is_line and len(rows) <= MOST_NAMED:
-            ticks = [(row + 1, project.observations.label(row)) for row in rows.tolist()]
+        if len(rows) <= MOST_NAMED:
+            ticks = [
+                (r + 1, project.observations.label(r) if project.settings.is_line else str(r + 1))
+                for r in rows.tolist()
+            ]
     marks: list[Mark] = [Rule(0.0, colour="muted")]
     bars = sigmas if len(rows) <= MOST_ERROR_BARS else None
     if sigmas is None:
         marks += [Rule(limit, colour="alarm", label=f"test limit ±{limit:.2f}"), Rule(-limit, colour="alarm")]
     elif bars is not None:
-        # The w test allows for the shared errors that the survey reveals, so its limits lie about their sum.
-        w_unit = result._rows.w_unit[result._network.rows.searchsorted(rows)] / project.settings.units.factor(
-            MEASURES[quantity]
-        )
-        edges = values + w_unit * (np.array([[limit], [-limit]]) - result.observations.w[rows])
+        # The w test sets aside the shared errors that the survey reveals, so its limits lie about their sum.
+        edges = values + bars * (np.array([[limit], [-limit]]) - result.observations.w[rows])
         marks.append(Markers(np.tile(x, 2), edges.ravel(), symbol="dash", colour="alarm", label="limit of the w test"))
     suspect = result.observations.suspect[rows]
-    usual = "" if bars is None else "residual ± its σ"
+    usual = "" if bars is None else "residual ± σ of its own part"
     for chosen, colour, symbol, name in ((~suspect, "main", "circle", usual), (suspect, "alarm", "square", "suspect")):
         if (chosen := chosen & np.isfinite(x)).any():
             errors = None if bars is None else bars[chosen]

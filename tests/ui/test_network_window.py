@@ -3,7 +3,7 @@
 import numpy as np
 from driving import CTRL, KEYS, LEFT, cell, click_cell, click_tab, paste, press, settle, shown_column, type_keys
 from PyQt6.QtCore import QPoint, QPointF, Qt
-from PyQt6.QtGui import QGuiApplication, QImage
+from PyQt6.QtGui import QGuiApplication, QImage, QWheelEvent
 from PyQt6.QtTest import QTest
 from pytest import approx
 
@@ -253,3 +253,52 @@ def test_measured_control_cannot_be_dragged(window, qtbot, dialogs):
     before = pixel(plot.view, 1)
     drag(plot.view, before, before + QPoint(30, 30))
     assert "fixed control" in dialogs.shown[0] and not window.isWindowModified() and pixel(plot.view, 1) == before
+
+
+def test_pasted_angles_and_distances_find_their_columns(window):
+    page = window.adjustment
+    window.commands["New network"].trigger()
+    click_tab(page.inputs, "Observations")
+    for row, line in enumerate(["angle\tA\tR\tB\t85-36-05", "distance\tB\tA\t206,1", "distance\tB\t\tC\t99"]):
+        click_cell(page.tables["observations"].view, row, "Kind")
+        paste(window, line + "\n")
+    columns = [list(window.opened.draft.observations.column(field)) for field in ("backsight", "target", "value")]
+    assert columns == [["R", "", ""], ["B", "A", "C"], ["85-36-05", "206,1", "99"]]
+
+
+def test_the_cursor_follows_a_moved_row(window, qtbot):
+    click_cell(open_example(window, qtbot, "network-traverse").tables["observations"].view, 2, "Value")
+    press(window, Qt.Key.Key_Up, Qt.KeyboardModifier.AltModifier)
+    assert window.opened.selection.observations == {1}
+    type_keys(window, "208.2\n")
+    sheet = window.opened.draft.observations
+    assert (sheet.cell(1, "kind"), sheet.cell(1, "value"), sheet.cell(2, "value")) == (
+        "distance",
+        "208.2",
+        "183-34-59.3",
+    )
+
+
+def test_a_rename_carries_through_a_clash(window, qtbot):
+    page = open_example(window, qtbot, "network-traverse")
+    click_tab(page.inputs, "Points")
+    for name in ("T2", "new"):
+        click_cell(page.tables["points"].view, 2, "Name")
+        type_keys(window, f"{name}\n")
+    settle(qtbot, window)
+    assert {"new", "T2"} <= window.opened.result.points.keys() and window.opened.project.observations[1].target == "new"
+
+
+def test_the_wheel_and_sorting_change_nothing(window, qtbot):
+    page = open_example(window, qtbot, "network-traverse")
+    top = page.tables["observations"].view.top
+    QTest.mouseClick(top.viewport(), LEFT, pos=QPoint(top.sectionViewportPosition(2) + 15, 10))
+    assert shown_column(page.tables["observations"].view, "From ▴")[4] == "B"
+    assert not window.opened.selection.observations
+    click_tab(page.inputs, "Settings")
+    none, down = Qt.KeyboardModifier.NoModifier, QPoint(0, -120)
+    turn = QWheelEvent(
+        QPointF(5, 5), QPointF(), down, down, Qt.MouseButton.NoButton, none, Qt.ScrollPhase.NoScrollPhase, False
+    )
+    QGuiApplication.sendEvent(page.settings.editors["weights"], turn)
+    assert not window.isWindowModified()

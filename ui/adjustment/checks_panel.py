@@ -35,6 +35,7 @@ CHECKS = {
     "components": "Variance components",
     "simulation": "Simulation",
 }
+PRESS_RUN = [Paragraph("Press Run.", "note")]
 # The others are in every report anyway.
 REPORTED = ("snooping", "huber", "components", "simulation")
 
@@ -104,6 +105,7 @@ class ChecksPanel(Panel):
         self.worker.progressed.connect(lambda stage, fraction: self.progress.setValue(round(100 * fraction)))
         self.worker.busy_changed.connect(self._show_busy)
         self.page.picked.connect(lambda table, rows: opened.select_rows(self, table, rows))
+        opened.draft_changed.connect(self._drop_stale_work)
         self._show_busy(False)
 
     @staticmethod
@@ -119,6 +121,11 @@ class ChecksPanel(Panel):
         self.cancel.setVisible(busy)
         self.run.setVisible(not busy)
 
+    def _drop_stale_work(self) -> None:
+        if self.opened.stale:
+            self.worker.cancel()
+            self.apply.hide()
+
     def show_result(self, result: Result) -> None:
         key = self.check.currentData()
         self.worker.cancel()
@@ -129,13 +136,15 @@ class ChecksPanel(Panel):
         if key != "simulation" and check_blocks.checked_by_default(result):
             self._run()
         else:
-            self.page.set_blocks([Paragraph("Press Run.", "note")])
+            self.page.set_blocks(PRESS_RUN)
 
     def _run(self) -> None:
         if (result := self.opened.result) is not None:
             key, notation = self.check.currentData(), shown_notation(self.opened, result)
             draws, seed = self.draws.value(), self.seed.value()
             self.progress.setValue(0)
+            if self.page.blocks and self.page.blocks[0] is PRESS_RUN[0]:
+                self.page.set_blocks([])
             self.worker.start(lambda progress: (key, result, run_check(key, result, notation, draws, seed, progress)))
 
     def _fill(self, key: str, result: Result, finding: Finding) -> None:

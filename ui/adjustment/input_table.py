@@ -37,6 +37,7 @@ class InputTable(QWidget):
         super().__init__()
         self.table, self.opened, self.view = table, opened, SheetView()
         self._asked_for: set[str] = set()
+        self._sound_names: dict[int, str] = {}
         self.filter, self._count = QLineEdit(), label(faint=True)
         self.filter.setPlaceholderText("Filter rows")
         self.filter.setClearButtonEnabled(True)
@@ -57,6 +58,7 @@ class InputTable(QWidget):
         self.view.picked.connect(lambda: opened.select_rows(self, table, self.view.sheet_rows()))
         if table == "observations":
             self.view.sheet_model.applies, self.view.sheet_model.display = self._applies, self._display
+            self.view.paste_fields = self._paste_fields
         self.view.paste_hook = self._paste_with_headings
         opened.draft_changed.connect(self._show_draft)
         opened.outcome_changed.connect(self._show_problems)
@@ -70,6 +72,18 @@ class InputTable(QWidget):
             return True
         return kind.points > 1 if field == "target" else kind.name in ONLY_FOR.get(field, [kind.name])
 
+    def _paste_fields(self, row: int, shown: list[str], line: list[str]) -> list[str]:
+        """As in typing, an angle has a backsight and other kinds have none, whether or not the column is shown."""
+        if "station" not in shown:
+            return shown
+        sheet, after = self.view.sheet_model.sheet, shown.index("station") + 1
+        kind = dict(zip(shown, line, strict=False)).get("kind") or sheet.cell(
+            min(row, max(sheet.length - 1, 0)), "kind"
+        )
+        others = [field for field in shown if field != "backsight"]
+        has_cell = kind == "angle" or ("backsight" in shown and (kind not in KINDS or not any(line[after : after + 1])))
+        return [*others[:after], "backsight", *others[after:]] if has_cell else others
+
     def _display(self, column: Column, text: str) -> str:
         """Angles that a script made are stored in radians, to keep every bit."""
         if column.is_number and text.endswith("rad"):
@@ -80,6 +94,7 @@ class InputTable(QWidget):
 
     def _start_afresh(self) -> None:
         self._asked_for.clear()
+        self._sound_names.clear()
         self._show_draft()
         self.view.reset_view()
 
@@ -142,10 +157,15 @@ class InputTable(QWidget):
         # A column stays in view when its last cell is cleared.
         self._asked_for |= {field for _, field in cells}
         stored = columns.stored_cells(draft.sheet(self.table), cells)
-        self.opened.edit(f"edit of {self.table}", with_cells(draft, self.table, stored))
+        edited = with_cells(draft, self.table, stored, self._sound_names)
+        names = draft.sheet(self.table).column("name")
+        if len(renamed := [row for row, field in cells if field == "name" and row < len(names)]) == 1:
+            self._sound_names |= {row: names[row] for row in renamed if names[row] and names.count(names[row]) == 1}
+        self.opened.edit(f"edit of {self.table}", edited)
 
     def _keep_rows(self, rows: list[int]) -> None:
         sheet = self.opened.draft.sheet(self.table)
+        self._sound_names.clear()
         action = "deletion" if len(rows) < sheet.length else "move"
         self.opened.edit(f"{action} of {self.table}", self.opened.draft.replace(**{self.table: sheet.take(rows)}))
 

@@ -1,8 +1,8 @@
 """Problems, warnings and suspects. Clicking one goes to its row."""
 
 import numpy as np
-from PyQt6.QtCore import QSize, Qt
-from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QWidget
+from PyQt6.QtCore import QModelIndex, QRect, QSize, Qt
+from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from surveyadj.adjustment.result import Result
 from surveyadj.errors import Problem
@@ -26,6 +26,20 @@ def _suspects(result: Result) -> list[Problem]:
     ]
 
 
+class _Wrapping(QStyledItemDelegate):
+    """Qt's own estimate forgets some of the margins, and cuts off the last word."""
+
+    def __init__(self, view: QListWidget) -> None:
+        super().__init__(view)
+        self._view = view
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
+        width = present(self._view.viewport()).width() - 4
+        room = QRect(0, 0, width - self._view.iconSize().width() - 20, 10_000)
+        text = self._view.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, index.data())
+        return QSize(width, text.height() + 4)
+
+
 class Messages(QWidget):
     def __init__(self, opened: OpenProject) -> None:
         super().__init__()
@@ -33,6 +47,7 @@ class Messages(QWidget):
         self.problems: list[Problem] = []
         self.list.setWordWrap(True)
         self.list.setSpacing(1)
+        self.list.setItemDelegate(_Wrapping(self.list))
         self.list.setIconSize(QSize(16, 16))
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.list.setTextElideMode(Qt.TextElideMode.ElideNone)

@@ -167,8 +167,9 @@ class NetworkPlot(QWidget):
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         key, opened = present(event).key(), self.opened
-        if key == Qt.Key.Key_Space and (rows := sorted(opened.selection.observations)):
-            on = not all(opened.project.observations.active[[r for r in rows if r < len(opened.project.observations)]])
+        known = min(len(opened.project.observations), opened.draft.observations.length)
+        if key == Qt.Key.Key_Space and (rows := [row for row in opened.selection.observations if row < known]):
+            on = not all(opened.project.observations.active[rows])
             opened.edit("switching of observations", switched(opened.draft, rows, on))
         elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Minus):
             self._enlarge(2 if key == Qt.Key.Key_Plus else 0.5)

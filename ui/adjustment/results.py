@@ -16,6 +16,7 @@ from surveyadj.ui.adjustment.sharing_panel import SharingPanel
 from surveyadj.ui.adjustment.table_panels import SummaryPanel, TablePanel
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.widgets.basics import Banner, column, tooltip
+from surveyadj.ui.widgets.veil import Veil
 
 STALE_AFTER_MS = 150
 
@@ -42,6 +43,7 @@ class Results(QWidget):
         ):
             self.tabs.setTabToolTip(self.tabs.addTab(panel, title), tooltip(purpose))
         self.tabs.setDocumentMode(True)
+        self.veil = Veil(self.tabs)
         self.setLayout(column(self.banner, self.tabs, None, spacing=4))
         self.layout().setStretchFactor(self.tabs, 1000)  # type: ignore[union-attr]
         # A quick re-adjustment should not make the results flicker.
@@ -54,7 +56,8 @@ class Results(QWidget):
     def _show_state(self) -> None:
         opened = self.opened
         self.tabs.setVisible(opened.last_result is not None)
-        self.tabs.setEnabled(opened.result is not None)
+        self.veil.setVisible(opened.result is None)
+        self.veil.raise_()
         if (last := opened.last_result) is not None:
             self.tabs.setTabVisible(self.tabs.indexOf(self.grid), has_grid(last))
             self.tabs.setTabVisible(self.tabs.indexOf(self.sharing), "starnet" in last.project.sections)

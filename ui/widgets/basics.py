@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from PyQt6.QtCore import QEvent, QObject, Qt
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QWheelEvent
 from PyQt6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -63,9 +63,16 @@ def button(text: str, action: Callable[[], object], help: str = "") -> QPushButt
     return widget
 
 
+class Chooser(QComboBox):
+    """The wheel scrolls the form. It would otherwise change whichever setting passed under the pointer."""
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        present(event).ignore()
+
+
 def chooser(options: Mapping[str, str], changed: Callable[[], object] | None = None) -> QComboBox:
     """Shows the values; `currentData()` is the key. `changed` is called only for the user's own choices."""
-    widget = QComboBox()
+    widget = Chooser()
     set_options(widget, options)
     if changed is not None:
         widget.activated.connect(lambda: changed())

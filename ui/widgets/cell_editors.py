@@ -18,6 +18,7 @@ class CellEditors(QStyledItemDelegate):
     def __init__(self, model: SheetModel, fill: Callable[[str, QModelIndex], None], parent: QWidget) -> None:
         super().__init__(parent)
         self._model, self._fill = model, fill
+        self.closeEditor.connect(self._closed)
 
     def createEditor(self, parent: QWidget | None, option: QStyleOptionViewItem, index: QModelIndex) -> QWidget | None:
         choices = self._model.columns[index.column()].choices
@@ -55,7 +56,13 @@ class CellEditors(QStyledItemDelegate):
         else:
             self._model.setData(index, text)
 
+    def _closed(self, editor: QWidget) -> None:
+        editor.setProperty("closed", True)
+        editor.blockSignals(True)
+
     def eventFilter(self, editor: QObject | None, event: QEvent | None) -> bool:
+        if present(editor).property("closed"):
+            return False
         # Qt would act on Enter only later, and keys that follow at once would join this cell.
         pressed = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
         if pressed and present(event).key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):

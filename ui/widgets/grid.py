@@ -1,5 +1,7 @@
 """What all tables share: their look, copying ranges, and selecting rows."""
 
+from collections.abc import Callable
+
 import numpy as np
 from PyQt6.QtCore import QAbstractItemModel, QItemSelection, QItemSelectionModel, Qt, pyqtSignal
 from PyQt6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence, QPaintEvent
@@ -8,6 +10,7 @@ from PyQt6.QtWidgets import QHeaderView, QMenu, QTableView
 from surveyadj.arrays import Ints
 from surveyadj.formats.clipboard import join_range
 from surveyadj.ui.widgets.basics import present
+from surveyadj.ui.widgets.veil import refuse_if_veiled
 
 COPY_ROLE = Qt.ItemDataRole.UserRole
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -37,6 +40,12 @@ class Grid(QTableView):
         self.side.setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.selected = present(self.selectionModel())
         self.selected.selectionChanged.connect(self._selection_moved)
+
+    def sort_on_click(self, sort: Callable[[int], None]) -> None:
+        """In place of selecting the column, which would select every row in every view."""
+        self.top.sectionPressed.disconnect()
+        self.top.sectionEntered.disconnect()
+        self.top.sectionClicked.connect(sort)
 
     def _selection_moved(self) -> None:
         if not self.quiet:
@@ -87,6 +96,8 @@ class Grid(QTableView):
 
     def copy(self, headings: bool = False) -> None:
         """The selected range; or everything, with its headings, if nothing is selected."""
+        if refuse_if_veiled(self):
+            return
         rows, columns = self.selected_rows(), self.selected_columns()
         if not rows:
             rows, columns, headings = list(range(self.cells.rowCount())), list(range(self.cells.columnCount())), True

@@ -1,6 +1,7 @@
 """A table to type into, which behaves like a spreadsheet."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import count
 
 import numpy as np
 from PyQt6.QtCore import QModelIndex, Qt, pyqtSignal
@@ -16,7 +17,6 @@ from surveyadj.formats.cells import NO, YES
 from surveyadj.formats.clipboard import split_range
 from surveyadj.formats.schema import Column
 from surveyadj.formats.sheet import Sheet
-from surveyadj.phrases import counted
 from surveyadj.ui.widgets.basics import errors_shown, present, tell
 from surveyadj.ui.widgets.cell_editors import CellEditors
 from surveyadj.ui.widgets.grid import Grid
@@ -27,7 +27,8 @@ Key, Standard, Hint = Qt.Key, QKeySequence.StandardKey, QAbstractItemDelegate.En
 
 class SheetView(Grid):
     """Give it columns and a sheet. It reports `edited` cells, {(row, field): text}, and `rows_kept`: the rows
-    that remain after a deletion or a move, in their new order. `paste_hook` may take over a paste.
+    that remain after a deletion or a move, in their new order. `paste_hook` may take over a paste, and
+    `paste_fields` may say which fields a pasted line fills.
     """
 
     edited = pyqtSignal(object)
@@ -38,10 +39,11 @@ class SheetView(Grid):
         self.sheet_model = SheetModel()
         super().__init__(self.sheet_model)
         self.paste_hook: Callable[[str], bool] = lambda text: False
+        self.paste_fields: Callable[[int, list[str], list[str]], list[str]] = lambda row, shown, line: shown
         self._entry_field = ""
         self.setItemDelegate(CellEditors(self.sheet_model, self.fill, self))
         self.sheet_model.edited.connect(self.edited)
-        self.top.sectionClicked.connect(self._sort_by)
+        self.sort_on_click(self._sort_by)
 
     def set_columns(self, columns: Sequence[Column]) -> None:
         if list(columns) != list(self.sheet_model.columns):
@@ -155,9 +157,13 @@ class SheetView(Grid):
         if rows and 0 <= rows[0] + step < len(order):
             for row in rows:
                 order[row], order[row + step] = order[row + step], order[row]
+            model, current = self.sheet_model, self.currentIndex()
+            cursor = model.sheet_row(current.row()) if current.isValid() else rows[0]
             self.reset_view()
             self.rows_kept.emit(order)
+            self.setCurrentIndex(model.index((cursor if cursor in rows else rows[0]) + step, max(current.column(), 0)))
             self.show_sheet_rows(row + step for row in rows)
+            self.picked.emit()
 
     def paste(self) -> None:
         text = present(QGuiApplication.clipboard()).text()
@@ -173,16 +179,15 @@ class SheetView(Grid):
             return
         if is_tick(model.columns[left]) and lines[0][0].lower() not in {"yes", "no", "true", "false"}:
             left += 1
-        if left + width > len(model.columns):
-            room = counted(len(model.columns) - left, "column")
-            tell(self, f"The clipboard has {width} columns, and there is room for {room}. Nothing was pasted. "
-                       "Start further left, or show more columns.")  # fmt: skip
-            return
-        self.edited.emit({
-            (model.sheet_row(top + down), model.columns[left + across].field): text
-            for down, line in enumerate(lines)
-            for across, text in enumerate(line)
-        })  # fmt: skip
+        cells, shown = dict[tuple[int, str], str](), [column.field for column in model.columns[left:]]
+        for row, line in zip(map(model.sheet_row, count(top)), lines, strict=False):
+            fields = self.paste_fields(row, shown, line)
+            if any(line[len(fields) :]):
+                room = f"The clipboard has {len(line)} columns, and there is room for {len(fields)}."
+                tell(self, f"{room} Nothing was pasted. Start further left, or show more columns.")
+                return
+            cells |= {(row, field): text for field, text in zip(fields, line, strict=False)}
+        self.edited.emit(cells)
 
     def _step(self, across: bool) -> None:
         """Tab moves on to the next cell to type in. Enter goes down, to the column where the tabbing began."""

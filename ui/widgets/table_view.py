@@ -79,7 +79,7 @@ class TableView(Grid):
         self.setShowGrid(False)
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
-        self.top.sectionClicked.connect(self._sort_by)
+        self.sort_on_click(self._sort_by)
         if table is not None:
             self.set_table(table)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surveyadj.adjustment.quality import own_redundancy
+from surveyadj.adjustment.quality import own_redundancy, ratio_limits
 from surveyadj.adjustment.result import Result
 from surveyadj.adjustment.system import System
 from surveyadj.adjustment.weights import Weights
@@ -28,7 +28,7 @@ PROBES = 48
 class VarianceComponent:
     """`factor` multiplies the stated variances of a group's readings, and `sigma` is the factor's own.
 
-    Both are None, and `remark` says why, if the survey does not determine it.
+    It is `significant` if it differs from 1. All three are None, and `remark` says why, if it is not determined.
     """
 
     group: str
@@ -36,6 +36,7 @@ class VarianceComponent:
     redundancy: float
     factor: float | None
     sigma: float | None
+    significant: bool | None
     remark: str
 
 
@@ -75,9 +76,13 @@ def variance_components(result: Result, *, progress: Progress = silent) -> tuple
     for number, name in enumerate(names[code] for code in present):
         factor = None if remarks[number] else float(factors[number]) * settings.variance_factors.get(name, 1.0)
         sigma = None if factor is None else factor * relative[number]
-        found.append(
-            VarianceComponent(name, len(members[number]), float(redundancy[number]), factor, sigma, remarks[number])
-        )
+        significant = None
+        if factor is not None:
+            # The factor follows χ²/ν, which is far from normal while ν is small.
+            low, high = ratio_limits(settings.confidence, 2 / relative[number] ** 2)
+            significant = not low**2 <= factor <= high**2
+        counts = (len(members[number]), float(redundancy[number]))
+        found.append(VarianceComponent(name, *counts, factor, sigma, significant, remarks[number]))
     return tuple(found)
 
 
