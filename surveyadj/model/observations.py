@@ -100,7 +100,7 @@ class Observations(Table[Observation]):
 
     def describe(self, row: int) -> str:
         kind = KINDS.get(self.kind[row])
-        return f"{kind.title if kind else 'observation'} {self.label(row)}"
+        return f"{kind.title if kind else 'observation'} {self.label(row)}".strip()
 
     @cached_property
     def blocks(self) -> list[tuple[Ints, Floats]]:
