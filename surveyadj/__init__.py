@@ -1,8 +1,8 @@
 """Survey adjustment with correlated instrument errors. The names in `__all__` are the public API."""
 
-from surveyadj.lazy import lazy_names
 from typing import TYPE_CHECKING
 
+from surveyadj.lazy import lazy_names
 from surveyadj.version import VERSION
 
 __version__ = VERSION
