@@ -52,3 +52,8 @@ def axis_mask(column: Texts) -> Bools:
     """Texts such as "xy" as one row of three flags each."""
     codes, texts = factorise(column)
     return np.array([[axis in text for axis in AXES] for text in texts], bool).reshape(-1, 3)[codes]
+
+
+def axis_texts(mask: Bools) -> Texts:
+    """The reverse of `axis_mask`."""
+    return np.array(["", "x", "y", "xy", "z", "xz", "yz", "xyz"], object)[mask @ [1, 2, 4]]

@@ -7,9 +7,8 @@ import numpy as np
 
 from surveyadj.adjustment.result import Result
 from surveyadj.errors import InputError
-from surveyadj.model.axes_text import axis_texts
 from surveyadj.model.observations import Observations, block_cells
-from surveyadj.model.points import AXES, Points, axis_mask
+from surveyadj.model.points import AXES, Points, axis_mask, axis_texts
 from surveyadj.model.project import Project
 from surveyadj.phrases import listed
 

@@ -5,7 +5,7 @@ import numpy as np
 from surveyadj.adjustment.equations import Model
 from surveyadj.adjustment.network import Network
 from surveyadj.arrays import Bools, Floats, any_along
-from surveyadj.model.axes_text import axis_texts
+from surveyadj.model.points import axis_texts
 from surveyadj.progress import Progress
 
 MOST_POINTS = 12
