@@ -17,6 +17,7 @@ from shapes import SHAPES, write_shape
 
 COMMAND = str(Path(sys.executable).with_name("surveyadj"))
 SHARED_ERRORS = ("--sigma-k", "1mm", "--sigma-r", "1ppm")
+SCIPY = "import scipy.sparse, scipy.linalg"
 BASELINE = """
 import sys, time
 from scipy import sparse
@@ -106,11 +107,17 @@ def main(shared: Path, folder: Path) -> None:
     show("side 100, centring", adjust(middle, *SHARED_ERRORS, "--sigma-centring", "1mm"), plain[0], "side 100", 3)
     for verb, seconds in zip(("open", "save"), numbers_from(PROJECT_FILE, large, folder / "a.sadj"), strict=True):
         show(f"side 316 as .sadj, {verb}", (seconds, 0), baseline, "baseline", 0.5)
-    importing = measure(sys.executable, "-c", "import scipy.sparse, scipy.linalg", runs=7)[0]
     line = ("--line", "A,B,C,D", "--sigma-k", "2mm", "--sigma-r", "1ppm", "--sigma-c", "1mm", "--estimate", "additive")
-    show(
-        "A-B-C-D", adjust(shared / "reference" / "worked" / "abcd.csv", *line, runs=7), importing, "importing SciPy", 2
-    )
+    # Both are so short that they are timed in turn, lest the machine's speed drift between them.
+    turns = [
+        (
+            adjust(shared / "reference" / "worked" / "abcd.csv", *line, runs=1),
+            measure(sys.executable, "-c", SCIPY, runs=1),
+        )
+        for _ in range(15)
+    ]
+    found, importing = (sorted(times)[len(turns) // 2] for times in zip(*turns, strict=True))
+    show("A-B-C-D", found, importing[0], "importing SciPy", 2)
     show("railway survey", adjust(shared / "reference" / "gama" / "railway-survey.gkf"), 1, "1 s", 5)
     for name, (_, count) in SHAPES.items():
         write_shape(name, count // 4, folder / "shape.gkf")
