@@ -70,13 +70,10 @@ def run(arguments: argparse.Namespace) -> None:
     small = checked_by_default(result)
 
     def summary() -> Document:
-        checks = (
-            standing_checks(result, notation, True)
-            if arguments.checks
-            else misclosure_blocks(result, notation)
-            if small
-            else []
-        )
+        if arguments.checks:
+            checks = standing_checks(result, notation, always=True)
+        else:
+            checks = misclosure_blocks(result, notation) if small else []
         extra = [*checks, *analyses.blocks, *_matrix_blocks(matrices, notation)]
         return summary_document(result, derived, extra, geographic=arguments.geographic)
 

@@ -10,7 +10,7 @@ from surveyadj.adjustment.analysis.misclosures import misclosures
 from surveyadj.adjustment.analysis.reliability import blunder_effects, observed_ellipses
 from surveyadj.adjustment.analysis.sharing import sharing_effect
 from surveyadj.adjustment.analysis.simulation import simulate
-from surveyadj.adjustment.analysis.variance_components import variance_components
+from surveyadj.adjustment.analysis.variance_components import applied_factors, variance_components
 from surveyadj.adjustment.result import Result, adjust
 from surveyadj.cli.options import names
 from surveyadj.errors import InputError, Problem, SurveyAdjError
@@ -77,10 +77,7 @@ def analyse(result: Result, arguments: argparse.Namespace, progress: Progress) -
         found.blocks += [Heading("Variance components"), *component_blocks(components)]
         found.data["variance_components"] = components
         if arguments.variance_components == "apply":
-            factors = {
-                **result.project.settings.variance_factors,
-                **{c.group: c.factor for c in components if c.factor},
-            }
+            factors = applied_factors(result, components)
             found.result = result = adjust(result.project.replace(variance_factors=factors), progress=progress)
             found.blocks.append(Paragraph("These factors have been applied to all results here."))
     if arguments.shared_errors:

@@ -9,7 +9,7 @@ from surveyadj.adjustment.analysis.blunders import METHODS, find_blunders
 from surveyadj.adjustment.analysis.misclosures import misclosures
 from surveyadj.adjustment.analysis.reliability import blunder_effects
 from surveyadj.adjustment.analysis.simulation import MOST_DRAWS, simulate
-from surveyadj.adjustment.analysis.variance_components import variance_components
+from surveyadj.adjustment.analysis.variance_components import applied_factors, variance_components
 from surveyadj.adjustment.result import Result
 from surveyadj.formats.draft import Draft
 from surveyadj.formats.editing import switched
@@ -59,7 +59,7 @@ def _blunders(result: Result, notation: Notation, method: str, progress: Progres
 
 def _components(result: Result, progress: Progress) -> Finding:
     components = variance_components(result, progress=progress)
-    factors = {**result.project.settings.variance_factors, **{c.group: c.factor for c in components if c.factor}}
+    factors = applied_factors(result, components)
     proposal = "Apply the factors" if any(c.factor for c in components) else ""
     return Finding(component_blocks(components), proposal, lambda draft: draft.with_settings(variance_factors=factors))
 

@@ -12,13 +12,12 @@ from surveyadj.calibration.result import CalibrationResult
 from surveyadj.errors import InputError
 from surveyadj.report.calibration.certificate import write_certificate
 from surveyadj.report.document import Block, Heading, Paragraph
-from surveyadj.ui.calibration.data_step import without_flags
 from surveyadj.ui.calibration.form_step import FormStep
 from surveyadj.ui.calibration.open_job import OpenJob, Outcome
 from surveyadj.ui.calibration.options_form import OptionsForm
 from surveyadj.ui.calibration.outcome_view import OutcomeView
 from surveyadj.ui.calibration.register_dialogs import replacing
-from surveyadj.ui.widgets.basics import button, column, errors_shown, label, row, tell
+from surveyadj.ui.widgets.basics import button, column, errors_shown, label, row, tell, without_flags
 from surveyadj.ui.widgets.file_dialogs import ask_save_path
 from surveyadj.ui.worker import wait_for
 
@@ -70,7 +69,7 @@ class CertificateStep(FormStep):
         try:
             convert(result := self._result(), "")
         except InputError as error:
-            tell(self, without_flags(error.problems[0]))
+            tell(self, without_flags(str(error.problems[0])))
             self.job.revealed.emit(error.problems[0])
             return None
         return result

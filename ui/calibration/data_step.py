@@ -1,7 +1,6 @@
 """The first step: the procedure, the readings, the pillars and what has been applied to them."""
 
 import dataclasses
-import re
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QInputDialog, QListWidget, QListWidgetItem, QStyle, QTabWidget, QWidget
@@ -13,7 +12,18 @@ from surveyadj.ui.calibration.form_step import FormStep
 from surveyadj.ui.calibration.job_table import JobTable
 from surveyadj.ui.calibration.open_job import OpenJob
 from surveyadj.ui.calibration.options_form import OptionsForm
-from surveyadj.ui.widgets.basics import Banner, button, choose, chooser, column, label, present, row, tell
+from surveyadj.ui.widgets.basics import (
+    Banner,
+    button,
+    choose,
+    chooser,
+    column,
+    label,
+    present,
+    row,
+    tell,
+    without_flags,
+)
 
 MOST_LISTED = 200
 Icon = QStyle.StandardPixmap
@@ -25,11 +35,6 @@ PURPOSES = {
     "tripods": "Measure 1–2, 2–3 and 1–3 between three tripods in a line. It gives the zero point alone.",
 }
 QUESTION = "The readings come with weather. Did the instrument already correct the distances for it?"
-
-
-def without_flags(problem: Problem) -> str:
-    """A message names an option for the command line too, which the window has no use for."""
-    return re.sub(r" \(--[^)]*\)", "", str(problem))
 
 
 class DataStep(FormStep):
@@ -107,7 +112,9 @@ class DataStep(FormStep):
         self._problems = [problem for _, problem in entries[:MOST_LISTED]]
         self.messages.clear()
         for icon, problem in entries[:MOST_LISTED]:
-            self.messages.addItem(QListWidgetItem(present(self.style()).standardIcon(icon), without_flags(problem)))
+            self.messages.addItem(
+                QListWidgetItem(present(self.style()).standardIcon(icon), without_flags(str(problem)))
+            )
         if len(entries) > MOST_LISTED:
             self.messages.addItem(f"… and {len(entries) - MOST_LISTED:,} more.")
         self.messages.setVisible(bool(entries))

@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 
 from surveyadj.errors import Problem
 from surveyadj.report.document import Block, Paragraph
-from surveyadj.ui.calibration.data_step import without_flags
 from surveyadj.ui.calibration.open_job import OpenJob, Outcome
-from surveyadj.ui.widgets.basics import WhenVisible
+from surveyadj.ui.widgets.basics import WhenVisible, without_flags
 from surveyadj.ui.widgets.blocks_view import BlocksView
 
 MOST_SHOWN = 6
@@ -14,7 +13,7 @@ MOST_SHOWN = 6
 
 def remarks(problems: Sequence[Problem], tone: str) -> list[Block]:
     more = [Paragraph(f"… and {len(problems) - MOST_SHOWN} more, under Data.", "note")] * (len(problems) > MOST_SHOWN)
-    return [*(Paragraph(without_flags(problem), tone) for problem in problems[:MOST_SHOWN]), *more]
+    return [*(Paragraph(without_flags(str(problem)), tone) for problem in problems[:MOST_SHOWN]), *more]
 
 
 class OutcomeView(BlocksView):

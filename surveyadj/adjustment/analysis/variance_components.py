@@ -3,6 +3,7 @@
 The shared errors keep their stated σ, since a survey holds only one draw of each.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,6 +85,11 @@ def variance_components(result: Result, *, progress: Progress = silent) -> tuple
         counts = (len(members[number]), float(redundancy[number]))
         found.append(VarianceComponent(name, *counts, factor, sigma, significant, remarks[number]))
     return tuple(found)
+
+
+def applied_factors(result: Result, components: Iterable[VarianceComponent]) -> dict[str, float]:
+    """The project's variance factors with these in their place. A group without an estimate keeps its own."""
+    return {**result.project.settings.variance_factors, **{c.group: c.factor for c in components if c.factor}}
 
 
 def _traces(system: System, codes: Ints, members: list[Ints]) -> Floats:
