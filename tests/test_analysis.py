@@ -22,6 +22,7 @@ from surveyadj import (
 )  # fmt: skip
 from surveyadj.adjustment.analysis.reliability import observed_ellipses
 from surveyadj.progress import Cancelled
+from surveyadj.report.analysis_blocks import simulation_blocks
 from surveyadj.report.verdict import tolerance
 
 METHODS = ["snooping", "huber"]
@@ -175,6 +176,39 @@ def test_simulated_coverage_agrees_with_the_oracle(weights):
     assert found.correlated.fraction == approx(0.95, abs=0.015)
     assert found.uncorrelated.fraction == approx(np.mean(2 * norm.cdf(1.96 * ratios) - 1), abs=0.03)
     assert found.uncorrelated.fraction < 0.8 and found == simulate(adjust(project), 2000, seed=5)
+
+
+def flat_intersection(offset):
+    points = [Point("A", 0, 0, fixed="xy"), Point("B", 100, 0, fixed="xy"), Point("P", 50, offset)]
+    distances = [Observation("distance", s, "P", np.hypot(50, offset), sigma=2 * MM) for s in "AB"]
+    return adjust(Project(points, distances))
+
+
+def test_a_simulation_iterates_where_the_equations_curve():
+    a, b = np.random.default_rng(0).normal(np.hypot(50, 0.3), 2 * MM, (2, 200_000))
+    x = (a**2 - b**2 + 100**2) / 200
+    meet = a**2 > x**2
+    x, y = x[meet], np.sqrt(a[meet] ** 2 - x[meet] ** 2)
+    sx, sy = 2 * MM * np.hypot(50, y) / np.sqrt(2) / np.array([np.full_like(y, 50), y])
+    held = ((np.abs(x - 50) <= 1.96 * sx).sum() + (np.abs(y - 0.3) <= 1.96 * sy).sum()) / (2 * len(a))
+
+    result = flat_intersection(0.3)
+    found = simulate(result, 100)
+    assert held < 0.75 and found.correlated.fraction == approx(held, abs=0.12)
+    assert found.iterated and found.correlated.failed == approx(100 * (1 - meet.mean()), abs=12)
+    assert f"{found.correlated.failed} surveys could not be adjusted" in simulation_blocks(found, result)[-1].text
+    assert not simulate(flat_intersection(30), 10).iterated
+
+
+@pytest.mark.parametrize("free", [False, True])
+def test_iterated_and_linear_simulations_agree_in_a_sound_network(monkeypatch, free):
+    result = adjust(measured(rich_plan(3, spatial=True, free=free), 1))
+    linear = simulate(result, 10)
+    monkeypatch.setattr("surveyadj.adjustment.analysis.simulation.NEGLIGIBLE_BEND", -1)
+    iterated = simulate(result, 10)
+    assert iterated.iterated and not linear.iterated
+    assert iterated.correlated.sigma_ratios == approx(linear.correlated.sigma_ratios, rel=1e-3)
+    assert iterated.uncorrelated.sigma_ratios == approx(linear.uncorrelated.sigma_ratios, rel=1e-3)
 
 
 def test_a_simulation_can_be_cancelled():

@@ -84,4 +84,13 @@ def simulation_blocks(simulation: Simulation, result: Result) -> list[Block]:
         Column("Worst result", [100 * m.worst for m in models], unit="%", decimals=1),
         Column("Stated σ / simulated σ", ["{:.2f} to {:.2f}".format(*m.sigma_ratios) for m in models]),
     ]
-    return [Paragraph(text), Table(columns, f"Seed {simulation.seed}.")]
+    blocks: list[Block] = [Paragraph(text), Table(columns, f"Seed {simulation.seed}.")]
+    if simulation.iterated:
+        text = (
+            "The geometry is so weak that its equations curve within the errors, so each survey was iterated in "
+            "full. σ and ellipses, which assume straight equations, may mislead here."
+        )
+        if failed := models[0].failed:
+            text += f" {counted(failed, 'survey')} could not be adjusted, and counted as missing the truth."
+        blocks.append(Paragraph(text, "warning"))
+    return blocks
