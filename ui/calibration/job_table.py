@@ -3,34 +3,24 @@
 import dataclasses
 from collections.abc import Mapping
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from PyQt6.QtWidgets import QInputDialog, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from surveyadj.calibration.importing import names_columns, with_table
-from surveyadj.calibration.job import Job
 from surveyadj.calibration.options import KNOWN
 from surveyadj.calibration.tables import FIELDS, Field
-from surveyadj.formats.options import SEPARATORS, TABLE_OPTIONS, Ambiguous
 from surveyadj.formats.schema import Column
 from surveyadj.formats.sheet import Sheet
-from surveyadj.formats.table import parse_table, read_table
+from surveyadj.formats.table import parse_table
 from surveyadj.model.units import Measure
 from surveyadj.phrases import counted
-from surveyadj.progress import Cancelled
 from surveyadj.ui.calibration.open_job import OpenJob
 from surveyadj.ui.widgets.basics import ask, button, column, errors_shown, label, row
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths
 from surveyadj.ui.widgets.sheet_view import SheetView
-from surveyadj.ui.worker import wait_for
+from surveyadj.ui.widgets.table_files import TABLE_FILES, read_asking
 
-FORMATS = {"Table": (".csv", ".tsv", ".txt", ".xlsx")}
-ANSWERS = {
-    "encoding": ("cp1252", "cp1250", "cp1251", "utf-8"),
-    "separator": tuple(SEPARATORS),
-    "decimal": ("point", "comma"),
-}
 HINTS = {
     "readings": "Type or paste into the last row, or import a table. Only From, To and Reading are always needed.",
     "pillars": "Needed only for heights, offsets or certified distances.",
@@ -97,31 +87,13 @@ class JobTable(QWidget):
         return True
 
     def ask_import(self) -> None:
-        if not (paths := ask_open_paths(self, f"Import {self.table}", FORMATS)):
+        if not (paths := ask_open_paths(self, f"Import {self.table}", TABLE_FILES)):
             return
         question = f"The table already has {counted(self.sheet.length, 'row')}."
         answer = ask(self, question, "Replace them", "Add to them", "Cancel") if self.sheet.length else "Replace them"
         with errors_shown(self):
             job = self.job.job
             for number, path in enumerate(paths if answer != "Cancel" else ()):
-                job = self._imported(job, path, append=number > 0 or answer == "Add to them")
+                append = number > 0 or answer == "Add to them"
+                job = read_asking(self, path, partial(with_table, job, self.table, append=append))
             self.job.edit(f"import of {self.table}", job)
-
-    def _imported(self, job: Job, path: Path, append: bool) -> Job:
-        """Asks whatever the file leaves open."""
-        said: dict[str, str] = {}
-
-        def read(options: dict[str, str], progress: object) -> Job:
-            return with_table(job, self.table, read_table(path, **options), append)
-
-        while True:
-            try:
-                return wait_for(self, f"Reading {path.name}", partial(read, said))
-            except Ambiguous as doubt:
-                if doubt.option not in TABLE_OPTIONS:
-                    raise
-                offered = ANSWERS.get(doubt.option, ("",))
-                question = f"{doubt}\n\n{doubt.option.capitalize()}:"
-                said[doubt.option], accepted = QInputDialog.getItem(self, "Import", question, offered)
-                if not accepted:
-                    raise Cancelled from None

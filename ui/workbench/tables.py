@@ -1,21 +1,19 @@
 """The tables of an item: data under the user's own headings, or inputs that may refer to other results."""
 
 import csv
-import dataclasses
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from functools import partial
 
-from PyQt6.QtWidgets import QInputDialog, QLineEdit, QMenu, QWidget
+from PyQt6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from surveyadj.errors import Problem
 from surveyadj.formats.clipboard import split_range
-from surveyadj.formats.options import TABLE_OPTIONS, Ambiguous, ReadOptions
 from surveyadj.formats.schema import Column
 from surveyadj.formats.sheet import Sheet
-from surveyadj.formats.table import read_table
 from surveyadj.ui.widgets.basics import button, column, errors_shown, label, present, row, tell, tooltip
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths
 from surveyadj.ui.widgets.sheet_view import SheetView
+from surveyadj.ui.widgets.table_files import TABLE_FILES, read_asking
 from surveyadj.ui.workbench.fields_form import mark_wrong, show_text
 from surveyadj.ui.workbench.open_item import OpenItem, adjustment_of
 from surveyadj.ui.worker import wait_for
@@ -29,8 +27,6 @@ TITLES = {
     "correlations": "Correlations",
     "results": "The measured result, and below it the accepted one",
 }
-TABLE_FILES = {"Table": (".csv", ".tsv", ".txt", ".dat", ".xlsx")}
-ANSWERS = {option.name: option.metadata.get("choices", ("",)) for option in dataclasses.fields(ReadOptions)}
 
 
 class ItemTable(QWidget):
@@ -148,21 +144,8 @@ class DataTable(ItemTable):
     def ask_load(self) -> None:
         for path in ask_open_paths(self, "Load a table", TABLE_FILES)[:1]:
             with errors_shown(self):
-                self._read(path, {})
-
-    def _read(self, path: Path, options: dict[str, str]) -> None:
-        before = self.current.item
-        try:
-            item, notes = wait_for(self, "Reading…", lambda _: with_table(before, read_table(path, **options)))
-        except Ambiguous as doubt:
-            if doubt.option not in TABLE_OPTIONS:
-                raise
-            answers = ANSWERS[doubt.option]
-            answer, given = QInputDialog.getItem(self, "Load a table", tooltip(str(doubt)), answers, 0, True)
-            if given:
-                self._read(path, options | {doubt.option: answer.strip()})
-            return
-        self.current.edit("the data", item)
-        self.view.reset_view()
-        if notes:
-            tell(self, "\n".join(notes))
+                item, notes = read_asking(self, path, partial(with_table, self.current.item))
+                self.current.edit("the data", item)
+                self.view.reset_view()
+                if notes:
+                    tell(self, "\n".join(notes))
