@@ -119,7 +119,6 @@ def _add_grid_options(parser: argparse.ArgumentParser) -> None:
     grid.add_argument(
         "--scale-factor", type=quantity(Measure.NUMBER), metavar="0.9996", help="grid / ground, in place of a system"
     )
-    grid.add_argument("--geoid-height", type=height, metavar="47.5m", help="above the ellipsoid; negative below it")
     grid.add_argument("--project-height", type=height, metavar="250m", help="of the points that have no height")
     grid.add_argument("--north", choices=CHOICES["north"], help="what azimuths count from; by default grid north")
     grid.add_argument("--geographic", action="store_true", help="print latitudes and longitudes")
@@ -163,10 +162,6 @@ def read_project(arguments: argparse.Namespace) -> Project:
     settings = _given(arguments, (field.name for field in dataclasses.fields(Settings) if field.name not in options))
     if arguments.shared_errors and settings.setdefault("correlations", "all") != "all":
         raise InputError("--shared-errors and --correlations contradict each other. Leave one out.")
-    if arguments.geoid_height is not None and "starnet" in project.sections:
-        from surveyadj.formats.starnet.coordinates import with_geoid_height
-
-        project = with_geoid_height(project, arguments.geoid_height)
     project = _with_instrument(project.replace(**settings), _given(arguments, [*INSTRUMENT_MEASURES, "estimate"]))
     for text in arguments.fix:
         project = _with_fixed(project, text)
@@ -178,7 +173,7 @@ def read_project(arguments: argparse.Namespace) -> Project:
 
 
 def _require_system(project: Project, arguments: argparse.Namespace) -> None:
-    for name in ("geographic", "geoid_height", "project_height", "north"):
+    for name in ("geographic", "project_height", "north"):
         if getattr(arguments, name) and not project.settings.crs:
             raise InputError(f"{_flag(name)} needs a coordinate system. Name one, as in --crs EPSG:25832.")
 

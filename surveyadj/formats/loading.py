@@ -16,6 +16,7 @@ from surveyadj.formats.sadj import read_draft, write_draft
 from surveyadj.model.merging import merge, without_stray_coordinates
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
+from surveyadj.model.units import Measure, parse_quantity
 from surveyadj.phrases import choices
 
 __all__ = ["FORMATS", "Format", "ReadOptions", "format_of", "load", "read_parts", "save"]
@@ -59,7 +60,21 @@ def _read_gama(path: Path, options: ReadOptions, frame: Settings) -> Project:
 
 def _read_starnet(path: Path, options: ReadOptions, frame: Settings, *others: Path) -> Project:
     project: Project = resolve_name("surveyadj.formats.starnet:read_starnet")(path, options, *others)
-    return project
+    return _with_geoid_height(project, options.geoid_height)
+
+
+def _with_geoid_height(project: Project, typed: str | None) -> Project:
+    if typed is None:
+        return project
+    from surveyadj.formats.starnet.coordinates import with_geoid_height
+
+    if not project.settings.crs:
+        raise Ambiguous(Problem("A geoid height needs a coordinate system. Name one (--crs EPSG:25832)."), "crs")
+    try:
+        height = parse_quantity(typed, Measure.LENGTH)
+    except InputError as error:
+        raise Ambiguous(Problem(str(error), "Geoid height"), "geoid_height") from None
+    return with_geoid_height(project, height)
 
 
 def _field_format(key: str, title: str, suffixes: tuple[str, ...], signature: str, *options: str) -> Format:
@@ -86,7 +101,7 @@ FORMATS = (
         "starnet", "STAR*NET", (".dat", ".snproj", ".prj", ".gps"), _read_starnet,
         (
             "project_file", "length_unit", "angle_unit", "coordinate_order", "angle_order", "dimensions", "crs",
-            "encoding",
+            "geoid_height", "encoding",
         ),
         r"^\*STAR\*NET", True,
     ),
@@ -161,7 +176,7 @@ def load(*paths: PathLike, line: list[str] | None = None, axes: str | None = Non
         raise TypeError(f"load() has no option {sorted(stray)}")
     project = merge(*read_parts(paths, ReadOptions(**options), axes=axes), line)
     stated = {name: value for name, value in (("axes", axes), ("crs", options.get("crs"))) if value}
-    return project.replace(**stated) if stated else project
+    return _with_geoid_height(project.replace(**stated) if stated else project, options.get("geoid_height"))
 
 
 def save(project: Project, path: PathLike) -> None:

@@ -58,6 +58,7 @@ class ReadOptions:
     angle_order: str | None = _option("of an angle's points in a STAR*NET job", allowed=("at-from-to", "from-at-to"))
     dimensions: str | None = _option("of a STAR*NET job", allowed=("2d", "3d"))
     crs: str | None = _option("the projected coordinate system of the coordinates", "EPSG:25832")
+    geoid_height: str | None = _option("above the ellipsoid, with its unit; negative below it", "47.5m")
     project_file: str | None = _option("the settings of a STAR*NET job", "JOB.snproj")
 
     def __post_init__(self) -> None:

@@ -36,6 +36,10 @@ def merge(parts: Sequence[Project], complete: Sequence[bool], line: Sequence[str
     if grids and not (project.settings.crs or project.settings.scale_factor):
         note = f"The project is local, so the grid of the added data ({grids[0]}) is not used. Name it if it applies."
         project = project.replace(notes=[*project.notes, note])
+    geoids = list(dict.fromkeys(f"{p.settings.geoid_height:g} m" for p in leading if p.settings.crs))
+    if project.settings.crs and len(geoids) > 1:
+        note = f"The files state different geoid heights ({listed(geoids)}). The first is used for all points."
+        project = project.replace(notes=[*project.notes, note])
     loose = [part for part, whole in zip(parts, complete, strict=True) if not whole]
     if project.settings.earth == "flat" and any(part.settings.earth == "curved" for part in loose):
         note = "The earth is flat in this project, so the imported zenith angles get no curvature or refraction."

@@ -179,6 +179,15 @@ def test_a_geoid_height_from_the_command_line_reaches_ellipsoid_heights(cli, tmp
     assert heights("job.sadj", "--geoid-height", "46m") == approx([54, 55, 50, 51])
 
 
+def test_a_geoid_height_from_python(alone):
+    project = alone("EH A 100 !\nE B 50 !", crs="EPSG:25832", geoid_height="-30 m")
+    assert project.points.z == approx([130, 50]) and project.settings.geoid_height == -30
+    with pytest.raises(InputError, match="needs a coordinate system"):
+        alone("E B 50 !", geoid_height="30m")
+    with pytest.raises(InputError, match=r"Geoid height: '30' .* unit"):
+        alone("E B 50 !", crs="EPSG:25832", geoid_height="30")
+
+
 def test_ellipsoid_heights_without_a_project_file_bring_a_note(alone):
     assert "The z of A is the ellipsoid height less" in alone("EH A 100 !\nE B 50 !", crs="EPSG:25832").notes[1]
 

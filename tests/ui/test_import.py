@@ -133,3 +133,19 @@ def test_pasted_eastings_go_to_their_axis(window, importing):
     click_cell(table.view, 0, "Name")
     paste(window, "Point\tEasting\tNorthing\n007\t1,000.25\t20.5\n")
     assert window.opened.draft.points.row(0) == {"name": "007", "x": "20.5", "y": "1000.25"}
+
+
+def test_a_starnet_job_takes_a_geoid_height_and_a_second_one_that_differs_is_noted(window, importing):
+    def typing(height):
+        def user(dialog, wait):
+            choose(dialog.form.inputs["format"], "starnet")
+            wait()
+            QTest.keyClicks(dialog.form.inputs["crs"], "25832")
+            QTest.keyClicks(dialog.form.inputs["geoid_height"], height)
+
+        return user
+
+    importing("job.dat", "EH A 100 !\nL A-P 1 100 0.001\n", typing("46 m"))
+    assert window.opened.result.points["P"].z == approx(55)
+    importing("more.dat", "L P-Q 1 100 0.001\n", typing("40 m"))
+    assert "different geoid heights (46 m and 40 m)" in window.opened.draft.notes[-1]

@@ -56,6 +56,7 @@ class OptionsForm(QWidget):
             unit = Units().symbol(INSTRUMENT_MEASURES[name])
             self._add(name, f"{title} [{unit}]", {}, "For observations without a σ. It can also be given later.")
         self._add_search(self.inputs["crs"])
+        self.inputs["geoid_height"].setProperty("placeholderText", "such as 47.5 m")
         self.offer((), (), ())
 
     def _add_search(self, code: QWidget) -> None:
