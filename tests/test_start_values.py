@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from surveys import (
+    PLAIN,
     RICH,
     changed,
     coordinates,
@@ -186,3 +187,31 @@ def test_figures_that_no_construction_reaches():
     assert_found(survey(in_line, "direction A B P; direction B A P; zenith A P; zenith B P"), "xyz")
     with pytest.raises(UnsolvableError, match="fit two places"):
         adjust(forgotten(survey(in_line, "direction A B P; zenith A P; zenith B P")))
+
+
+def sparse_trilateration(seed):
+    random = np.random.default_rng(seed)
+    count = int(random.integers(6, 30))
+    points = held(scattered(seed, count), *random.choice(count, 3, replace=False))
+    share = random.uniform(0.45, 0.9)
+    distances = [planned("distance", a, b) for a, b in neighbours(points, 5) if random.random() < share]
+    return measured(Project(points, distances, [PLAIN]), seed)
+
+
+# Each tempts a fold: by a flat crossing of arcs, a look-ahead that leads nowhere, or a mirrored local figure.
+@pytest.mark.parametrize("seed", [87, 287, 1902, 2012, 2402, 2947, 3022, 5312])
+def test_a_network_of_distances_is_not_folded(seed):
+    project = sparse_trilateration(seed)
+    try:
+        found = adjust(forgotten(project)).points
+    except UnsolvableError as error:
+        assert "approximate coordinates" in str(error)
+        return
+    placed = [point for point in project.points if point.name in found and found[point.name].x is not None]
+    assert max(np.hypot(found[p.name].x - p.x, found[p.name].y - p.y) for p in placed) < 1
+
+
+def test_two_arcs_that_cross_flatly_still_fit_two_places():
+    points = [*CONTROL, Point("P", 23, 250), Point("Q", 330, -90)]
+    result = adjust(forgotten(survey(points, "distance P A B; distance Q A B C")))
+    assert any("P has 2 distances only, which fit two places" in str(warning) for warning in result.warnings)

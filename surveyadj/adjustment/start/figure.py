@@ -133,7 +133,7 @@ class Figure:
             return min([middle, *found[:20], *([crossing.place] if crossing else [])], key=constraints.misfit)
         return middle
 
-    def grow(self, most: float = math.inf) -> None:
+    def grow(self, most: float = math.inf, firm_only: bool = False) -> None:
         """The surest method first: direct placing, then firm intersections, and weak ones only when stuck."""
         limit = len(self.places) + most
         while len(self.places) < limit:
@@ -147,7 +147,7 @@ class Figure:
                         self.put(point, place)
             elif self._put_off:
                 self._intersect_all()
-            elif self._weak:
+            elif self._weak and not firm_only:
                 point = max(self._weak, key=lambda point: self._weak[point].strength)
                 fix = self._weak.pop(point)
                 if point not in self.places:
@@ -182,7 +182,11 @@ class Figure:
         return False
 
     def _trial(self, point: int, place: complex) -> float:
-        """The misfit of a few points grown from that place, in a copy of the neighbourhood."""
+        """The mean misfit of the checks on a few points grown from that place, in a copy of the neighbourhood.
+
+        A sum would favour a place from which nothing follows. Nothing is grown from a weak intersection, whose
+        error would count against the right place.
+        """
         near = {point}
         for _ in range(3):
             near.update(other for own in list(near)[:200] for other in self.sightings.neighbours[own][:200])
@@ -190,9 +194,15 @@ class Figure:
         for other in near & self.places.keys():
             trial.put(other, self.places[other])
         trial.put(point, place)
-        trial.grow(LOOK_AHEAD)
-        placed = {other: fix.place for other, fix in trial.ambiguous.items()} | trial.places
-        return sum(trial.constraints(other).misfit(placed[other]) for other in placed.keys() - self.places.keys())
+        trial.grow(LOOK_AHEAD, firm_only=True)
+        options = {other: (fix.place, fix.other) for other, fix in (trial._weak | trial.ambiguous).items()}
+        options |= {other: (own, None) for other, own in trial.places.items()}
+        misfit, checks = 0.0, 0
+        for other in options.keys() - self.places.keys():
+            constraints = trial.constraints(other)
+            misfit += min(constraints.misfit(own) for own in options[other] if own is not None)
+            checks += max(constraints.count - 2, 0)
+        return misfit / max(checks, 1)
 
     def grow_fully(self) -> None:
         self.grow()

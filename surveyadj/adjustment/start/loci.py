@@ -8,6 +8,8 @@ from statistics import median
 
 MOST_LOCI = 7
 APART = 0.02
+MIRROR_APART = 1e-3
+WEAKEST_RIVAL = 0.05
 DECISIVE = 4.0
 
 
@@ -27,6 +29,10 @@ class Constraints:
     rays: list[tuple[complex, complex]] = field(default_factory=list)
     circles: list[tuple[complex, float]] = field(default_factory=list)
     fans: list[list[tuple[complex, float]]] = field(default_factory=list)
+
+    @property
+    def count(self) -> int:
+        return len(self.rays) + len(self.circles) + sum(len(fan) - 1 for fan in self.fans)
 
     def misfit(self, place: complex) -> float:
         """The sum of the lengths by which the place misses each constraint."""
@@ -53,11 +59,13 @@ class Constraints:
             return None
         least, reach, _, best = min(candidates, key=lambda candidate: candidate[0])
         rivals = [c for c in candidates if c[0] <= DECISIVE * least + 1e-4 * reach]
-        near = [c for c in rivals if abs(c[3] - best) <= APART * reach + 2 * DECISIVE * least]
+        # Distances fit a place and its mirror image alike, however flat their crossing.
+        apart, weakest = (APART, WEAKEST_RIVAL) if self.rays or self.fans else (MIRROR_APART, 0.0)
+        near = [c for c in rivals if abs(c[3] - best) <= apart * reach + 2 * DECISIVE * least]
         # A crossing behind a ray's origin, or on the wrong side of an arc, is the only one and still wrong.
         if len(loci) == 2 and least > APART * reach:
             return None
-        far = [c[3] for c in rivals if c not in near and c[2] > 0.05]
+        far = [c[3] for c in rivals if c not in near and c[2] > weakest]
         return Fix(best, far[0] if far else None, max(c[2] for c in near))
 
 

@@ -72,6 +72,10 @@ class PlanSearch:
                 figure.put(point, fix.place)
                 figure.mirrorable = True
                 figure.grow_fully()
+        elif len(figure.places) > 2:
+            # Whatever chose the side, it was no direction if none touches the figure.
+            seeing, at = self.sightings.seeing, self.sightings.at
+            figure.mirrorable = not any(seeing[point] or at[point] for point in figure.places)
         return figure
 
     def _join(self, into: Figure, figure: Figure) -> bool:
