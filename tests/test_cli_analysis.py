@@ -57,3 +57,20 @@ def test_a_matrix_that_would_not_fit_is_refused(cli, job, monkeypatch):
     monkeypatch.setattr("surveyadj.adjustment.result.LARGEST_MATRIX", 10)
     outcome = cli("adjust", job, "--covariance")
     assert outcome.status == 2 and "--covariance-of" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--control earlier.sadj --save earlier.sadj", "earlier.sadj is an input"),
+        ("--json out.sadj --save out.sadj", "named for two outputs"),
+        ("--project-height 0m", "needs a coordinate system"),
+    ],
+)
+def test_flags_that_would_lose_something_are_refused(cli, job, monkeypatch, flags, message):
+    monkeypatch.chdir(job.parent)
+    save(measured(plane_plan(1, 9), 2), "earlier.sadj")
+    before = {path: path.read_bytes() for path in job.parent.glob("*.sadj")}
+    outcome = cli("adjust", job, *flags.split())
+    assert outcome.status == 2 and message in outcome.err
+    assert {path: path.read_bytes() for path in job.parent.glob("*.sadj")} == before

@@ -53,8 +53,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     inputs = [*arguments.files, arguments.control]
-    refuse_overwriting(inputs, [arguments.json, arguments.report, *export_paths(arguments)])
-    refuse_overwriting([path for path in inputs if path and not path.lower().endswith(".sadj")], [arguments.save])
+    outputs = [arguments.json, arguments.report, *export_paths(arguments)]
+    refuse_overwriting(inputs, outputs)
+    not_projects = [path for path in arguments.files if not path.lower().endswith(".sadj")]
+    refuse_overwriting([*not_projects, arguments.control], [*outputs, arguments.save])
     with terminal_progress() as progress:
         progress("Reading", 0.0)
         project = prepared(with_registered(read_project(arguments), arguments), arguments, progress)

@@ -141,6 +141,7 @@ def run(arguments: argparse.Namespace) -> None:
         return
     inputs = [arguments.file, getattr(arguments, "pillars", None)]
     refuse_overwriting(inputs, [arguments.json, arguments.report, arguments.certificate])
+    refuse_overwriting([], [arguments.json, arguments.report, arguments.certificate, arguments.save])
     if arguments.certificate:
         check_report_path(arguments.certificate)
     job = _read(arguments)

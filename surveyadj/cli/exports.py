@@ -2,14 +2,12 @@
 
 import argparse
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from surveyadj.adjustment.estimates import Estimate
 from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import Result
 from surveyadj.cli.output import terminal_progress
-from surveyadj.errors import InputError
 from surveyadj.phrases import choices
 from surveyadj.report.document import Block
 from surveyadj.report.export import FORMATS, TABLES, ExportOptions, find_format, write_export
@@ -32,12 +30,8 @@ def _wanted(arguments: argparse.Namespace) -> list[tuple[str | None, str]]:
 
 def export_paths(arguments: argparse.Namespace) -> list[str]:
     """The files that will be written. Call it before the work, since it also refuses what could not be."""
-    taken = {Path(path).resolve() for name in ("json", "report", "save") if (path := getattr(arguments, name, None))}
     for table, path in _wanted(arguments):
         find_format(path, table)
-        if Path(path).resolve() in taken:
-            raise InputError(f"{path} is named for two outputs, and one would replace the other. Choose another name.")
-        taken.add(Path(path).resolve())
     return [path for _, path in _wanted(arguments)]
 
 

@@ -36,9 +36,13 @@ def _report_path(text: str) -> str:
 
 def refuse_overwriting(inputs: Iterable[PathLike | None], outputs: Iterable[PathLike | None]) -> None:
     sources = {Path(path).resolve() for path in inputs if path}
-    for path in outputs:
-        if path and Path(path).resolve() in sources:
+    taken = set[Path]()
+    for path in (path for path in outputs if path and path != "-"):
+        if (place := Path(path).resolve()) in sources:
             raise InputError(f"{path} is an input, and writing to it would destroy it. Choose another name.")
+        if place in taken:
+            raise InputError(f"{path} is named for two outputs, and one would replace the other. Choose another name.")
+        taken.add(place)
 
 
 def warn(warnings: Iterable[str]) -> None:

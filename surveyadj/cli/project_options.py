@@ -174,7 +174,8 @@ def read_project(arguments: argparse.Namespace) -> Project:
 
 def _require_system(project: Project, arguments: argparse.Namespace) -> None:
     for name in ("geographic", "project_height", "north"):
-        if getattr(arguments, name) and not project.settings.crs:
+        given = getattr(arguments, name)
+        if given is not None and given is not False and not project.settings.crs:
             raise InputError(f"{_flag(name)} needs a coordinate system. Name one, as in --crs EPSG:25832.")
 
 

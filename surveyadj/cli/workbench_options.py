@@ -85,6 +85,7 @@ def run_item(
     """`helpers` are items that this one refers to."""
     project = getattr(arguments, "project", None)
     refuse_overwriting([*files, project], [arguments.json, arguments.report])
+    refuse_overwriting(files, [arguments.json, arguments.report, arguments.save])
     if arguments.save and Path(arguments.save).suffix.lower() != ".sadj":
         raise InputError(Problem("a project file's name must end in .sadj. Rename it.", arguments.save))
     draft = read_draft(project) if project else Draft()
