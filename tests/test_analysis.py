@@ -248,3 +248,10 @@ def test_a_factor_is_tested_by_chi_square(misclosure, significant):
     """One loop with σ = √3 mm: χ² with 1 degree of freedom accepts 0.031 to 2.24 σ."""
     (found,) = variance_components(adjust(levelling(("AB", 1.0), ("BC", 1.0), ("AC", 2 + misclosure))))
     assert (found.factor, found.significant) == (approx(misclosure**2 / (3 * MM**2), rel=1e-3), significant)
+
+
+def test_control_at_zero_cannot_be_taken_twice():
+    earlier = adjust(Project([Point("A", z=0.0)], [Observation("z", "A", value=0.0, sigma=2 * MM)]))
+    job = Project([Point("A"), Point("B")], [Observation("height_difference", "A", "B", 1.0, sigma=MM)])
+    with pytest.raises(InputError, match="would count twice"):
+        chain(chain(job, earlier), earlier)

@@ -214,7 +214,8 @@ class Register:
             baselines = [read_baseline(entry, place) for entry in data.get("baselines", ())]
         if not instruments and not baselines:
             raise InputError(Problem("the file holds no instruments or baselines. Check that it is an export.", place))
-        if len({_key(entry.name) for entry in instruments}) < len(instruments):
-            raise InputError(Problem("two instruments have the same name. Rename one.", place))
+        for sort, entries in (("instruments", instruments), ("baselines", baselines)):
+            if len({_key(entry.name) for entry in entries}) < len(entries):
+                raise InputError(Problem(f"two {sort} have the same name. Rename one.", place))
         self._store(instruments, baselines, replace)
         return len(instruments), len(baselines)

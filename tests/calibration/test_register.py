@@ -241,3 +241,10 @@ def test_files_of_the_first_version_still_open():
     # The register's record was filed from this job, and its checksum stands on a certificate for good.
     assert job.checksum == second.checksum
     assert [term.value for term in result.terms] == pytest.approx(second.corrections, rel=1e-6)
+
+
+def test_two_baselines_of_one_name_are_not_merged(tmp_path):
+    text = (SAMPLES / "register-v1.toml").read_text(encoding="utf-8")
+    (tmp_path / "twice.toml").write_text(text + text[text.index("[[baselines]]") :], encoding="utf-8")
+    with pytest.raises(InputError, match="two baselines have the same name"):
+        Register().merge(tmp_path / "twice.toml")

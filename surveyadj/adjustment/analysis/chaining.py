@@ -77,7 +77,8 @@ def _chosen(project: Project, earlier: Result, points: Iterable[str] | None) -> 
     table = project.observations
     observed = np.flatnonzero(table.of_kind(*AXES) & table.among("station", *names))
     for row in observed.tolist():
-        if abs(table.value[row] - (getattr(earlier.points[table.station[row]], table.kind[row]) or np.nan)) < 1e-6:
+        value = getattr(earlier.points[table.station[row]], table.kind[row])
+        if value is not None and abs(table.value[row] - value) < 1e-6:
             message = f"this control for {table.station[row]} is in the project already, and would count twice. "
             message += "Delete its rows first, or take other points."
             raise InputError(table.problem(row, "value", message))
