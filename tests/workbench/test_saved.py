@@ -171,3 +171,19 @@ def test_the_python_examples_of_the_manual(monkeypatch):
     exec(code, {"print": lambda *values: printed.append(" ".join(map(str, values)))})
     assert printed == re.findall(r"print\(.*\)  # (.*)", code)
     assert all(name in manual for name in uncertainty.__all__)
+
+
+def compared(*results):
+    rows = [{"value": value, "uncertainty": "0.1", "unit": unit} for value, unit in results]
+    item = Item("comparisons", "C", {}, {"results": Sheet.of_rows(rows)})
+    return Bench([item]).solve(item).result
+
+
+@pytest.mark.parametrize("units", [("km/h", "m/s"), ("m", "m²"), ("m", "m/s"), ("m/s", "m/min")])
+def test_results_in_units_that_do_not_convert_are_not_compared(units):
+    with pytest.raises(InputError, match="cannot be compared"):
+        compared(*(("5", unit) for unit in units))
+
+
+def test_results_in_compound_units_that_convert_are_compared():
+    assert compared(("5000", "mm/s"), ("5", "m/s")).difference == approx(0, abs=1e-12)

@@ -16,7 +16,7 @@ from surveyadj.uncertainty.sampling import FEWEST_DRAWS, MOST_VALUES, MonteCarlo
 from surveyadj.uncertainty.tools.formula_units import Shown, output_units, unit_cautions
 from surveyadj.uncertainty.tools.input_rows import InputRow, Resolver, read_row
 from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.typed import Fields, known_unit, located, read_quantity, unit_scales
+from surveyadj.uncertainty.tools.typed import Fields, convertible, known_unit, located, read_quantity
 
 ROLES = ("Measured", "Accepted")
 
@@ -125,8 +125,7 @@ def run_comparison(item: Item, resolve: Resolver) -> ComparisonRun:
     first, second = read("")
     if bool(first.unit) != bool(second.unit):
         first, second = read(first.unit or second.unit)
-    families = unit_scales(first.unit).keys()
-    if first.unit != second.unit and (not families or families != unit_scales(second.unit).keys()):
+    if not convertible(first.unit, second.unit):
         raise InputError(f"Results in {first.unit} and in {second.unit} cannot be compared. Give both one unit.")
     k, probability = fields.coverage()
     with fields.reading("correlation") as text:

@@ -14,12 +14,12 @@ from surveyadj.uncertainty.tools.links import Link, Linked, parse_link
 from surveyadj.uncertainty.tools.typed import (
     PLUS_MINUS,
     Quantity,
+    convertible,
     known_unit,
     located,
     read_quantity,
     split_list,
     unit_scale,
-    unit_scales,
 )
 
 Resolver = Callable[[Link], Linked]
@@ -138,10 +138,8 @@ def _unit_of_both(value: Quantity, size: str) -> str:
 
 
 def _from_link(linked: Linked, unit: str, usual_unit: str) -> tuple[Input, str, tuple[str, ...]]:
-    if unit and linked.unit and unit != linked.unit:
-        families = unit_scales(unit).keys()
-        if not families or families != unit_scales(linked.unit).keys():
-            raise InputError(f"the result is in {linked.unit}, which cannot be shown in {unit}. Clear the unit.")
+    if unit and linked.unit and not convertible(unit, linked.unit):
+        raise InputError(f"the result is in {linked.unit}, which cannot be shown in {unit}. Clear the unit.")
     unit = unit or linked.unit or usual_unit
     factor = 1.0 if linked.converted else unit_scale(linked.unit or unit)
     return linked.input._converted(factor), unit, linked.warnings

@@ -31,17 +31,36 @@ def known_unit(word: str) -> tuple[str, str]:
     return "", ""
 
 
-def unit_scales(unit: str) -> dict[str, float]:
-    """By family, what a unit such as mm²/K is in metres, radians and ratios."""
-    scales: dict[str, float] = {}
+def _powers(unit: str) -> Iterator[tuple[str, int]]:
     sign = 1
     for slash, word, power in _UNIT_WORD.findall(unit):
         sign = -1 if slash else sign
+        if word:
+            yield word, sign * int(power.translate(_SUPERSCRIPTS) or 1)
+
+
+def unit_scales(unit: str) -> dict[str, float]:
+    """By family, what a unit such as mm²/K is in metres, radians and ratios."""
+    scales: dict[str, float] = {}
+    for word, exponent in _powers(unit):
         name, family = known_unit(word)
         if name:
-            exponent = sign * int(power.translate(_SUPERSCRIPTS) or 1)
             scales[family] = scales.get(family, 1.0) * FAMILIES[family][name] ** exponent
     return scales
+
+
+def _dimensions(unit: str) -> dict[str, int]:
+    """The power of each family, and of each word that is only a label."""
+    found: dict[str, int] = {}
+    for word, exponent in _powers(unit):
+        key = known_unit(word)[1] or word
+        found[key] = found.get(key, 0) + exponent
+    return found
+
+
+def convertible(unit: str, other: str) -> bool:
+    """mm/s is convertible to m/s, but km/h is not: hours and seconds are only labels here."""
+    return unit == other or (bool(unit_scales(unit)) and _dimensions(unit) == _dimensions(other))
 
 
 def unit_scale(unit: str) -> float:
