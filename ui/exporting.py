@@ -31,6 +31,7 @@ Choice = tuple[str, str | None]
 
 def export_report(window: "MainWindow") -> None:
     """The report of the page in view, which is the adjustment's unless the page has its own."""
+    window.files.finish_typing()
     with errors_shown(window):
         shown = window.page.report() if hasattr(window.page, "report") else _current_result(window.opened)
         path = ask_save_path(window, "Write a report", _stem(window.opened), REPORT_FORMATS)
@@ -43,6 +44,7 @@ def export_report(window: "MainWindow") -> None:
 
 
 def export_results(window: "MainWindow") -> None:
+    window.files.finish_typing()
     with errors_shown(window):
         result = _current_result(window.opened)
         dialog = ExportDialog(window, result)

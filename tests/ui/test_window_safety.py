@@ -149,3 +149,17 @@ def test_every_tab_shows_every_example(window, qtbot, path):
                 settle(qtbot, window)
                 results.repaint()
     assert window.opened.result is not None and not window.opened.problems
+
+
+def test_a_cell_that_is_still_being_typed_counts_in_what_is_written(window, qtbot, dialogs, tmp_path):
+    view = window.adjustment.tables["observations"].view
+    click_cell(view, 0, "Distance")
+    type_keys(window, "41.5")
+    dialogs.paths.append(tmp_path / "report.html")
+    window.commands["Report"].trigger()
+    settle(qtbot, window)
+    assert cell(view, 0, "Distance").data() == "41.5"
+    if dialogs.paths:
+        assert "still running" in dialogs.shown[-1]
+        window.commands["Report"].trigger()
+    assert "41.5000" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -52,6 +52,7 @@ def take_control(window: "MainWindow") -> None:
 
 
 def save_for_gama(window: "MainWindow") -> None:
+    window.files.finish_typing()
     draft, stem = window.opened.draft, window.opened.name.removesuffix(".sadj")
     if path := ask_save_path(window, "Save as gama-local XML", stem, {"GNU Gama": ".gkf"}):
         with errors_shown(window):

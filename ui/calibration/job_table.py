@@ -16,7 +16,7 @@ from surveyadj.formats.table import parse_table
 from surveyadj.model.units import Measure
 from surveyadj.phrases import counted
 from surveyadj.ui.calibration.open_job import OpenJob
-from surveyadj.ui.widgets.basics import ask, button, column, errors_shown, label, row
+from surveyadj.ui.widgets.basics import ask, button, column, errors_shown, label, row, without_flags
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths
 from surveyadj.ui.widgets.sheet_view import SheetView
 from surveyadj.ui.widgets.table_files import TABLE_FILES, read_asking
@@ -67,7 +67,7 @@ class JobTable(QWidget):
 
     def _mark(self) -> None:
         own = (p for p in self.job.outcome.problems if p.table == self.table and p.row is not None)
-        self.view.sheet_model.set_problems({(p.row or 0, p.column): p.message for p in own})
+        self.view.sheet_model.set_problems({(p.row or 0, p.column): without_flags(p.message) for p in own})
 
     def _store(self, action: str, sheet: Sheet) -> None:
         changes: dict[str, Any] = {self.table: sheet}

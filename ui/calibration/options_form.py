@@ -11,7 +11,7 @@ from surveyadj.calibration.job import Job, applies
 from surveyadj.calibration.options import OPTIONS, Option
 from surveyadj.ui import theme
 from surveyadj.ui.calibration.open_job import OpenJob
-from surveyadj.ui.widgets.basics import choose, label, set_options, tooltip
+from surveyadj.ui.widgets.basics import choose, label, set_options, tooltip, without_flags
 
 PAUSE_MS = 900
 FOR_APPLYING = ("formula", "wavelength", "reference_ppm", "frequency")
@@ -121,7 +121,7 @@ class OptionsForm(QScrollArea):
                     editor.setCursorPosition(0)
 
     def _mark(self) -> None:
-        faults = {p.column: p.message for p in self.job.outcome.problems if p.table == "options"}
+        faults = {p.column: without_flags(p.message) for p in self.job.outcome.problems if p.table == "options"}
         ground = theme.tint("alarm", 0.3)
         style = f"QLineEdit {{ background: rgba({', '.join(map(str, ground.getRgb()))}); }}"
         for name, editor in self.editors.items():

@@ -1,5 +1,6 @@
 """Reading a table for a page, and asking whatever its file leaves open."""
 
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -32,7 +33,7 @@ def read_asking(parent: QWidget, path: Path, use: Callable[[TextTable], Made]) -
         except Ambiguous as doubt:
             if doubt.option not in ANSWERS:
                 raise
-            question = tooltip(f"{without_flags(str(doubt))}\n\n{doubt.option.capitalize()}:")
+            question = tooltip(f"{textwrap.fill(without_flags(str(doubt)), 90)}\n\n{doubt.option.capitalize()}:")
             answer, accepted = QInputDialog.getItem(parent, "Import", question, ANSWERS[doubt.option])
             if not accepted:
                 raise Cancelled from None
