@@ -6,10 +6,9 @@ import numpy as np
 
 from surveyadj.adjustment.grid import Grid
 from surveyadj.arrays import Bools, Floats, Ints, any_along, group_rows, split_by
-from surveyadj.model.kinds import BEARINGS, KINDS
+from surveyadj.model.kinds import ANGULAR, BEARINGS, KINDS
 from surveyadj.model.points import AXES, axis_mask
 from surveyadj.model.project import Project
-from surveyadj.model.units import Measure
 
 
 class Network:
@@ -62,7 +61,7 @@ class Network:
 
     @cached_property
     def angular(self) -> Bools:
-        return self.of_kind(*(kind.name for kind in KINDS.values() if kind.measure is Measure.ANGLE))
+        return self.of_kind(*ANGULAR)
 
     @cached_property
     def involved(self) -> Bools:

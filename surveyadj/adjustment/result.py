@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +22,10 @@ from surveyadj.errors import InputError, Problem
 from surveyadj.model.kinds import BEARINGS, KINDS
 from surveyadj.model.project import Project
 from surveyadj.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from surveyadj.adjustment.analysis.misclosures import Misclosure
+    from surveyadj.adjustment.analysis.reliability import BlunderEffect
 
 LARGEST_MATRIX = 5000
 
@@ -100,9 +105,13 @@ class Result:
 
     def _coverage(self, dimensions: int) -> float:
         """From a stated σ to the interval (1) or ellipse (2) at the project's confidence."""
-        settings = self._model.settings
-        estimated = settings.sigma_used == "aposteriori" and self._summary.sigma0_ratio is not None
-        return quality.coverage_factor(settings.confidence, dimensions, self._summary.dof if estimated else None)
+        dof = self._summary.dof if self._is_scaled else None
+        return quality.coverage_factor(self._model.settings.confidence, dimensions, dof)
+
+    @property
+    def _is_scaled(self) -> bool:
+        """Whether the stated σ are a posteriori."""
+        return self._model.settings.sigma_used == "aposteriori" and self._summary.sigma0_ratio is not None
 
     @cached_property
     def points(self) -> Mapping[str, AdjustedPoint]:
@@ -233,6 +242,19 @@ class Result:
         plain, ratio = self._bessel
         bessel = [None if ratio is None else ratio * s for s in np.sqrt(variances(plain, functions)).tolist()]
         return tuple(map(Claims, bessel, uncorrelated))
+
+    @cached_property
+    def _misclosures(self) -> "tuple[Misclosure, ...]":
+        """This and `_blunder_effects` are kept, since the summary, the JSON and the report each want them."""
+        from surveyadj.adjustment.analysis.misclosures import misclosures
+
+        return misclosures(self)
+
+    @cached_property
+    def _blunder_effects(self) -> "tuple[BlunderEffect, ...]":
+        from surveyadj.adjustment.analysis.reliability import blunder_effects
+
+        return blunder_effects(self)
 
     @cached_property
     def _uncorrelated(self) -> System:

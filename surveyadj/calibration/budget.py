@@ -10,7 +10,6 @@ from scipy import special
 from surveyadj.arrays import Floats
 from surveyadj.calibration.fitting import Fit
 from surveyadj.calibration.job import named
-from surveyadj.calibration.pillars import incidence
 from surveyadj.calibration.reduction import Reduction
 from surveyadj.calibration.weather import sensitivities
 from surveyadj.errors import Problem
@@ -106,7 +105,7 @@ def _line_errors(reduction: Reduction) -> Iterator[tuple[str, Floats]]:
             yield SENSORS[name], (sigma * ratio * lines.reduced)[:, None]
     for name, difference in (("height", reduction.rise), ("offset", reduction.sidestep)):
         if (sigmas := np.nan_to_num(pillars.rows[f"{name}_sigma"])).any():
-            signs = incidence(list(pillars.index), lines.start, lines.end)
+            signs = pillars.signs(lines.start, lines.end)
             yield f"Pillar {name}s", signs * sigmas * (difference / lines.reduced)[:, None]
 
 

@@ -17,7 +17,7 @@ from surveyadj.formats.field_book import carry_stations_down
 from surveyadj.formats.files import PathLike
 from surveyadj.formats.headings import match_heading, split_heading
 from surveyadj.formats.options import TABLE_OPTIONS
-from surveyadj.formats.sadj import read_draft, write_draft
+from surveyadj.formats.sadj import check_project_path, read_draft, write_draft
 from surveyadj.formats.sheet import Sheet
 from surveyadj.formats.table import TextTable, read_table
 from surveyadj.phrases import choices, listed
@@ -150,6 +150,5 @@ def load_job(path: PathLike) -> Job:
 
 def save_job(job: Job, path: PathLike) -> None:
     """Write a project file. If it exists, only its calibration is replaced."""
-    if Path(path).suffix.lower() != ".sadj":
-        raise InputError(Problem("a project file's name must end in .sadj. Rename it.", str(path)))
+    check_project_path(path)
     write_draft(with_job(read_draft(path) if Path(path).is_file() else Draft(), job), path)

@@ -11,7 +11,7 @@ from surveyadj.adjustment.result import Result, adjust, require_small
 from surveyadj.cli.analyses import add_analysis_options, analyse, check_data, prepared
 from surveyadj.cli.exports import add_export_options, export_paths, write_exports
 from surveyadj.cli.idle_flags import idle_flags
-from surveyadj.cli.options import names, pair
+from surveyadj.cli.options import flag_of, names, pair
 from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, terminal_progress, warn
 from surveyadj.cli.project_options import add_project_options, read_project
 from surveyadj.cli.register_options import add_register_options, with_registered
@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_analysis_options(parser)
     asked = parser.add_argument_group("more results", "Each may be given several times, and comes with its budget.")
     for name in DERIVED:
-        flag, purpose = "--" + name.replace("_", "-"), f"the {name.replace('_', ' ')} from A to B"
+        flag, purpose = flag_of(name), f"the {name.replace('_', ' ')} from A to B"
         asked.add_argument(flag, type=pair, action="append", default=[], metavar="A,B", help=purpose)
     asked.add_argument("--budget", action="append", default=[], metavar="POINT", help="the coordinates of a point")
     output = add_output_options(parser)

@@ -6,8 +6,7 @@ from typing import Any
 
 from surveyadj.adjustment.analysis.blunders import METHODS, find_blunders
 from surveyadj.adjustment.analysis.chaining import chain
-from surveyadj.adjustment.analysis.misclosures import misclosures
-from surveyadj.adjustment.analysis.reliability import blunder_effects, observed_ellipses
+from surveyadj.adjustment.analysis.reliability import observed_ellipses
 from surveyadj.adjustment.analysis.sharing import sharing_effect
 from surveyadj.adjustment.analysis.simulation import simulate
 from surveyadj.adjustment.analysis.variance_components import applied_factors, variance_components
@@ -102,9 +101,9 @@ def check_data(result: Result) -> dict[str, Any]:
     pairs, ellipses = observed_ellipses(result)
     keys, ends = ("from", "to", "major", "minor", "azimuth"), result.project.points.name[pairs].tolist()
     return {
-        "misclosures": misclosures(result),
+        "misclosures": result._misclosures,
         "relative_ellipses": [
             dict(zip(keys, a + b, strict=True)) for a, b in zip(ends, ellipses.tolist(), strict=True)
         ],
-        "blunder_effects": blunder_effects(result),
+        "blunder_effects": result._blunder_effects,
     }

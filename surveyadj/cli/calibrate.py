@@ -13,7 +13,7 @@ from surveyadj.calibration.procedures import calibrate
 from surveyadj.calibration.quantities import measure_of
 from surveyadj.calibration.register import Register
 from surveyadj.calibration.result import CalibrationResult
-from surveyadj.cli.options import quantity
+from surveyadj.cli.options import allow_negative_values, flag_of, quantity
 from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, warn
 from surveyadj.cli.register import note, replacing
 from surveyadj.cli.table_options import add_table_options, table_options
@@ -43,8 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         command = commands.add_parser(
             name, help=purpose, description=purpose[0].upper() + purpose[1:], allow_abbrev=False
         )
-        # Otherwise argparse takes -34.4mm for a flag.
-        command._negative_number_matcher = re.compile(r"-\.?\d")
+        allow_negative_values(command)
         return command
 
     for procedure, purpose in PURPOSES.items():
@@ -64,10 +63,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--unit-length", type=quantity(Measure.LENGTH), metavar="10m", help="to average out cyclic error"
     )
     add_output_options(command)
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
 
 
 def _checked(option: Option) -> Callable[[str], str]:
@@ -105,7 +100,7 @@ def _add_job_options(parser: argparse.ArgumentParser, procedures: Iterable[str])
                 usual = f" Default: {option.default}." if option.default else ""
                 shape = "|".join(option.choices) or METAVARS.get(option.holds) or EXAMPLES.get(option.unit, "NUMBER")
                 purpose = f"{option.title}. {option.help}{usual}".replace("%", "%%")
-                group.add_argument(_flag(option.name), type=_checked(option), metavar=shape, help=purpose)
+                group.add_argument(flag_of(option.name), type=_checked(option), metavar=shape, help=purpose)
 
 
 def _read(arguments: argparse.Namespace) -> Job:
@@ -153,7 +148,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.certificate:
         write_certificate(result, arguments.certificate)
         if missing := missing_particulars(result):
-            warn([f"the certificate is marked as a draft, for want of {listed(map(_flag, missing))}."])
+            warn([f"the certificate is marked as a draft, for want of {listed(map(flag_of, missing))}."])
         warn([f"the certificate is marked as a draft: {text}." for text in impossible_dates(result)])
     emit(
         arguments,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from surveyadj.cli.options import flag_of
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.precision import instrument_column
 from surveyadj.model.project import Project
@@ -20,5 +21,5 @@ def idle_flags(project: Project, arguments: argparse.Namespace) -> Iterator[str]
             rows.any()
             and not (rows & np.isnan(observations.sigma) & (instrument_column(project, field) == given)).any()
         ):
-            flag = "--" + field.replace("_", "-")
+            flag = flag_of(field)
             yield f"{flag} changes nothing: it applies only where the file gives no σ. Change the file instead."

@@ -1,6 +1,7 @@
 """Kinds of argument that several commands take."""
 
 import argparse
+import re
 from collections.abc import Callable
 
 from surveyadj.errors import InputError
@@ -38,3 +39,12 @@ def probability(text: str) -> float:
     if not 0 < value < 1:
         raise argparse.ArgumentTypeError(f"'{text}' is not a probability. Give one such as 0.95 or 95%.")
     return value
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def allow_negative_values(parser: argparse.ArgumentParser) -> None:
+    """Otherwise argparse takes -30m, -1.5e-3 and -2+-0.1 for flags."""
+    parser._negative_number_matcher = re.compile(r"-\.?\d")

@@ -2,12 +2,11 @@
 
 import argparse
 import dataclasses
-import re
 from typing import Any
 
 import numpy as np
 
-from surveyadj.cli.options import names, probability, quantity
+from surveyadj.cli.options import allow_negative_values, flag_of, names, probability, quantity
 from surveyadj.errors import InputError
 from surveyadj.formats.loading import FORMATS, ReadOptions, load
 from surveyadj.formats.schema import INSTRUMENTS
@@ -57,10 +56,11 @@ SETTINGS_HELP = {
 def add_project_options(parser: argparse.ArgumentParser) -> None:
     endings = ", ".join(suffix for known in FORMATS for suffix in known.suffixes)
     parser.add_argument("files", nargs="+", metavar="FILE", help=f"{endings}; several files make one network")
+    allow_negative_values(parser)
     reading = parser.add_argument_group("reading")
     reading.add_argument("--line", type=names, metavar="A,B,C", help="these points lie on a line, in this order")
     for option in dataclasses.fields(ReadOptions):
-        reading.add_argument(_flag(option.name), **option.metadata)
+        reading.add_argument(flag_of(option.name), **option.metadata)
 
     instrument = parser.add_argument_group(
         "instrument",
@@ -70,7 +70,7 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
     for column in INSTRUMENTS:
         if measure := INSTRUMENT_MEASURES.get(column.field):
             instrument.add_argument(
-                _flag(column.field), type=quantity(measure), metavar=EXAMPLES[measure], help=column.help
+                flag_of(column.field), type=quantity(measure), metavar=EXAMPLES[measure], help=column.help
             )
     instrument.add_argument(
         "--estimate", type=_effects, metavar="additive,scale", help=f"make unknowns of {choices(INSTRUMENT_EFFECTS)}"
@@ -89,7 +89,7 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
         "--datum-points", type=names, metavar="P1,P2", help="the points that a free network changes least"
     )
     for name, purpose in SETTINGS_HELP.items():
-        settings.add_argument(_flag(name), choices=CHOICES[name], help=purpose)
+        settings.add_argument(flag_of(name), choices=CHOICES[name], help=purpose)
     settings.add_argument("--confidence", type=probability, metavar="0.95", help="of ellipses and the global test")
     settings.add_argument("--significance", type=probability, metavar="0.001", help="of the w and τ tests")
     settings.add_argument("--power", type=probability, metavar="0.8", help="for the smallest detectable error")
@@ -114,8 +114,6 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
 def _add_grid_options(parser: argparse.ArgumentParser) -> None:
     grid = parser.add_argument_group("map grid", "--crs names the system; `surveyadj grids WORDS` finds its code.")
     height = quantity(Measure.LENGTH, negative=True)
-    # Otherwise argparse takes -30m for a flag.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
     grid.add_argument(
         "--scale-factor", type=quantity(Measure.NUMBER), metavar="0.9996", help="grid / ground, in place of a system"
     )
@@ -125,10 +123,6 @@ def _add_grid_options(parser: argparse.ArgumentParser) -> None:
     grid.add_argument(
         "--estimate-gnss", choices=GNSS_UNKNOWNS, help="make unknowns of the vectors' scale, three rotations, or both"
     )
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _effects(text: str) -> list[str]:
@@ -176,7 +170,7 @@ def _require_system(project: Project, arguments: argparse.Namespace) -> None:
     for name in ("geographic", "project_height", "north"):
         given = getattr(arguments, name)
         if given is not None and given is not False and not project.settings.crs:
-            raise InputError(f"{_flag(name)} needs a coordinate system. Name one, as in --crs EPSG:25832.")
+            raise InputError(f"{flag_of(name)} needs a coordinate system. Name one, as in --crs EPSG:25832.")
 
 
 def _with_datum(project: Project, chosen: list[str]) -> Project:

@@ -2,7 +2,6 @@
 
 import argparse
 import datetime
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ from typing import Any
 from surveyadj.calibration.baseline import baseline_data
 from surveyadj.calibration.records import TEXTS, RegisteredInstrument, instrument_data, stated_record
 from surveyadj.calibration.register import Conflict, Register
-from surveyadj.cli.options import quantity
+from surveyadj.cli.options import allow_negative_values, flag_of, quantity
 from surveyadj.cli.output import add_output_options, emit, warn
 from surveyadj.cli.register_options import date_argument
 from surveyadj.errors import InputError
@@ -35,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         command = commands.add_parser(
             name, help=purpose, description=purpose, allow_abbrev=False, argument_default=unset
         )
-        command._negative_number_matcher = re.compile(r"-\.?\d")
+        allow_negative_values(command)
         command.set_defaults(act=act)
         if subject:
             command.add_argument("subject", metavar=subject)
@@ -72,7 +71,7 @@ def _add_stated(parser: Any) -> None:
     parser.add_argument("--number", default="", metavar="TEXT", help="of the certificate")
     parser.add_argument("--due", **DATE, help="if the certificate names a date")
     for name in TEXTS:
-        parser.add_argument(f"--{name.replace('_', '-')}", default="", metavar="TEXT")
+        parser.add_argument(flag_of(name), default="", metavar="TEXT")
 
 
 def run(arguments: argparse.Namespace) -> None:

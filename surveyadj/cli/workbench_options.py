@@ -2,16 +2,14 @@
 
 import argparse
 import dataclasses
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from surveyadj.cli.options import probability
+from surveyadj.cli.options import allow_negative_values, flag_of, probability
 from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, terminal_progress, warn
 from surveyadj.cli.table_options import table_options
-from surveyadj.errors import InputError, Problem
 from surveyadj.formats.draft import Draft, to_project
-from surveyadj.formats.sadj import read_draft, write_draft
+from surveyadj.formats.sadj import check_project_path, read_draft, write_draft
 from surveyadj.formats.table import read_table
 from surveyadj.report.workbench import document, item_title, run_blocks
 from surveyadj.report.workbench.data import run_data
@@ -35,12 +33,11 @@ A result is written as
 def add_field(parser: argparse.ArgumentParser, tool: str, key: str, metavar: str) -> None:
     field = TOOLS[tool].field(key)
     purpose = (field.help + (f" Default: {field.default}" if field.default else "")).replace("%", "%%")
-    parser.add_argument(f"--{key.replace('_', '-')}", metavar=metavar, help=purpose)
+    parser.add_argument(flag_of(key), metavar=metavar, help=purpose)
 
 
 def add_common_options(parser: argparse.ArgumentParser, tool: str) -> None:
-    # argparse would take -1.5e-3 and -2+-0.1 for flags.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    allow_negative_values(parser)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     usual = TOOLS[tool].field("coverage").default.replace("%", "%%")
     coverage = parser.add_mutually_exclusive_group()
@@ -86,8 +83,8 @@ def run_item(
     project = getattr(arguments, "project", None)
     refuse_overwriting([*files, project], [arguments.json, arguments.report])
     refuse_overwriting(files, [arguments.json, arguments.report, arguments.save])
-    if arguments.save and Path(arguments.save).suffix.lower() != ".sadj":
-        raise InputError(Problem("a project file's name must end in .sadj. Rename it.", arguments.save))
+    if arguments.save:
+        check_project_path(arguments.save)
     draft = read_draft(project) if project else Draft()
     others = [*read_items(draft.sections), *helpers]
     item = dataclasses.replace(item, name=unused_name(item.name, others))

@@ -12,7 +12,7 @@ from surveyadj.formats.decoding import marked_encoding
 from surveyadj.formats.draft import to_draft, to_project
 from surveyadj.formats.files import PathLike, read_head
 from surveyadj.formats.options import TABLE_OPTIONS, Ambiguous, ReadOptions
-from surveyadj.formats.sadj import read_draft, write_draft
+from surveyadj.formats.sadj import check_project_path, read_draft, write_draft
 from surveyadj.model.merging import merge, without_stray_coordinates
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
@@ -181,6 +181,5 @@ def load(*paths: PathLike, line: list[str] | None = None, axes: str | None = Non
 
 def save(project: Project, path: PathLike) -> None:
     """Write a project file. An existing file is replaced only once the new one is complete."""
-    if Path(path).suffix.lower() != ".sadj":
-        raise InputError(Problem("a project file's name must end in .sadj. Rename it.", str(path)))
+    check_project_path(path)
     write_draft(to_draft(project), path)

@@ -129,9 +129,9 @@ def _text_source(path: Path, options: ReadOptions) -> Source:
 def _table_source(path: Path, options: ReadOptions) -> Source:
     tables = read_tables(path, options)
     sheets = [title for table in tables if (title := table.name.partition(", sheet ")[2])]
-    text = next((table for table in tables if headed_layout(table)), tables[0])
+    text, layout = next(((table, found) for table in tables if (found := headed_layout(table))), (tables[0], None))
     top, fields = None, list[str]()
-    if layout := headed_layout(text):
+    if layout:
         top, fields = layout.top, [(field or "").replace("vertical?", "zenith") for field in layout.meaning.fields]
     elif options.coordinate_order and point_list_width(text):
         fields = point_list_columns(text, options.coordinate_order)

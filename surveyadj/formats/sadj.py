@@ -25,6 +25,11 @@ _LITERAL_TABLE = re.compile(rf"^[ \t]*({'|'.join(TABLES)})[ \t]*=[ \t]*'''\n", r
 _TYPESET = "“”‘’\xa0"
 
 
+def check_project_path(path: PathLike) -> None:
+    if Path(path).suffix.lower() != ".sadj":
+        raise InputError(Problem("a project file's name must end in .sadj. Rename it.", str(path)))
+
+
 def read_draft(path: PathLike, encoding: str | None = None) -> Draft:
     return parse_draft(read_text(path, encoding), Path(path).name)
 

@@ -13,12 +13,11 @@ from pathlib import Path
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.decoding import decode_leniently, plain_line_ends
 from surveyadj.formats.files import PathLike, read_bytes, require_few_lines
-from surveyadj.formats.headings import split_heading
 from surveyadj.formats.options import SEPARATORS, Ambiguous, ReadOptions
 from surveyadj.formats.separators import BLANK, NUMBER, ONE_COLUMN, find_separator, split_on_blanks
 from surveyadj.phrases import choices, listed
 
-__all__ = ["TextTable", "parse_table", "read_table", "read_tables", "split_heading"]
+__all__ = ["TextTable", "parse_table", "read_table", "read_tables"]
 
 MOST_COLUMNS = 16_384
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)

@@ -11,7 +11,7 @@ from surveyadj.arrays import Bools, Ints
 from surveyadj.errors import InputError, Problem
 from surveyadj.model.grid_checks import grid_problems
 from surveyadj.model.instruments import CYCLIC_ORDERS, INSTRUMENT_EFFECTS, SOURCE_EFFECTS, Calibration, Instrument
-from surveyadj.model.kinds import DISTANCES, KINDS
+from surveyadj.model.kinds import ANGULAR, DISTANCES, KINDS
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.points import AXES, axis_mask
 from surveyadj.model.precision import own_sigmas
@@ -244,7 +244,7 @@ def _values(project: Project) -> Iterator[Problem]:
         yield from problems(distances & (value <= 0), "is {}. A distance must be above zero: correct it.")
         outside = (value < 0) | (value > 2 * np.pi)
         yield from problems(zeniths & outside, "is {}. Count it from the zenith, between 0 and a full circle.")
-        angles = observations.of_kind(*(kind.name for kind in KINDS.values() if kind.measure is Measure.ANGLE))
+        angles = observations.of_kind(*ANGULAR)
         yield from problems(angles & (np.abs(value) > 4 * np.pi), "is {}, over two full circles. Check its unit.")
     for column in ("station_height", "target_height", "length"):
         numbers = getattr(observations, column)

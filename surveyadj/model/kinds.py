@@ -36,5 +36,6 @@ KINDS = {
     )
 }
 DISTANCES = ("distance", "slope_distance")
+ANGULAR = tuple(name for name, kind in KINDS.items() if kind.measure is Measure.ANGLE)
 GNSS = ("gnss_x", "gnss_y", "gnss_z")
 BEARINGS = ("direction", "angle", "azimuth")

@@ -47,7 +47,7 @@ def merge(parts: Sequence[Project], complete: Sequence[bool], line: Sequence[str
     if line is not None:
         project = on_line(project, line)
     elif loose and not project.settings.is_line:
-        project = _with_points(project, (n for p in loose for role in ROLES for n in p.observations.coded(role)[1]))
+        project = with_points(project, (n for p in loose for role in ROLES for n in p.observations.coded(role)[1]))
     if not project.instruments and loose:
         named = [name for name in project.observations.coded("instrument")[1] if name not in ("", NO_INSTRUMENT)]
         project = project.replace(instruments=map(Instrument, named))
@@ -65,7 +65,7 @@ def on_line(project: Project, names: Sequence[str]) -> Project:
     return project.replace(points=points, geometry="line")
 
 
-def _with_points(project: Project, names: Iterable[str]) -> Project:
+def with_points(project: Project, names: Iterable[str]) -> Project:
     new = [name for name in dict.fromkeys(names) if name and name not in project.point_index]
     return project.replace(points=Points.join([project.points, Points.from_columns(len(new), name=new)]))
 

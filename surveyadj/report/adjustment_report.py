@@ -46,15 +46,13 @@ def adjustment_report(
     """`extra` follows the residuals. `project` supplies the title, description and tools, if they have changed."""
     project, notation = project or result.project, Notation(result.project.settings.units)
     estimates = [*result.segments, *result.parameters, *derived]
-    results = estimate_blocks(result, estimates, notation)
-    budgets_begin = max((n for n, block in enumerate(results) if isinstance(block, Heading)), default=0)
     blocks = [
         *_verdict(result, notation),
         *([Paragraph(project.description.strip())] if project.description.strip() else []),
         *setting_blocks(result, notation),
         Heading("Plot"),
         *_plot(result),
-        *map(_with_key, results[:budgets_begin]),
+        *map(_with_key, estimate_blocks(result, estimates, notation)),
         Heading("Chainages" if project.settings.is_line else "Coordinates"),
         _with_key(tables.points_table(result, notation)),
         *map(_with_key, grid_blocks(result, notation, *GRID_TABLES)),

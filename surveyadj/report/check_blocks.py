@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from surveyadj.adjustment.analysis.misclosures import Misclosure, misclosures
-from surveyadj.adjustment.analysis.reliability import BlunderEffect, blunder_effects, observed_ellipses
+from surveyadj.adjustment.analysis.misclosures import Misclosure
+from surveyadj.adjustment.analysis.reliability import BlunderEffect, observed_ellipses
 from surveyadj.adjustment.result import Result
 from surveyadj.model.units import Measure
 from surveyadj.report.document import Block, Column, Heading, Table
@@ -87,7 +87,7 @@ def effects_table(effects: Sequence[BlunderEffect], result: Result, notation: No
 
 
 def misclosure_blocks(result: Result, notation: Notation) -> list[Block]:
-    found = misclosures(result)
+    found = result._misclosures
     return [Heading("Misclosures"), misclosure_table(found, result, notation)] if found else []
 
 
@@ -96,7 +96,7 @@ def standing_checks(result: Result, notation: Notation, always: bool = False) ->
     if not (always or checked_by_default(result)):
         return []
     blocks = misclosure_blocks(result, notation)
-    if effects := sorted(blunder_effects(result), key=lambda effect: -effect.shift)[:MOST_EFFECTS]:
+    if effects := sorted(result._blunder_effects, key=lambda effect: -effect.shift)[:MOST_EFFECTS]:
         blocks += [Heading("Where an unseen blunder would do most harm"), effects_table(effects, result, notation)]
     if len(relative := relative_table(result, notation)):
         blocks += [Heading("Relative ellipses"), relative]

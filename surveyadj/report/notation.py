@@ -1,7 +1,7 @@
 """Numbers in a project's units, with as many digits as their uncertainty warrants."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -46,12 +46,15 @@ class Notation:
         step = small * 10.0 ** -(min(max(usual, needed), usual + MOST_ADDED_DIGITS) + self.extra)
         return _decimals(step / (ARCSEC if self.units.of(measure) == "dms" else self.units.factor(measure)))
 
-    def number(self, value: float | None, measure: Measure) -> str:
-        if value is None or not math.isfinite(value):
-            return ""
+    def _writer(self, measure: Measure) -> Callable[[float], str]:
+        """Settles the decimals once, for a whole column."""
+        decimals, factor = self.decimals(measure), self.units.factor(measure)
         if self.units.of(measure) == "dms":
-            return format_dms(value, self.decimals(measure))
-        return fixed(value / self.units.factor(measure), self.decimals(measure))
+            return lambda value: format_dms(value, decimals) if math.isfinite(value) else ""
+        return lambda value: fixed(value / factor, decimals) if math.isfinite(value) else ""
+
+    def number(self, value: float | None, measure: Measure) -> str:
+        return "" if value is None else self._writer(measure)(value)
 
     def quantity(self, value: float | None, measure: Measure) -> str:
         """The number with its unit."""
@@ -63,7 +66,8 @@ class Notation:
     def column(self, title: str, values: Floats, measure: Measure, help: str = "") -> Column:
         shown, unit = values / self.units.factor(measure), self.units.symbol(measure)
         if self.units.of(measure) == "dms":
-            return Column(title, shown, unit=unit, show=lambda row: self.number(values[row], measure), help=help)
+            write = self._writer(measure)
+            return Column(title, shown, unit=unit, show=lambda row: write(values[row]), help=help)
         return Column(title, shown, unit=unit, decimals=self.decimals(measure), help=help)
 
     def mixed(self, title: str, values: Floats, angular: Bools, small: bool, help: str = "") -> Column:
@@ -71,11 +75,12 @@ class Notation:
         length, angle = (m.small if small else m for m in (Measure.LENGTH, Measure.ANGLE))
         if angular.all() or not angular.any():
             return self.column(title, values, angle if angular.any() else length, help)
+        write_length, write_angle = self._writer(length), self._writer(angle)
         return Column(
             title,
             values / np.where(angular, self.units.factor(angle), self.units.factor(length)),
             unit=f"{self.units.symbol(length)}, {self.units.symbol(angle)}",
-            show=lambda row: self.number(values[row], angle if angular[row] else length),
+            show=lambda row: (write_angle if angular[row] else write_length)(values[row]),
             help=help,
         )
 

@@ -8,8 +8,9 @@ from surveyadj.adjustment.result import Result
 from surveyadj.arrays import Floats, Ints
 from surveyadj.model.kinds import DISTANCES
 from surveyadj.model.units import Measure
-from surveyadj.report.chart import Bars, Chart, Labels, Line, Mark, Markers, Rule
+from surveyadj.report.chart import Bars, Chart, Line, Mark, Markers, Rule
 from surveyadj.report.result_tables import angular_rows, budget_shares
+from surveyadj.report.share_chart import MOST_BARS, share_chart
 
 QUANTITIES = {"lengths": "Length residuals", "angles": "Angle residuals", "w": "Test values w"}
 MEASURES = {"lengths": Measure.SMALL_LENGTH, "angles": Measure.SMALL_ANGLE}
@@ -22,7 +23,6 @@ VIEWS = {
 }
 MOST_NAMED = 24
 MOST_ERROR_BARS = 400
-MOST_BARS = 12
 
 
 def _quantity(result: Result, quantity: str) -> tuple[Ints, Floats, Floats | None, str]:
@@ -121,26 +121,6 @@ def _normal_plot(rows: Ints, values: Floats, label: str, standard: bool) -> Char
         Markers(quantiles, values[order], rows=rows[order]),
     ]
     return Chart(marks, "Normal quantile", label, table="observations")
-
-
-def share_chart(shares: list[tuple[str, float]], most: int = MOST_BARS) -> Chart:
-    """Variances, largest first, as bars of their share of the sum."""
-    if len(shares) > most:
-        shares = [*shares[: most - 1], ("all others", sum(share for _, share in shares[most - 1 :]))]
-    variances = np.array([share for _, share in shares])
-    percents, position = 100 * variances / (variances.sum() or 1.0), -np.arange(len(shares), dtype=float)
-    marks = [
-        Bars(position[:1], percents[:1], horizontal=True, colour="second"),
-        Bars(position[1:], percents[1:], horizontal=True),
-        Labels(percents.clip(0), position, [f"{share:.1f} %" for share in percents], "right", colour="ink"),
-    ]
-    return Chart(
-        marks,
-        "Share of the variance [%]",
-        y_ticks=[(-number, name) for number, (name, _) in enumerate(shares)],
-        x_range=(min(0.0, percents.min(initial=0)), max(100.0, percents.max(initial=0)) + 15),
-        y_range=(0.4 - max(len(shares), 3), 0.6),
-    )
 
 
 def budget_chart(estimate: Estimate, by_group: bool = False, most: int = MOST_BARS) -> Chart:

@@ -9,7 +9,7 @@ from surveyadj.adjustment.estimates import Claims, Estimate, Parameter
 from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import Result
 from surveyadj.arrays import Bools
-from surveyadj.model.kinds import KINDS
+from surveyadj.model.kinds import ANGULAR
 from surveyadj.model.points import AXES
 from surveyadj.model.units import Measure, Units
 from surveyadj.report.document import Column, Table
@@ -39,8 +39,7 @@ def axis_title(axis: str, axes: str) -> str:
 
 
 def angular_rows(result: Result) -> Bools:
-    angles = (kind.name for kind in KINDS.values() if kind.measure is Measure.ANGLE)
-    return result.project.observations.of_kind(*angles)
+    return result.project.observations.of_kind(*ANGULAR)
 
 
 def points_table(result: Result, notation: Notation) -> Table:

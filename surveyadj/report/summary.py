@@ -14,14 +14,14 @@ MOST_COMPARED = 20_000
 
 
 def estimate_blocks(result: Result, estimates: Sequence[Estimate], notation: Notation) -> list[Block]:
-    """Results with their budgets. The other methods' claims need two more solutions, so large networks go without."""
+    """The other methods' claims need two more solutions, so large networks go without."""
     if not estimates:
         return []
     claims = result.claims(estimates) if result.summary.observations <= MOST_COMPARED else None
     blocks: list[Block] = [Heading("Results"), tables.estimates_table(estimates, claims, notation)]
     if not result.project.settings.planning:
         blocks += [Paragraph(tables.parameter_sentence(parameter, notation)) for parameter in result.parameters]
-    return [*blocks, Heading("Budgets: where each variance comes from"), tables.budget_table(estimates, notation)]
+    return blocks
 
 
 def summary_document(
@@ -29,7 +29,9 @@ def summary_document(
 ) -> Document:
     project, notation = result.project, Notation(result.project.settings.units)
     blocks: list[Block] = [*verdict(result), Facts([*summary_facts(result).rows, *grid_facts(result, notation)])]
-    blocks += estimate_blocks(result, [*result.segments, *result.parameters, *derived], notation)
+    if estimates := [*result.segments, *result.parameters, *derived]:
+        blocks += estimate_blocks(result, estimates, notation)
+        blocks += [Heading("Budgets: where each variance comes from"), tables.budget_table(estimates, notation)]
     blocks += [Heading("Chainages" if project.settings.is_line else "Points"), tables.points_table(result, notation)]
     blocks += grid_blocks(result, notation, "factors", *["geographic"] * geographic)
     blocks += [Heading("Observations"), tables.observations_table(result, notation, brief=True), *extra]

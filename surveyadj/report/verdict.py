@@ -89,7 +89,7 @@ def summary_facts(result: Result) -> Facts:
     if summary.sigma0_ratio is not None:
         rows.append(("σ₀ ratio", f"{summary.sigma0_ratio:.3f} (a posteriori / a priori)"))
     rows.append(("Weighted by", WEIGHTS[settings.weights]))
-    scaled = summary.sigma0_ratio is not None and settings.sigma_used == "aposteriori"
+    scaled = result._is_scaled
     rows.append(("Stated σ", "a posteriori: scaled by the σ₀ ratio" if scaled else "a priori: from the precisions"))
     for instrument in result.project.instruments:
         if instrument.calibration:

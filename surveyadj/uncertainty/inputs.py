@@ -112,8 +112,7 @@ class Input:
     @classmethod
     def from_adjustment(cls, result: "Result", estimates: Iterable["Estimate"]) -> tuple["Input", ...]:
         """Results of an adjustment, such as result.distance("A", "B"), with their covariance."""
-        chosen, estimated = list(estimates), result.project.settings.sigma_used == "aposteriori"
-        origin = Origin(result.summary.dof if estimated and result.summary.sigma0_ratio is not None else math.inf)
+        chosen, origin = list(estimates), Origin(result.summary.dof if result._is_scaled else math.inf)
         rows = square_root(result.covariance(chosen).matrix) if chosen else np.zeros((0, 0))
         return tuple(cls._derived(found.value, {origin: row}) for found, row in zip(chosen, rows, strict=True))
 

@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
+from PyQt6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
 
 from surveyadj.adjustment.analysis.chaining import chain
 from surveyadj.adjustment.result import adjust
 from surveyadj.formats.draft import to_draft, to_project
 from surveyadj.formats.gama_writer import write_gama
 from surveyadj.formats.loading import FORMATS, load
-from surveyadj.ui.widgets.basics import column, errors_shown, label, present, tell
+from surveyadj.ui.widgets.basics import column, dialog_buttons, errors_shown, label, present, tell
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths, ask_save_path
 from surveyadj.ui.worker import wait_for
 
@@ -26,9 +26,7 @@ class PointChooser(QDialog):
         for name in sorted(names, key=lambda name: name not in ticked):
             item = QListWidgetItem(name, self.list)
             item.setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = dialog_buttons(self)
         text = "The ticked points become observed coordinates, with the full covariance of the earlier adjustment."
         self.setLayout(column(label(text, wrap=True), self.list, buttons, margin=12))
 

@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QListWidget, Q
 from surveyadj.errors import InputError
 from surveyadj.model.projection import KnownSystem, find_projection, search_systems
 from surveyadj.phrases import counted
-from surveyadj.ui.widgets.basics import button, column, label, present, row
+from surveyadj.ui.widgets.basics import button, column, dialog_buttons, label, present, row
 from surveyadj.ui.worker import Worker
 
 MOST_LISTED = 200
@@ -21,12 +21,10 @@ class SystemSearch(QDialog):
         self.words.setPlaceholderText("Name, place or EPSG code, such as: etrs89 utm 32n")
         self.words.selectAll()
         self.area.setFixedHeight(3 * self.fontMetrics().lineSpacing())
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons = dialog_buttons(self)
         self.ok = present(buttons.button(QDialogButtonBox.StandardButton.Ok))
         self.setLayout(column(self.words, self.list, self.area, row(self.count, None, buttons), margin=12))
         self.resize(620, 440)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         self.words.textChanged.connect(self._search)
         self.worker.finished.connect(self._fill)
         self.list.currentRowChanged.connect(self._show_area)

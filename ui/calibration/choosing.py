@@ -11,8 +11,7 @@ from surveyadj.calibration.records import RegisteredInstrument
 from surveyadj.calibration.register import Register
 from surveyadj.formats.draft import Draft
 from surveyadj.report.calibration.register import record_sentence
-from surveyadj.ui.calibration.register_dialogs import dialog_buttons
-from surveyadj.ui.widgets.basics import Banner, choose, chooser, column, errors_shown, label, tell
+from surveyadj.ui.widgets.basics import Banner, choose, chooser, column, dialog_buttons, errors_shown, label, tell
 from surveyadj.ui.worker import wait_for
 
 if TYPE_CHECKING:

@@ -1,17 +1,15 @@
 """Some groups of a job's options as a form. Whatever is typed is kept; what is wrong with it is said afterwards."""
 
 from collections.abc import Iterable, Mapping
-from functools import partial
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtGui import QWheelEvent
 from PyQt6.QtWidgets import QComboBox, QFormLayout, QLabel, QLineEdit, QScrollArea, QWidget
 
 from surveyadj.calibration.job import Job, applies
 from surveyadj.calibration.options import OPTIONS, Option
 from surveyadj.ui import theme
 from surveyadj.ui.calibration.open_job import OpenJob
-from surveyadj.ui.widgets.basics import choose, label, set_options, tooltip, without_flags
+from surveyadj.ui.widgets.basics import choose, chooser, label, tooltip, without_flags
 
 PAUSE_MS = 900
 FOR_APPLYING = ("formula", "wavelength", "reference_ppm", "frequency")
@@ -21,18 +19,13 @@ SENSOR_CORRECTIONS = ("thermometer_correction", "barometer_correction", "hygrome
 def _is_shown(job: Job, option: Option) -> bool:
     """What only serves the atmospheric correction stays out of the way until that is asked for."""
     applying = job.options.get("atmosphere") == "apply"
-    if not applies(job, option.name) or option.name in job.options:
-        return applies(job, option.name)
+    if not applies(job, option.name):
+        return False
+    if option.name in job.options:
+        return True
     if option.name == "co2":
         return applying and job.options.get("formula") == "ciddor"
     return applying or option.name not in (*FOR_APPLYING, *SENSOR_CORRECTIONS)
-
-
-class _Choice(QComboBox):
-    def wheelEvent(self, event: QWheelEvent | None) -> None:
-        """Scrolling past must not change what has been applied."""
-        if event is not None:
-            event.ignore()
 
 
 class OptionsForm(QScrollArea):
@@ -72,9 +65,8 @@ class OptionsForm(QScrollArea):
     def _add(self, option: Option) -> None:
         editor: QLineEdit | QComboBox
         if option.choices:
-            editor = _Choice()
-            set_options(editor, ({} if option.default else {"": "Not said"}) | option.choices)
-            editor.activated.connect(partial(self._store_choice, option, editor))
+            choices = ({} if option.default else {"": "Not said"}) | option.choices
+            editor = box = chooser(choices, lambda: self._store(option, box.currentData()))
         else:
             editor = QLineEdit()
             editor.setPlaceholderText("YYYY-MM-DD" if option.holds == "date" else option.default)
@@ -86,9 +78,6 @@ class OptionsForm(QScrollArea):
         editor.setAccessibleName(option.title)
         self.editors[option.name] = editor
         self.form.addRow(title, editor)
-
-    def _store_choice(self, option: Option, editor: QComboBox) -> None:
-        self._store(option, editor.currentData())
 
     def _store(self, option: Option, text: str) -> None:
         self.job.edit(f"change of '{option.title}'", self.job.job.with_options(**{option.name: text}))

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from surveyadj.calibration.job import read_option
 from surveyadj.calibration.options import OPTIONS, Option
 from surveyadj.calibration.records import TEXTS, stated_record
 from surveyadj.calibration.register import Conflict, Register
 from surveyadj.errors import InputError
-from surveyadj.ui.widgets.basics import Banner, ask, column, errors_shown, label, tooltip
+from surveyadj.ui.widgets.basics import Banner, ask, column, dialog_buttons, errors_shown, label, tooltip
 
 STATED = (
     Option("name", "Name in the register", "Of the instrument with its prism.", "text"),
@@ -37,13 +37,6 @@ def replacing(parent: QWidget, change: Callable[[bool], object]) -> bool:
             change(True)
         return True
     return False
-
-
-def dialog_buttons(dialog: QDialog) -> QDialogButtonBox:
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-    buttons.accepted.connect(dialog.accept)
-    buttons.rejected.connect(dialog.reject)
-    return buttons
 
 
 class StatedDialog(QDialog):

@@ -7,8 +7,9 @@ import numpy as np
 
 from surveyadj.adjustment.result import Result
 from surveyadj.errors import InputError
+from surveyadj.model.merging import with_points
 from surveyadj.model.observations import Observations, block_cells
-from surveyadj.model.points import AXES, Points, axis_mask, axis_texts
+from surveyadj.model.points import AXES, axis_mask, axis_texts
 from surveyadj.model.project import Project
 from surveyadj.phrases import listed
 
@@ -25,9 +26,8 @@ def chain(project: Project, earlier: Result, points: Iterable[str] | None = None
     names = _chosen(project, earlier, points)
     taken = project.observations.coded("block")[1]
     name = next(own for number in count(1) if (own := name if number == 1 else f"{name} {number}") not in taken)
-    new = [point for point in names if point not in project.point_index]
-    table = Points.join([project.points, Points.from_columns(len(new), name=new)])
-    project = project.replace(points=table)
+    project = with_points(project, names)
+    table = project.points
     here, there = (np.array([side.point_index[point] for point in names]) for side in (project, earlier.project))
     values, sigmas = earlier._xyz[there], earlier._sigmas[there]
     uncertain = sigmas > 1e-6 * np.nanmax(sigmas)

@@ -17,11 +17,11 @@ from surveyadj.formats.field.spreads import file_notes, mean_note
 from surveyadj.formats.files import read_leniently
 from surveyadj.formats.options import ReadOptions
 from surveyadj.formats.table import collector_paused
-from surveyadj.model.kinds import KINDS
+from surveyadj.model.kinds import ANGULAR
 from surveyadj.model.observations import Observation, Observations
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
-from surveyadj.model.units import ARCSEC, FACTORS, Measure, Units
+from surveyadj.model.units import ARCSEC, FACTORS, Units
 from surveyadj.phrases import listed
 
 MOST_SORTS_NAMED = 100
@@ -96,7 +96,7 @@ def _sights(book: Book, units: Units, frame: Settings) -> Iterator[tuple[int, Ob
 
 def _rounded(observations: Observations, units: Units) -> Observations:
     """Far below any instrument's resolution, to numbers that a table shows exactly in the book's units."""
-    angles = observations.of_kind(*(name for name, kind in KINDS.items() if kind.measure is Measure.ANGLE))
+    angles = observations.of_kind(*ANGULAR)
     metre, gon = FACTORS[units.length], FACTORS["gon"]
     minutes, seconds = np.divmod(np.round(observations.value / ARCSEC, 3), 60)
     turned = np.round(observations.value / gon, 7) * gon

@@ -41,13 +41,11 @@ def terms_table(result: CalibrationResult, with_tests: bool = True) -> Table:
     caption = "U95 holds the whole budget."
     if result.scale:
         caption += " The terms are correlated, so their uncertainties do not add: take the U95 at a distance."
-    if not with_tests or result._budget is None:
-        coverage = [fixed(result._term_uncertainty(n).coverage, 2) if result._budget else "" for n in range(len(terms))]
-        return (
-            Table([*columns, texts("Coverage factor", coverage)], caption)
-            if result._budget
-            else Table(columns[:2] + columns[-1:])
-        )
+    if result._budget is None:
+        return Table(columns[:2] + columns[-1:])
+    if not with_tests:
+        coverage = [fixed(result._term_uncertainty(n).coverage, 2) for n in range(len(terms))]
+        return Table([*columns, texts("Coverage factor", coverage)], caption)
     level = result._reduction.options["significance"]
     columns.append(Column("t", [np.nan if term.t is None else term.t for term in terms], decimals=2))
     columns.append(Column("Significant", [ANSWERS[term.significant] for term in terms]))

@@ -8,6 +8,7 @@ import numpy as np
 from surveyadj.phrases import listed
 from surveyadj.report.chart import Bars, Chart, Line, Mark, Rule
 from surveyadj.report.document import Block, Column, Facts, Figure, Heading, Paragraph, Table
+from surveyadj.report.share_chart import share_chart
 from surveyadj.report.workbench.wording import (
     Scale,
     chance,
@@ -125,8 +126,6 @@ def _budget(run: FormulaRun, name: str, scale: Scale, charted: bool) -> list[Blo
     ]
     blocks: list[Block] = [Table(columns)]
     if charted and len(output.budget) > 1:
-        from surveyadj.report.residual_charts import share_chart
-
         parts = sorted(output.budget.items(), key=lambda part: -part[1])
         labelled = [(p if len(p) <= LONGEST_LABEL else f"{p[: LONGEST_LABEL - 1]}…", share) for p, share in parts]
         blocks.append(Figure(share_chart(labelled), f"The budget of {name}."))
