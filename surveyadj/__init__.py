@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from surveyadj.adjustment.result import Result, adjust
     from surveyadj.errors import InputError, SurveyAdjError, UnsolvableError
     from surveyadj.formats.gama_writer import write_gama
-    from surveyadj.formats.loading import load, save
+    from surveyadj.formats.loading import load
+    from surveyadj.formats.saving import save
     from surveyadj.model.instruments import ErrorSource, Instrument
     from surveyadj.model.observations import Observation, correlated
     from surveyadj.model.points import Point
@@ -73,7 +74,7 @@ _HOMES = {
     "find_blunders": "adjustment.analysis.blunders",
     "load": "formats.loading",
     "misclosures": "adjustment.analysis.misclosures",
-    "save": "formats.loading",
+    "save": "formats.saving",
     "simulate": "adjustment.analysis.simulation",
     "uncertainty": "uncertainty",
     "variance_components": "adjustment.analysis.variance_components",

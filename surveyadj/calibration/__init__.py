@@ -9,12 +9,13 @@ if TYPE_CHECKING:
 
     from surveyadj.calibration.applying import use_registered
     from surveyadj.calibration.design import design_line
-    from surveyadj.calibration.importing import load_job, read_job, save_job
+    from surveyadj.calibration.importing import load_job, read_job
     from surveyadj.calibration.job import Job
     from surveyadj.calibration.procedures import calibrate
     from surveyadj.calibration.records import Record
     from surveyadj.calibration.register import Register
     from surveyadj.calibration.result import CalibrationResult
+    from surveyadj.calibration.saving import save_job
 
     write_certificate: Callable[[CalibrationResult, Any], None]
     write_field_sheet: Callable[[Any, Any], None]
@@ -44,7 +45,7 @@ _HOMES = {
     "design_line": "calibration.design",
     "load_job": "calibration.importing",
     "read_job": "calibration.importing",
-    "save_job": "calibration.importing",
+    "save_job": "calibration.saving",
     "use_registered": "calibration.applying",
     "write_certificate": "report.calibration.certificate",
     "write_field_sheet": "report.calibration.field_sheet",

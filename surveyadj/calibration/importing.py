@@ -17,7 +17,7 @@ from surveyadj.formats.field_book import carry_stations_down
 from surveyadj.formats.files import PathLike
 from surveyadj.formats.headings import match_heading, split_heading
 from surveyadj.formats.options import TABLE_OPTIONS
-from surveyadj.formats.sadj import check_project_path, read_draft, write_draft
+from surveyadj.formats.sadj import read_draft
 from surveyadj.formats.sheet import Sheet
 from surveyadj.formats.table import TextTable, read_table
 from surveyadj.phrases import choices, listed
@@ -146,9 +146,3 @@ def load_job(path: PathLike) -> Job:
     if SECTION not in sections:
         raise InputError(Problem("the project holds no calibration. Check that it is the right file.", name))
     return job_of(sections, name)
-
-
-def save_job(job: Job, path: PathLike) -> None:
-    """Write a project file. If it exists, only its calibration is replaced."""
-    check_project_path(path)
-    write_draft(with_job(read_draft(path) if Path(path).is_file() else Draft(), job), path)

@@ -15,7 +15,7 @@ from surveyadj.cli.options import flag_of, names, pair
 from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, terminal_progress, warn
 from surveyadj.cli.project_options import add_project_options, read_project
 from surveyadj.cli.register_options import add_register_options, with_registered
-from surveyadj.formats.loading import save
+from surveyadj.formats.saving import save
 from surveyadj.model.project import Project
 from surveyadj.report.check_blocks import checked_by_default, misclosure_blocks, standing_checks
 from surveyadj.report.document import Block, Document, Heading

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from surveyadj.calibration.design import design_line
-from surveyadj.calibration.importing import load_job, read_job, save_job
+from surveyadj.calibration.importing import load_job, read_job
 from surveyadj.calibration.job import Job, read_option
 from surveyadj.calibration.options import GROUPS, KNOWN, OPTIONS, PROCEDURES, Option
 from surveyadj.calibration.procedures import calibrate
 from surveyadj.calibration.quantities import measure_of
 from surveyadj.calibration.register import Register
 from surveyadj.calibration.result import CalibrationResult
+from surveyadj.calibration.saving import save_job
 from surveyadj.cli.options import allow_negative_values, flag_of, quantity
 from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, warn
 from surveyadj.cli.register import note, replacing

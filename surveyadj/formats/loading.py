@@ -1,4 +1,4 @@
-"""Opening files of any supported format as one project, and saving it."""
+"""Opening files of any supported format as one project."""
 
 import dataclasses
 import re
@@ -9,17 +9,17 @@ from pkgutil import resolve_name
 
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.decoding import marked_encoding
-from surveyadj.formats.draft import to_draft, to_project
+from surveyadj.formats.draft import to_project
 from surveyadj.formats.files import PathLike, read_head
 from surveyadj.formats.options import TABLE_OPTIONS, Ambiguous, ReadOptions
-from surveyadj.formats.sadj import check_project_path, read_draft, write_draft
+from surveyadj.formats.sadj import read_draft
 from surveyadj.model.merging import merge, without_stray_coordinates
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
 from surveyadj.model.units import Measure, parse_quantity
 from surveyadj.phrases import choices
 
-__all__ = ["FORMATS", "Format", "ReadOptions", "format_of", "load", "read_parts", "save"]
+__all__ = ["FORMATS", "Format", "ReadOptions", "format_of", "load", "read_parts"]
 
 FIELD_OPTIONS = ("encoding", "sets", "length_unit", "coordinates")
 VAGUE_SUFFIXES = (".txt", ".dat", ".asc", ".xml")
@@ -177,9 +177,3 @@ def load(*paths: PathLike, line: list[str] | None = None, axes: str | None = Non
     project = merge(*read_parts(paths, ReadOptions(**options), axes=axes), line)
     stated = {name: value for name, value in (("axes", axes), ("crs", options.get("crs"))) if value}
     return _with_geoid_height(project.replace(**stated) if stated else project, options.get("geoid_height"))
-
-
-def save(project: Project, path: PathLike) -> None:
-    """Write a project file. An existing file is replaced only once the new one is complete."""
-    check_project_path(path)
-    write_draft(to_draft(project), path)
