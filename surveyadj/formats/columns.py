@@ -27,6 +27,7 @@ from surveyadj.model.checks import MOST_OF_A_SORT
 from surveyadj.model.units import Measure, unit_name, unpacked
 from surveyadj.phrases import choices, listed
 
+_SPACED_ANGLE = re.compile(r"-?\d{1,3} +\d\d? +\d\d?(?:[.,]\d*)?")
 _SUMMARY = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|summe|mean|average|count|std\.? ?dev\.?)\s*:?", re.IGNORECASE)
 
 
@@ -88,8 +89,11 @@ class Columns:
         return cells
 
     def number_cells(self, field: str) -> list[str]:
-        """Still text, but with decimal points and without grouped thousands."""
-        return with_decimal_points(self.cells(field), self.lines, self.table)
+        """Still text, but with decimal points and without grouped thousands. 12 34 56.7 becomes 12-34-56.7."""
+        cells = self.cells(field)
+        if all(map(_SPACED_ANGLE.fullmatch, filter(None, cells))):
+            return ["-".join(cell.replace(",", ".").split()) for cell in cells]
+        return with_decimal_points(cells, self.lines, self.table)
 
     def numbers(
         self, field: str, measure: Measure = Measure.NUMBER, unit: str | None = None, blanks: bool = False

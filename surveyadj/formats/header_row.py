@@ -18,6 +18,7 @@ _STATED_UNIT = re.compile(
 _NO_VALUE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n[./]?a\.?|null|none|missing|[-–—?]+|#\S+", re.IGNORECASE)
 _STARTS_AS_NUMBER = re.compile(r"[-+−(]?[.,]?\d")
 _HOLDS_NUMBER = re.compile(r"(?<![\w.])\d+[.,]\d+(?![\w.])|^\W*\d[\W\d]*$")
+_VALUE_WITH_UNIT = re.compile(r"[-−\d°º'′’\"″”.,:\s]+(?:%|\w{0,4})")
 NOT_A_UNIT = ("", "-", "–", "[-]", "(-)", "unit", "units", "text", "name", "id")
 
 
@@ -56,9 +57,7 @@ def find_header(table: TextTable) -> tuple[int | None, int]:
 
     def is_data(row: list[str]) -> bool:
         cells = [row[column] for column in numeric if column < len(row)]
-        values = sum(
-            bool(NUMBER.fullmatch(c.split(" ")[0]) or re.fullmatch(r"[-\d°'\".,: ]+\w{0,4}", c)) for c in cells
-        )
+        values = sum(bool(NUMBER.fullmatch(c.split(" ")[0]) or _VALUE_WITH_UNIT.fullmatch(c)) for c in cells)
         return values >= max(1, math.ceil(len(numeric) / 2 + 0.1))
 
     def is_damaged_data(row: list[str]) -> bool:

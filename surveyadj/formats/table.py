@@ -14,7 +14,8 @@ from surveyadj.errors import InputError, Problem
 from surveyadj.formats.decoding import decode_leniently, plain_line_ends
 from surveyadj.formats.files import PathLike, read_bytes, require_few_lines
 from surveyadj.formats.options import SEPARATORS, Ambiguous, ReadOptions
-from surveyadj.formats.separators import BLANK, NUMBER, ONE_COLUMN, find_separator, split_on_blanks
+from surveyadj.formats.separators import BLANK, NUMBER, ONE_COLUMN, find_separator, is_spaced_value, split_on_blanks
+from surveyadj.formats.split_angles import with_joined_angles
 from surveyadj.phrases import choices, listed
 
 __all__ = ["TextTable", "parse_table", "read_table", "read_tables"]
@@ -107,9 +108,14 @@ def parse_table(text: str, name: str, separator: str | None = None, decimal: str
                 rows, numbers = [headings, *rows], [comment, *numbers]
     if rows and max(map(len, rows)) > MOST_COLUMNS:
         raise InputError(Problem(f"a row has more than {MOST_COLUMNS:,} cells. Put each record on its own line.", name))
-    notes = (f"{name}, line {listed(idle)}: a row that starts with # is a comment and is not used.",) if idle else ()
+    notes: tuple[str, ...] = (
+        (f"{name}, line {listed(idle)}: a row that starts with # is a comment and is not used.",) if idle else ()
+    )
+    if mark == ONE_COLUMN and rows and is_spaced_value(rows[0][0]):
+        cure = "If its parts are columns, say so (--separator blank)."
+        notes += (f"{name}, line {numbers[0]}: '{rows[0][0]}' is read as one value. {cure}",)
     preamble = "\n".join(lines[number - 1] for number in above if number != numbers[0])
-    return TextTable(name, rows, numbers, mark, decimal, notes, preamble=preamble)
+    return TextTable(name, *with_joined_angles(rows, numbers), mark, decimal, notes, preamble=preamble)
 
 
 def _is_like(comment: str, mark: str, rows: list[list[str]]) -> bool:

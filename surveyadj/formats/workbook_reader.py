@@ -11,6 +11,7 @@ from typing import Any
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.files import LARGEST_FILE
 from surveyadj.formats.options import Ambiguous
+from surveyadj.formats.split_angles import with_joined_angles
 from surveyadj.phrases import choices
 
 MOST_ROWS = 1_048_576
@@ -52,7 +53,7 @@ def _read(data: bytes, name: str, wanted: str | None) -> list[SheetRows]:
         place = f"{name}, sheet {sheet.title}" if len(book.worksheets) > 1 else name
         rows, numbers = _rows(sheet, formulas[sheet.title] if formulas else None, place)
         if rows:
-            found.append((place, rows, numbers))
+            found.append((place, *with_joined_angles(rows, numbers)))
     return found or [(name, [], [])]
 
 
