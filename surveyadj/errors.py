@@ -1,20 +1,43 @@
 """The errors that a user can cause, each carrying its place as fields."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
 
 MOST_PROBLEMS_SHOWN = 20
 
 
+class Gravity(IntEnum):
+    """The order in which warnings are told."""
+
+    GRAVE = 0
+    """Stated numbers may be wrong, or not mean what they seem to."""
+    USUAL = 1
+    LEFT_OUT = 2
+    NOTE = 3
+    """Tells what was done, and asks for nothing."""
+
+
 @dataclass(frozen=True, slots=True)
 class Problem:
-    """What is wrong and how to cure it. `table`, `row` (from 0) and `column` locate the cell."""
+    """What is wrong and how to cure it. `table`, `row` (from 0) and `column` locate the cell.
+
+    Warnings that differ only in their `subject`, such as a point's name, are told as one.
+    """
 
     message: str
     place: str = ""
     table: str = ""
     row: int | None = None
     column: str = ""
+    gravity: Gravity = field(default=Gravity.USUAL, compare=False)
+    subject: str = field(default="", compare=False)
+
+    def ranked(self, gravity: Gravity) -> "Problem":
+        return replace(self, gravity=gravity)
+
+    def about(self, subject: str) -> "Problem":
+        return replace(self, subject=subject)
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message

@@ -14,6 +14,8 @@ from surveyadj.model.kinds import KINDS
 from surveyadj.model.table import Table
 
 NO_INSTRUMENT = "none"
+TURNED_TO_FACE_ONE = "face 2: 180° taken off"
+"""The note of a direction that a reader has turned, though its zenith angle stays in face two."""
 
 
 @dataclass(frozen=True, slots=True)
