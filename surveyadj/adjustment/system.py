@@ -74,7 +74,8 @@ class Weighting:
         """Estimated errors go last, so that they and not some point are found to be dependent."""
         columns = np.arange(self.size)
         estimated = (columns >= self.model.first_estimate) & (columns < self.model.free)
-        return analyse(self.coupled_structure(), self.model.nodes(self.size), estimated)
+        places = np.where(self.model.network.placed, self.model.start, np.nan)
+        return analyse(self.coupled_structure(), self.model.nodes(self.size), estimated, places)
 
 
 class System:

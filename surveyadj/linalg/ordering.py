@@ -8,12 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from surveyadj.arrays import Bools, Ints, Sparse
+from surveyadj.arrays import Bools, Floats, Ints, Sparse
+from surveyadj.linalg.node_orders import node_orders
 
 DENSE_UP_TO = 200
 LEAF_SIZE = 96
 SMALL_FRONT = 32
 TOLERATED_ZEROS = 0.2
+# A well-ordered plane mesh of n unknowns takes 100 to 300 times n^1.5 operations. Beyond, another order may pay.
+MESH_OPERATIONS = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,22 +40,40 @@ class Ordering:
     fronts: list[Front]
     pattern: Sparse
 
+    @property
+    def operations(self) -> float:
+        """Floating-point operations of one factorisation."""
+        own, border = np.array([(f.stop - f.start, len(f.border)) for f in self.fronts], float).reshape(-1, 2).T
+        return float(np.sum(own**3 / 3 + own * border * (own + border)))
 
-def analyse(rows: Sparse, node_of: Ints, last: Bools) -> Ordering:
-    """Order the unknowns of AᵀA, where A has the structure of `rows`. Unknowns marked `last` go last."""
+
+def analyse(rows: Sparse, node_of: Ints, last: Bools, places: Floats) -> Ordering:
+    """Order the unknowns of AᵀA, where A has the structure of `rows`. Unknowns marked `last` go last.
+
+    `places` holds x, y and z of the first nodes, NaN where there is none. They affect only the speed.
+    """
     size = len(node_of)
     if size <= DENSE_UP_TO:
         order = np.argsort(last, kind="stable")
         none = np.zeros(0, np.intp)
         fronts = [Front(0, size, none, -1, none)] if size else []
         return Ordering(order, np.argsort(order), fronts, sparse.csc_array(np.tri(size, dtype=bool)))
-    node_of = np.unique(node_of, return_inverse=True)[1].astype(np.int32)
-    weight = np.bincount(node_of)
-    ones = np.ones(len(rows.indices), bool)
-    incidence = sparse.csr_array((ones, node_of[rows.indices], rows.indptr), (rows.shape[0], len(weight)))
-    graph = (incidence.T @ incidence + sparse.eye_array(len(weight), dtype=bool)).tocsr()
+    labels, node_of = np.unique(node_of, return_inverse=True)
+    places = np.vstack([places, np.full(3, np.nan)])[np.minimum(labels, len(places))]
+    ones, node_of = np.ones(len(rows.indices), bool), node_of.astype(np.int32)
+    incidence = sparse.csr_array((ones, node_of[rows.indices], rows.indptr), (rows.shape[0], len(labels)))
+    graph = (incidence.T @ incidence + sparse.eye_array(len(labels), dtype=bool)).tocsr()
 
-    nodes = _dissect(graph, np.bincount(node_of, last) > 0)
+    tried = []
+    for nodes in node_orders(graph, np.bincount(node_of), np.bincount(node_of, last) > 0, places):
+        tried.append(_divide(graph, nodes, node_of))
+        if tried[-1].operations < MESH_OPERATIONS * size**1.5:
+            break
+    return min(tried, key=lambda ordering: ordering.operations)
+
+
+def _divide(graph: Sparse, nodes: Ints, node_of: Ints) -> Ordering:
+    weight = np.bincount(node_of)
     postorder, parent, below = _postorder(_elimination_tree(graph[nodes][:, nodes]), weight[nodes])
     nodes = nodes[postorder]
     later, weight = sparse.triu(graph[nodes][:, nodes], format="csr"), weight[nodes]
@@ -61,21 +82,6 @@ def analyse(rows: Sparse, node_of: Ints, last: Bools) -> Ordering:
     offset = np.concatenate([[0], np.cumsum(weight)])
     fronts = _fronts(_amalgamate(later, parent, below, weight), offset)
     return Ordering(order, np.argsort(order).astype(np.int32), fronts, _expanded_pattern(later, offset))
-
-
-def _dissect(graph: Sparse, last: Bools) -> Ints:
-    """Nested dissection. Nodes that touch a large part of the graph would spoil it, so they go last."""
-    import pymetis
-
-    dense = np.diff(graph.indptr) > max(100, 5 * np.sqrt(graph.shape[0]))
-    rest = np.flatnonzero(~(dense | last))
-    inner = graph[rest][:, rest]
-    inner.setdiag(False)
-    inner.eliminate_zeros()
-    if inner.nnz:
-        adjacency = pymetis.CSRAdjacency(inner.indptr.astype(np.int64), inner.indices.astype(np.int64))
-        rest = rest[np.asarray(pymetis.nested_dissection(adjacency)[0])]
-    return np.concatenate([rest, np.flatnonzero(dense & ~last), np.flatnonzero(last)])
 
 
 def _elimination_tree(graph: Sparse) -> list[int]:
