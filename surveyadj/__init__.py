@@ -19,13 +19,13 @@ if TYPE_CHECKING:
     from surveyadj.errors import InputError, SurveyAdjError, UnsolvableError
     from surveyadj.formats.gama_writer import write_gama
     from surveyadj.formats.loading import load
-    from surveyadj.formats.saving import save
     from surveyadj.model.instruments import ErrorSource, Instrument
     from surveyadj.model.observations import Observation, correlated
     from surveyadj.model.points import Point
     from surveyadj.model.project import Project
     from surveyadj.model.settings import Settings
     from surveyadj.report.export import export
+    from surveyadj.saving import save
 
 __all__ = [
     "ErrorSource",
@@ -74,7 +74,7 @@ _HOMES = {
     "find_blunders": "adjustment.analysis.blunders",
     "load": "formats.loading",
     "misclosures": "adjustment.analysis.misclosures",
-    "save": "formats.saving",
+    "save": "saving",
     "simulate": "adjustment.analysis.simulation",
     "uncertainty": "uncertainty",
     "variance_components": "adjustment.analysis.variance_components",

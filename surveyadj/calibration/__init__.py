@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from surveyadj.calibration.records import Record
     from surveyadj.calibration.register import Register
     from surveyadj.calibration.result import CalibrationResult
-    from surveyadj.calibration.saving import save_job
 
-    write_certificate: Callable[[CalibrationResult, Any], None]
+    save_job: Callable[[Job, Any], None]
+    write_certificate: Callable[..., None]
     write_field_sheet: Callable[[Any, Any], None]
 
 __all__ = [
@@ -45,7 +45,7 @@ _HOMES = {
     "design_line": "calibration.design",
     "load_job": "calibration.importing",
     "read_job": "calibration.importing",
-    "save_job": "calibration.saving",
+    "save_job": "saving",
     "use_registered": "calibration.applying",
     "write_certificate": "report.calibration.certificate",
     "write_field_sheet": "report.calibration.field_sheet",

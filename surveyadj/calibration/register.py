@@ -5,7 +5,9 @@ import datetime
 import hashlib
 import re
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -14,7 +16,12 @@ from surveyadj.calibration.quantities import read_date
 from surveyadj.calibration.records import TEXTS, Record, RegisteredInstrument, instrument_data, read_instrument
 from surveyadj.calibration.storage import VERSION, reading_stored
 from surveyadj.errors import InputError, Problem
-from surveyadj.formats.files import PathLike, read_text, write_text
+from surveyadj.formats.files import PathLike, read_bytes, read_text
+from surveyadj.formats.locking import locked
+from surveyadj.formats.overwriting import check_output
+from surveyadj.formats.previous_versions import kept_as
+from surveyadj.formats.replacing import check_writable, in_use, patiently, replace_keeping, replacement
+from surveyadj.notices import notify
 from surveyadj.phrases import listed
 from surveyadj.user_folder import user_folder
 
@@ -26,7 +33,7 @@ Reader = Callable[[Mapping[str, Any], str], Entry]
 
 
 class Conflict(InputError):
-    """The register holds something else under this name and date. It may be replaced on request."""
+    """The register, or a certificate's file, holds something else in this place. It may be replaced on request."""
 
 
 def _load(path: PathLike) -> dict[str, Any]:
@@ -38,10 +45,36 @@ def _load(path: PathLike) -> dict[str, Any]:
         ) from None
 
 
-def _dump(data: Mapping[str, Any], path: PathLike) -> None:
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        message = f"the folder cannot be made ({error.strerror}). Set SURVEYADJ_HOME to another."
+        raise InputError(Problem(message, str(folder))) from None
+
+
+def _write(data: Mapping[str, Any], path: Path, news: str = "", lasting: bool = True) -> None:
+    """With `news` of what is dropped, the user is told that, and where the previous version is."""
     import tomli_w
 
-    write_text(path, tomli_w.dumps(data))
+    content = tomli_w.dumps(data).encode()
+    if not path.is_file():
+        with replacement(path) as stream:
+            stream.write(content)
+    elif read_bytes(path) != content and (copy := replace_keeping(path, content, lasting and bool(news))) and news:
+        notify(f"{news} {kept_as(copy)}")
+
+
+def _retire(path: Path, name: str) -> None:
+    """The file is only renamed, so that a slip of the hand loses no history."""
+    names = (path.with_name(f"{path.stem}{f'-{number}' * (number > 1)}.removed") for number in count(1))
+    kept = next(free for free in names if not free.exists())
+    try:
+        patiently(lambda: path.replace(kept))
+    except OSError as error:
+        cause = in_use(error, path) or f"{error.strerror}."
+        raise InputError(Problem(f"the file cannot be removed: {cause}", str(path))) from None
+    notify(f"'{name}' was removed. {kept_as(kept)}")
 
 
 def _key(name: str) -> str:
@@ -49,7 +82,7 @@ def _key(name: str) -> str:
 
 
 class Register:
-    """Names are told apart without regard to case. Every change is written at once, and atomically."""
+    """Names are told apart without regard to case. Every change is written at once, atomically and under a lock."""
 
     def __init__(self, folder: PathLike | None = None) -> None:
         self.folder = Path(folder) if folder is not None else user_folder() / "register"
@@ -93,13 +126,11 @@ class Register:
             )
         return entry, path
 
-    def _write(self, data: Mapping[str, Any], path: Path) -> None:
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            message = f"the folder cannot be made ({error.strerror}). Set SURVEYADJ_HOME to another."
-            raise InputError(Problem(message, str(path.parent))) from None
-        _dump(data, path)
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        _make_folder(self.folder)
+        with locked(self.folder / "register"):
+            yield
 
     def instruments(self) -> list[RegisteredInstrument]:
         return [entry for entry, _ in self._scan("instruments", read_instrument)[0].values()]
@@ -117,10 +148,11 @@ class Register:
     def baseline(self, name: str) -> Baseline:
         return self._required("baselines", read_baseline, name)[0]
 
-    def _merged(self, new: RegisteredInstrument, replace: bool) -> tuple[RegisteredInstrument, Path]:
+    def _merged(self, new: RegisteredInstrument, replace: bool) -> tuple[RegisteredInstrument, Path, str]:
+        """The entry with the new calibrations, its file, and what that replaces."""
         old, path = self._find("instruments", read_instrument, new.name)
         if old is None:
-            return new, path
+            return new, path, ""
         for key in ("serial", "prism_serial"):
             if (was := getattr(old, key)) and (now := getattr(new, key)) and _key(was) != _key(now):
                 raise InputError(
@@ -128,25 +160,30 @@ class Register:
                     "point belongs to one instrument with one prism, so choose another name."
                 )
         records = {record.date: record for record in old.calibrations}
-        for record in new.calibrations:
-            if records.get(record.date, record) != record and not replace:
-                raise Conflict(f"'{old.name}' already has another calibration of {record.date}.")
-            records[record.date] = record
+        dates = [str(record.date) for record in new.calibrations if records.get(record.date, record) != record]
+        if dates and not replace:
+            raise Conflict(f"'{old.name}' already has another calibration of {listed(dates)}.")
+        records |= {record.date: record for record in new.calibrations}
         texts: Any = {key: getattr(old, key) or getattr(new, key) for key in TEXTS}
-        return dataclasses.replace(old, calibrations=tuple(records.values()), **texts), path
+        news = f"The calibration of {listed(dates)} of '{old.name}' was replaced." if dates else ""
+        return dataclasses.replace(old, calibrations=tuple(records.values()), **texts), path, news
 
-    def _placed(self, new: Baseline, replace: bool) -> tuple[Baseline, Path]:
+    def _placed(self, new: Baseline, replace: bool) -> tuple[Baseline, Path, str]:
         old, path = self._find("baselines", read_baseline, new.name)
-        if old not in (None, new) and old and not replace:
+        if old is None or old == new:
+            return new, path, ""
+        if not replace:
             raise Conflict(f"The register already has another baseline '{old.name}', measured on {old.date}.")
-        return new, path
+        return new, path, f"The baseline '{old.name}' of {old.date} was replaced."
 
     def _store(self, instruments: Iterable[RegisteredInstrument], baselines: Iterable[Baseline], replace: bool) -> None:
         """Nothing is written unless all of it fits."""
-        files = [(instrument_data(e), path) for e, path in (self._merged(new, replace) for new in instruments)]
-        files += [(baseline_data(e), path) for e, path in (self._placed(new, replace) for new in baselines)]
-        for data, path in files:
-            self._write(data, path)
+        with self._changing():
+            files = [(instrument_data(e), p, news) for e, p, news in (self._merged(n, replace) for n in instruments)]
+            files += [(baseline_data(e), p, news) for e, p, news in (self._placed(n, replace) for n in baselines)]
+            for data, path, news in files:
+                _make_folder(path.parent)
+                _write(data, path, news)
 
     def add(self, result: "CalibrationResult", name: str = "", *, replace: bool = False) -> RegisteredInstrument:
         """File a calibration. Without a name, the instrument and prism of its particulars make one."""
@@ -174,41 +211,45 @@ class Register:
 
     def set_interval(self, name: str, months: int) -> None:
         """How long a calibration holds, unless it has a due date of its own."""
-        entry, path = self._required("instruments", read_instrument, name)
-        self._write(instrument_data(dataclasses.replace(entry, interval_months=months)), path)
+        with self._changing():
+            entry, path = self._required("instruments", read_instrument, name)
+            _write(instrument_data(dataclasses.replace(entry, interval_months=months)), path)
 
     def remove(self, name: str, date: datetime.date | str | None = None) -> None:
         """An instrument, or only its calibration of that date."""
-        entry, path = self._required("instruments", read_instrument, name)
-        if date is None:
-            self._retire(path)
-            return
-        kept = tuple(record for record in entry.calibrations if record.date != read_date(date))
-        if len(kept) == len(entry.calibrations):
-            dates = listed(str(record.date) for record in kept) or "none"
-            raise InputError(f"'{entry.name}' has no calibration of {date}. It has {dates}.")
-        self._write(instrument_data(dataclasses.replace(entry, calibrations=kept)), path)
+        with self._changing():
+            entry, path = self._required("instruments", read_instrument, name)
+            if date is None:
+                _retire(path, entry.name)
+                return
+            kept = tuple(record for record in entry.calibrations if record.date != read_date(date))
+            if len(kept) == len(entry.calibrations):
+                dates = listed(str(record.date) for record in kept) or "none"
+                raise InputError(f"'{entry.name}' has no calibration of {date}. It has {dates}.")
+            news = f"The calibration of {date} was removed from '{entry.name}'."
+            _write(instrument_data(dataclasses.replace(entry, calibrations=kept)), path, news)
 
     def remove_baseline(self, name: str) -> None:
-        self._retire(self._required("baselines", read_baseline, name)[1])
-
-    def _retire(self, path: Path) -> None:
-        """The file is only renamed, so that a slip of the hand loses no history."""
-        try:
-            path.replace(path.with_suffix(".removed"))
-        except OSError as error:
-            raise InputError(Problem(f"the file cannot be removed ({error.strerror}).", str(path))) from None
+        with self._changing():
+            baseline, path = self._required("baselines", read_baseline, name)
+            _retire(path, baseline.name)
 
     def export(self, path: PathLike) -> None:
         """The whole register as one TOML file, which `merge` reads."""
         if Path(path).suffix.lower() != ".toml":
             raise InputError(Problem("the name of an exported register must end in .toml. Rename it.", str(path)))
         instruments, baselines = map(instrument_data, self.instruments()), map(baseline_data, self.baselines())
-        _dump({"version": VERSION, "instruments": list(instruments), "baselines": list(baselines)}, path)
+        data = {"version": VERSION, "instruments": list(instruments), "baselines": list(baselines)}
+        check_writable(path)
+        check_output(path)
+        # An earlier export may be the only copy of an entry.
+        _write(data, Path(path), f"{Path(path).name} was replaced.", lasting=False)
 
     def merge(self, path: PathLike, *, replace: bool = False) -> tuple[int, int]:
-        """Take in an exported register. Gives the number of instruments and of baselines in the file."""
+        """Take in an exported register, or a kept version of one entry. Counts its instruments and baselines."""
         data, place = _load(path), str(path)
+        if "name" in data:
+            data = {"baselines" if "pillars" in data else "instruments": [data]}
         with reading_stored(data, place):
             instruments = [read_instrument(entry, place) for entry in data.get("instruments", ())]
             baselines = [read_baseline(entry, place) for entry in data.get("baselines", ())]

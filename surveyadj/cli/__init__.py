@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from surveyadj.errors import InputError, SurveyAdjError
+from surveyadj.notices import notices_to
 from surveyadj.version import VERSION
 
 COMMANDS = {
@@ -36,29 +37,29 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return _dispatch(list(sys.argv[1:] if argv is None else argv))
     except SurveyAdjError as error:
-        _complain(str(error))
+        _say(str(error))
         return BAD_INPUT if isinstance(error, InputError) else CANNOT_SOLVE
     except KeyboardInterrupt:
-        _complain("Interrupted. No partial file was left.")
+        _say("Interrupted. No partial file was left.")
         return INTERRUPTED
     except BrokenPipeError:
         # The reader has had enough. Without this, Python would complain again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except MemoryError:
-        _complain("There is not enough memory. Close other programs, or split the job.")
+        _say("There is not enough memory. Close other programs, or split the job.")
         return CANNOT_SOLVE
     except Exception as error:
         if os.environ.get("SURVEYADJ_TRACEBACK"):
             raise
-        _complain(
+        _say(
             f"This is a fault in surveyadj, not in your data ({type(error).__name__}: {error}). "
             "Please report it; set SURVEYADJ_TRACEBACK=1 for the details."
         )
         return CANNOT_SOLVE
 
 
-def _complain(message: str) -> None:
+def _say(message: str) -> None:
     shown = "".join(character if character.isprintable() or character == "\n" else " " for character in message)
     print(f"surveyadj: {shown}", file=sys.stderr)
 
@@ -70,7 +71,8 @@ def _dispatch(words: list[str]) -> int:
         command = import_module(f"{__name__}.{words[0]}")
         parser = argparse.ArgumentParser(f"surveyadj {words[0]}", description=command.__doc__, allow_abbrev=False)
         command.configure(parser)
-        command.run(parser.parse_args(words[1:]))
+        with notices_to(_say):
+            command.run(parser.parse_args(words[1:]))
         sys.stdout.flush()
         return 0
     listing = "\n".join(f"  {name:<11}{purpose}" for name, purpose in COMMANDS.items())

@@ -1,6 +1,7 @@
 """Adjust a line or a network by least squares, with the errors that its observations share."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,10 @@ from surveyadj.cli.analyses import add_analysis_options, analyse, check_data, pr
 from surveyadj.cli.exports import add_export_options, export_paths, write_exports
 from surveyadj.cli.idle_flags import idle_flags
 from surveyadj.cli.options import flag_of, names, pair
-from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, terminal_progress, warn
+from surveyadj.cli.output import add_output_options, check_outputs, emit, refuse_overwriting, terminal_progress, warn
 from surveyadj.cli.project_options import add_project_options, read_project
 from surveyadj.cli.register_options import add_register_options, with_registered
-from surveyadj.formats.saving import save
+from surveyadj.errors import SurveyAdjError
 from surveyadj.model.project import Project
 from surveyadj.report.check_blocks import checked_by_default, misclosure_blocks, standing_checks
 from surveyadj.report.document import Block, Document, Heading
@@ -23,6 +24,7 @@ from surveyadj.report.notation import Notation
 from surveyadj.report.result_json import matrix_data, result_data
 from surveyadj.report.result_tables import matrix_table
 from surveyadj.report.summary import summary_document
+from surveyadj.saving import Stored, check_target, save, save_edited
 
 DERIVED = ("distance", "slope_distance", "azimuth", "height_difference")
 MATRIX_TITLES = {"observations": "D(ΔX)", "results": "D(ΔY)"}
@@ -46,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     output.add_argument(
         "--save",
         metavar="OUT.sadj",
-        help="save the input, with these options, as a project; or as OUT.gkf for GNU Gama",
+        help="save the input, with these options, as the network of a project; or as OUT.gkf for GNU Gama",
     )
     add_export_options(output)
 
@@ -57,16 +59,22 @@ def run(arguments: argparse.Namespace) -> None:
     refuse_overwriting(inputs, outputs)
     not_projects = [path for path in arguments.files if not path.lower().endswith(".sadj")]
     refuse_overwriting([*not_projects, arguments.control], [*outputs, arguments.save])
-    with terminal_progress() as progress:
-        progress("Reading", 0.0)
-        project = prepared(with_registered(read_project(arguments), arguments), arguments, progress)
-        if arguments.covariance:
-            require_small(int(project.observations.active.sum()), "D(ΔX)")
-        _save(project, arguments.save)
-        analyses = analyse(adjust(project, progress=progress), arguments, progress)
+    check_outputs(outputs)
+    base = _edited_in_place(arguments)
+    to_save = None
+    try:
+        with terminal_progress() as progress:
+            progress("Reading", 0.0)
+            project = prepared(with_registered(read_project(arguments), arguments), arguments, progress)
+            if arguments.covariance:
+                require_small(int(project.observations.active.sum()), "D(ΔX)")
+            to_save = project
+            analyses = analyse(adjust(project, progress=progress), arguments, progress)
+    except SurveyAdjError:
+        _save(to_save, arguments.save, base)  # so that it can be mended in the window
+        raise
     result, notation = analyses.result, Notation(project.settings.units)
-    if result.project is not project:
-        _save(result.project, arguments.save)
+    _save(result.project, arguments.save, base)
     warn([*idle_flags(project, arguments), *result.warnings])
     derived, matrices = _derived(result, arguments), _matrices(result, arguments)
     small = checked_by_default(result)
@@ -97,12 +105,25 @@ def run(arguments: argparse.Namespace) -> None:
     emit(arguments, summary, data, report)
 
 
-def _save(project: Project, path: str | None) -> None:
-    if path and path.lower().endswith(".gkf"):
+def _edited_in_place(arguments: argparse.Namespace) -> Stored | None:
+    """The file that --save names, as it is before the work, if it is also an input."""
+    if not (path := arguments.save) or path.lower().endswith(".gkf"):
+        return None
+    check_target(path)
+    in_place = Path(path).resolve() in (Path(file).resolve() for file in arguments.files)
+    return Stored.read(path, arguments.encoding) if in_place else None
+
+
+def _save(project: Project | None, path: str | None, base: Stored | None) -> None:
+    if project is None or not path:
+        return
+    if path.lower().endswith(".gkf"):
         from surveyadj.formats.gama_writer import write_gama
 
         warn(write_gama(project, path))
-    elif path:
+    elif base:
+        save_edited(project, path, base)
+    else:
         save(project, path)
 
 

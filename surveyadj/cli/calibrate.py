@@ -13,19 +13,24 @@ from surveyadj.calibration.procedures import calibrate
 from surveyadj.calibration.quantities import measure_of
 from surveyadj.calibration.register import Register
 from surveyadj.calibration.result import CalibrationResult
-from surveyadj.calibration.saving import save_job
 from surveyadj.cli.options import allow_negative_values, flag_of, quantity
-from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, warn
+from surveyadj.cli.output import add_output_options, check_outputs, emit, refuse_overwriting, warn
 from surveyadj.cli.register import note, replacing
 from surveyadj.cli.table_options import add_table_options, table_options
 from surveyadj.errors import InputError
 from surveyadj.model.units import Measure
 from surveyadj.phrases import listed
-from surveyadj.report.calibration.certificate import impossible_dates, missing_particulars, write_certificate
+from surveyadj.report.calibration.certificate import (
+    check_certificate_path,
+    impossible_dates,
+    missing_particulars,
+    write_certificate,
+)
 from surveyadj.report.calibration.field_sheet import design_blocks, design_data, field_sheet
 from surveyadj.report.calibration.results import calibration_data, calibration_report
 from surveyadj.report.document import Document
 from surveyadj.report.files import check_report_path
+from surveyadj.saving import save_job
 
 PURPOSES = {
     "iso": "the full test after ISO 17123-4, with unknown distances: zero point, s, and tests a, b and c",
@@ -88,10 +93,13 @@ def _add_job_options(parser: argparse.ArgumentParser, procedures: Iterable[str])
         parser.add_argument("--baseline", metavar="NAME", help="take the pillars from a baseline in the register")
     output = add_output_options(parser)
     output.add_argument("--certificate", metavar="OUT.pdf|html", help="write the certificate")
-    output.add_argument("--save", metavar="OUT.sadj", help="save the job as a project")
+    output.add_argument("--save", metavar="OUT.sadj", help="save the job as the calibration of a project")
     if procedures != {"simplified"}:
         output.add_argument("--register", metavar="NAME", help="file the result under this instrument and prism")
-        output.add_argument("--replace", action="store_true", help="what the register holds under that name and date")
+    output.add_argument(
+        "--replace", action="store_true",
+        help="another certificate in that file, or what the register holds under that name and date; a copy is kept",
+    )  # fmt: skip
     if "iso" in procedures:
         output.add_argument("--store-baseline", metavar="NAME", help="file the distances as a certified baseline")
     for title, options in GROUPS.items():
@@ -138,6 +146,7 @@ def run(arguments: argparse.Namespace) -> None:
     inputs = [arguments.file, getattr(arguments, "pillars", None)]
     refuse_overwriting(inputs, [arguments.json, arguments.report, arguments.certificate])
     refuse_overwriting([], [arguments.json, arguments.report, arguments.certificate, arguments.save])
+    check_outputs([arguments.json, arguments.report])
     if arguments.certificate:
         check_report_path(arguments.certificate)
     job = _read(arguments)
@@ -145,9 +154,13 @@ def run(arguments: argparse.Namespace) -> None:
         save_job(job, arguments.save)
     result = calibrate(job)
     warn(result.warnings)
+    if arguments.certificate and not arguments.replace:
+        with replacing():
+            check_certificate_path(result, arguments.certificate)
     _file(result, arguments)
     if arguments.certificate:
-        write_certificate(result, arguments.certificate)
+        with replacing():
+            write_certificate(result, arguments.certificate, replace=arguments.replace)
         if missing := missing_particulars(result):
             warn([f"the certificate is marked as a draft, for want of {listed(map(flag_of, missing))}."])
         warn([f"the certificate is marked as a draft: {text}." for text in impossible_dates(result)])

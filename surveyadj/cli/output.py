@@ -11,6 +11,8 @@ from typing import Any
 
 from surveyadj.errors import InputError
 from surveyadj.formats.files import PathLike, atomic_write
+from surveyadj.formats.overwriting import check_output
+from surveyadj.formats.replacing import check_writable
 from surveyadj.progress import Progress, silent
 from surveyadj.report.document import Document
 from surveyadj.report.json_stream import write_json
@@ -43,6 +45,13 @@ def refuse_overwriting(inputs: Iterable[PathLike | None], outputs: Iterable[Path
         if place in taken:
             raise InputError(f"{path} is named for two outputs, and one would replace the other. Choose another name.")
         taken.add(place)
+
+
+def check_outputs(outputs: Iterable[PathLike | None]) -> None:
+    """Refuses, before the work and before any file is written, what writing would refuse."""
+    for path in (path for path in outputs if path and path != "-"):
+        check_writable(path)
+        check_output(path)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -50,7 +50,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("export", _export, "write the whole register to one file", "OUT.toml")
     for command in (show, remove):
         command.add_argument("--baseline", action="store_true", default=False, help="NAME is a baseline")
-    for command in (entering, add("import", _import, "take in an exported register", "FILE.toml")):
+    for command in (
+        entering,
+        add("import", _import, "take in an exported register, or a kept version of an entry", "FILE.toml"),
+    ):
         command.add_argument("--replace", action="store_true", help="what the register holds under that name and date")
 
 
@@ -130,7 +133,7 @@ def _remove(register: Register, arguments: argparse.Namespace) -> None:
         register.remove_baseline(arguments.subject)
     else:
         register.remove(arguments.subject, arguments.date)
-    note("Removed. Projects that used it keep their own copy.")
+    note("Projects that used it keep their own copy.")
 
 
 def _export(register: Register, arguments: argparse.Namespace) -> None:

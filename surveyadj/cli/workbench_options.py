@@ -6,18 +6,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from surveyadj.cli.options import allow_negative_values, flag_of, probability
-from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, terminal_progress, warn
+from surveyadj.cli.output import add_output_options, check_outputs, emit, refuse_overwriting, terminal_progress, warn
 from surveyadj.cli.table_options import table_options
 from surveyadj.formats.draft import Draft, to_project
-from surveyadj.formats.sadj import check_project_path, read_draft, write_draft
+from surveyadj.formats.sadj import read_draft
 from surveyadj.formats.table import read_table
 from surveyadj.report.workbench import document, item_title, run_blocks
 from surveyadj.report.workbench.data import run_data
+from surveyadj.saving import check_target, save_items
 from surveyadj.uncertainty.distributions import DISTRIBUTIONS
 from surveyadj.uncertainty.tools.bench import Bench, adjuster, no_adjustment
 from surveyadj.uncertainty.tools.data import with_table
 from surveyadj.uncertainty.tools.schema import TOOLS
-from surveyadj.uncertainty.tools.store import Item, read_items, unused_name, with_items
+from surveyadj.uncertainty.tools.store import Item, read_items, unused_name
 
 INPUT_FORMS = f"""\
 A result is written as
@@ -47,7 +48,7 @@ def add_common_options(parser: argparse.ArgumentParser, tool: str) -> None:
     )
     parser.add_argument("--digits", choices=("1", "2"), help="Significant digits of a quoted uncertainty. Default: 2")
     output = add_output_options(parser)
-    output.add_argument("--save", metavar="OUT.sadj", help="save the input as a project, which the window opens")
+    output.add_argument("--save", metavar="OUT.sadj", help="add the input to a project, which is made if need be")
     if tool in ("formulas", "comparisons"):
         parser.add_argument("--project", metavar="FILE.sadj", help="A project whose results the inputs may name.")
 
@@ -83,8 +84,9 @@ def run_item(
     project = getattr(arguments, "project", None)
     refuse_overwriting([*files, project], [arguments.json, arguments.report])
     refuse_overwriting(files, [arguments.json, arguments.report, arguments.save])
+    check_outputs([arguments.json, arguments.report])
     if arguments.save:
-        check_project_path(arguments.save)
+        check_target(arguments.save)
     draft = read_draft(project) if project else Draft()
     others = [*read_items(draft.sections), *helpers]
     item = dataclasses.replace(item, name=unused_name(item.name, others))
@@ -92,8 +94,10 @@ def run_item(
         adjustment = adjuster(lambda: to_project(draft), progress) if project else no_adjustment
         run = Bench([*others, item], adjustment, progress).run(item)
     run = dataclasses.replace(run, warnings=(*notes, *run.warnings))
-    if arguments.save:
-        write_draft(draft.replace(sections=with_items(draft.sections, [*others, item])), arguments.save)
+    if arguments.save and project and Path(project).resolve() == Path(arguments.save).resolve():
+        save_items([*helpers, item], project, Draft())  # the rest is there, and may have been changed meanwhile
+    elif arguments.save:
+        save_items([*others, item], arguments.save, draft)
     warn(run.warnings)
     title = item_title(item)
     emit(

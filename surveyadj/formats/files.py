@@ -1,7 +1,6 @@
 """Reading users' files as text, and writing ours so that a failure leaves any existing file whole."""
 
 import os
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,6 +8,10 @@ from typing import BinaryIO
 
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.decoding import Decoded, decode_leniently
+from surveyadj.formats.overwriting import needs_keeping, remember_output
+from surveyadj.formats.previous_versions import keep_previous, kept_as
+from surveyadj.formats.replacing import in_use, replacement
+from surveyadj.notices import notify
 
 PathLike = str | os.PathLike[str]
 LARGEST_FILE = 2**30
@@ -32,7 +35,8 @@ def read_bytes(path: PathLike) -> bytes:
     except FileNotFoundError:
         raise InputError(Problem("there is no such file. Check the name and the folder.", str(path))) from None
     except OSError as error:
-        raise InputError(Problem(f"the file cannot be read ({error.strerror}).", str(path))) from None
+        cause = f": {cure}" if (cure := in_use(error, path)) else f" ({error.strerror})."
+        raise InputError(Problem(f"the file cannot be read{cause}", str(path))) from None
 
 
 def read_head(path: PathLike) -> bytes:
@@ -72,31 +76,19 @@ def require_few_lines(text: str, name: str) -> None:
 
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
-    """A stream to a temporary file, which takes the place of `path` only once it is complete."""
-    target = Path(path)
-    try:
-        if target.exists() and not target.is_file():
-            # A device or a pipe cannot be replaced, and a folder is refused here by the system.
-            with target.open("wb") as stream:
-                yield stream
-            return
-        target = target.resolve()
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(13, "it is read-only")
-        temporary = target.with_name(f".{target.name}.{os.urandom(4).hex()}.part")
-        try:
-            with temporary.open("xb") as stream:
-                yield stream
-                stream.flush()
-                os.fsync(stream.fileno())
-            if target.exists():
-                shutil.copymode(target, temporary)
-            temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
-    except OSError as error:
-        message = f"the file cannot be written ({error.strerror or error}). Choose another place; nothing was changed."
-        raise InputError(Problem(message, str(path))) from None
+    """A stream for an output, which appears only once it is complete, and destroys nothing of the user's."""
+    kept: list[Path] = []
+
+    def spare(old: Path, new: Path) -> Path | None:
+        if needs_keeping(old, new):
+            kept.append(keep_previous(old))
+        return kept[0] if kept else None
+
+    with replacement(path, spare) as stream:
+        yield stream
+    remember_output(path)
+    if kept:
+        notify(f"{Path(path).name} was replaced. {kept_as(kept[0])}")
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -9,7 +9,8 @@ from typing import Any
 
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.draft import Draft
-from surveyadj.formats.files import PathLike, atomic_write, read_text, require_few_lines
+from surveyadj.formats.files import PathLike, read_text, require_few_lines
+from surveyadj.formats.replacing import replacement
 from surveyadj.formats.sadj_tables import format_sheet, parse_sheet_text
 from surveyadj.formats.schema import TABLES
 from surveyadj.model.instruments import Calibration
@@ -35,12 +36,17 @@ def read_draft(path: PathLike, encoding: str | None = None) -> Draft:
 
 
 def write_draft(draft: Draft, path: PathLike) -> None:
-    with atomic_write(path) as stream:
+    """Over whatever is there, which suits only our own files. Users' projects go through surveyadj.saving."""
+    with replacement(path) as stream:
         stream.writelines(_pieces(draft))
 
 
+def draft_bytes(draft: Draft) -> bytes:
+    return b"".join(_pieces(draft))
+
+
 def format_draft(draft: Draft) -> str:
-    return b"".join(_pieces(draft)).decode()
+    return draft_bytes(draft).decode()
 
 
 def _pieces(draft: Draft) -> Iterator[bytes]:

@@ -16,17 +16,21 @@ def check_report_path(path: PathLike) -> None:
         raise InputError(Problem("a report's name must end in .html or .pdf.", str(path)))
 
 
-def write_report(document: Document, path: PathLike, progress: Progress = silent) -> None:
-    """Write HTML or PDF, by the ending of `path`. A failure leaves any existing file as it was."""
+def render_report(document: Document, path: PathLike) -> bytes:
+    """HTML or PDF, by the ending of `path`."""
     check_report_path(path)
     if Path(path).suffix.lower() == ".pdf":
         from surveyadj.report.pdf import render_pdf
 
-        content = render_pdf(document)
-    else:
-        from surveyadj.report.html import render_html
+        return render_pdf(document)
+    from surveyadj.report.html import render_html
 
-        content = render_html(document).encode("utf-8", "backslashreplace")
+    return render_html(document).encode("utf-8", "backslashreplace")
+
+
+def write_report(document: Document, path: PathLike, progress: Progress = silent) -> None:
+    """A failure leaves any existing file as it was."""
+    content = render_report(document, path)
     progress("Writing the report", 0.0)  # the last chance to cancel
     with atomic_write(path) as stream:
         stream.write(content)

@@ -1,8 +1,16 @@
 """The calibration certificate. It is made from the job alone, so that a saved project gives the same one again."""
 
+from pathlib import Path
+
 from surveyadj.calibration.options import OPTIONS
+from surveyadj.calibration.register import Conflict
 from surveyadj.calibration.result import CalibrationResult
-from surveyadj.formats.files import PathLike
+from surveyadj.formats.files import PathLike, atomic_write
+from surveyadj.formats.locking import locked
+from surveyadj.formats.overwriting import certificate_text, certificate_wording
+from surveyadj.formats.previous_versions import kept_as
+from surveyadj.formats.replacing import replace_keeping
+from surveyadj.notices import notify
 from surveyadj.phrases import counted, listed
 from surveyadj.report.calibration import tables
 from surveyadj.report.calibration.charts import correction_figures, residual_figures
@@ -126,8 +134,24 @@ def certificate(result: CalibrationResult) -> Document:
     return Document(title, blocks, f"{number} · Electronic distance meter", number)
 
 
-def write_certificate(result: CalibrationResult, path: PathLike) -> None:
-    """As PDF or HTML, by the ending of `path`."""
-    from surveyadj.report.files import write_report
+def check_certificate_path(result: CalibrationResult, path: PathLike) -> None:
+    """Raises Conflict if the file holds an issued certificate that rests on other inputs."""
+    issued = certificate_text(Path(path))
+    if issued and result.job.checksum not in "".join(issued.split()):
+        raise Conflict(f"{path} holds another issued certificate, with other readings or particulars.")
 
-    write_report(certificate(result), path)
+
+def write_certificate(result: CalibrationResult, path: PathLike, *, replace: bool = False) -> None:
+    """As PDF or HTML, by the ending of `path`. Another issued certificate is replaced only on request, and kept."""
+    from surveyadj.report.files import render_report
+
+    content = render_report(certificate(result), path)
+    with locked(Path(path)):
+        if not replace:
+            check_certificate_path(result, path)
+        if not (issued := certificate_text(Path(path))):
+            with atomic_write(path) as stream:
+                stream.write(content)
+        # The same certificate stays as it is, since it may have been signed.
+        elif issued != certificate_wording(content) and (copy := replace_keeping(path, content)):
+            notify(f"The certificate in {Path(path).name} was replaced. {kept_as(copy)}")
