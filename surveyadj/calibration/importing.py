@@ -7,86 +7,109 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from surveyadj.calibration.headings import REPEATS, calibration_columns, is_horizontal, synonyms
 from surveyadj.calibration.job import SECTION, Job, job_data, job_of
 from surveyadj.calibration.quantities import accepted_units, plain_unit, write_number
 from surveyadj.calibration.tables import FIELDS, Field
 from surveyadj.errors import InputError, Problem
-from surveyadj.formats.columns import Columns, find_columns, vocabulary
+from surveyadj.formats.columns import Columns, vocabulary
 from surveyadj.formats.draft import Draft
 from surveyadj.formats.field_book import carry_stations_down
 from surveyadj.formats.files import PathLike
-from surveyadj.formats.headings import match_heading, split_heading
+from surveyadj.formats.headings import match_heading
 from surveyadj.formats.options import TABLE_OPTIONS
 from surveyadj.formats.sadj import read_draft
+from surveyadj.formats.separators import NUMBER
 from surveyadj.formats.sheet import Sheet
+from surveyadj.formats.stated_units import FEET
 from surveyadj.formats.table import TextTable, read_table
-from surveyadj.phrases import choices, listed
+from surveyadj.phrases import choices
 
 TableSource = PathLike | Iterable[Mapping[str, Any]]
-MOST_REPEATS = 20
-REPEATS = tuple(f"repeat {number}" for number in range(1, MOST_REPEATS + 1))
-
-
-def _synonyms(table: str) -> dict[str, list[str]]:
-    return {f.name: [f.name, f.title, *f.synonyms.split()] for f in FIELDS[table]}
+FAMILIES = {"m": "length", "mm": "length", "°C": "temperature", "hPa": "pressure"}
+SUBJECTS = {"distance": "distance", "certified": "distance", "offset": "offset"}
+SUBJECTS |= dict.fromkeys(("height", "instrument_height", "target_height"), "height")
 
 
 def names_columns(table: str, text: str) -> bool:
     """Whether pasted text starts with headings, and is not just a range of cells."""
-    known, line = vocabulary(_synonyms(table)), text.strip().splitlines()[0]
+    known, line = vocabulary(synonyms(table)), text.strip().splitlines()[0]
     cells = re.split(r"[\t;,|]", line) if re.search(r"[\t;,|]", line) else line.split()
     found = [match_heading(cell.strip('" '), known)[0] for cell in cells]
     return sum(map(bool, found)) >= 2 and not re.search(r"\d[.]\d", line)
 
 
-def _find(table: str, text: TextTable) -> Columns:
-    synonyms = _synonyms(table)
-    if table == "pillars":
-        return find_columns(text, synonyms, required=["name"])
-    stems = ("reading", "distance", "slope_distance", "d")
-    synonyms |= {name: [f"{stem}_{number}" for stem in stems] for number, name in enumerate(REPEATS, 1)}
-    side_by_side = any(
-        re.fullmatch(rf"({'|'.join(stems)})_?1", split_heading(cell)[0]) for row in text.rows[:100] for cell in row
-    )
-    return find_columns(text, synonyms, required=[REPEATS[0] if side_by_side else "distance"])
-
-
 def _cells(columns: Columns, name: str, field: Field) -> list[str]:
-    """A heading's unit is written after the bare numbers, unless it is the column's own."""
+    """The unit of the heading, or of a title, is written after the bare numbers, unless it is the column's own."""
     if not field.unit:
-        return columns.cells(name) if name == "note" else columns.texts(name)
-    cells, unit = columns.number_cells(name), plain_unit(columns.unit(name) or "")
-    heading, place = columns.heading(name), columns.table.place(columns.top or 0)
+        return columns.notes_of_rows() if name == "note" else columns.texts(name)
+    cells, heading = columns.number_cells(name), columns.heading(name)
+    columns.note_overridden_unit(name)
     bare = [bool(cell) and (cell[-1].isdigit() or cell[-1] == ".") for cell in cells]
+    is_needed = any(cell.strip("+-0.") or field.unit == "°C" for cell, own in zip(cells, bare, strict=True) if own)
+    unit = plain_unit(columns.unit(name) or (_unstated_unit(columns, name, field) if is_needed else ""))
     if unit and unit not in accepted_units(field.unit):
         message = f"the unit '{unit}' of '{heading}' does not fit. Use {choices(accepted_units(field.unit))}."
-        raise InputError(Problem(message, place))
-    if not unit and field.unit == "mm" and any(bare):
-        raise InputError(Problem(f"'{heading}' has no unit. Head the column '{heading} [mm]', or [m].", place))
-    if not unit and field.unit == "m" and any(bare):
-        columns.refuse_unit_in_titles(name)
+        raise InputError(Problem(message, columns.table.place(columns.top or 0)))
     if unit in ("", plain_unit(field.unit)):
         return cells
     return [f"{cell} {unit}" if is_bare else cell for cell, is_bare in zip(cells, bare, strict=True)]
 
 
+def _unstated_unit(columns: Columns, name: str, field: Field) -> str:
+    """Of bare numbers under a heading without a unit; empty for the field's own."""
+    heading, place = columns.heading(name), columns.table.place(columns.top or 0)
+    subject = "sigma" if field.unit == "mm" else SUBJECTS.get(field.name, "all")
+    if field.unit in FAMILIES and (unit := columns.remarks.unit(FAMILIES[field.unit], subject, heading)):
+        return unit
+    if field.unit == "mm":
+        raise InputError(Problem(f"'{heading}' has no unit. Head the column '{heading} [mm]', or [m].", place))
+    others = {columns.unit(f) or columns.written_unit(f) for f in columns.fields if f and f not in (name, "note")}
+    others |= set(columns.remarks.settled_units())
+    if field.unit == "m" and (feet := others.intersection(FEET)):
+        cure = f"Head the column '{heading} [{feet.pop()}]', or [m]."
+        raise InputError(Problem(f"'{heading}' has no unit, and other lengths are in feet. {cure}", place))
+    if field.unit == "°C" and others & {*FEET, "inhg", "f"}:
+        cure = f"If it is in °F, head the column '{heading} [F]'; if not, [C]."
+        columns.notes.append(
+            f"{place}: '{heading}' has no unit, and is taken as °C beside units that are not metric. {cure}"
+        )
+    columns.note_bare_among_units(name, field.unit)
+    return ""
+
+
+def _apply_row_units(columns: Columns, lengths: list[str]) -> None:
+    """A column of units speaks of the readings and the known lengths in its row."""
+    places = [columns.fields.index(name) for name in lengths if name in columns and not columns.unit(name)]
+    if not places:
+        columns.note_unused([columns.fields.index("unit")])
+    for column in places:
+        numbers = columns.number_cells(str(columns.fields[column]))
+        for row, (number, unit) in enumerate(zip(numbers, columns.cells("unit"), strict=True)):
+            if unit and NUMBER.fullmatch(number):
+                columns.rows[row] = [f"{number} {unit}" if n == column else c for n, c in enumerate(columns.rows[row])]
+
+
 def read_sheet(table: str, text: TextTable) -> tuple[Sheet, list[str], bool]:
     """The sheet, notes on what was left out, and whether the heading says that the readings are horizontal."""
-    columns, fields = _find(table, text), {field.name: field for field in FIELDS[table]}
-    carry_stations_down(columns, "from", "to", ["instrument_height"])
-    cells = {name: _cells(columns, name, field) for name, field in fields.items() if name in columns}
-    sheet = Sheet(len(columns), cells, columns.name, columns.lines)
+    columns, fields = calibration_columns(table, text), {field.name: field for field in FIELDS[table]}
     measured = [name for name in ("distance", *REPEATS) if name in columns]
+    columns.fill_merged(fields.keys() - {"distance", "name"})
+    if "unit" in columns:
+        _apply_row_units(columns, [*measured, "certified"])
+    carry_stations_down(columns, "from", "to", ["instrument_height"])
+    single = [name for name in fields if name in columns and (name != "distance" or not measured[1:])]
+    cells = {name: _cells(columns, name, fields[name]) for name in single}
+    sheet = Sheet(len(columns), cells, columns.name, columns.lines)
     if measured not in ([], ["distance"]):
         repeats = [_cells(columns, name, fields["distance"]) for name in measured]
         rows = [
             (row, cell) for row, line in enumerate(zip(*repeats, strict=True)) for cell in [*filter(None, line)] or [""]
         ]
         sheet = sheet.take(row for row, _ in rows).with_column("distance", [cell for _, cell in rows])
-    unused = [f"'{heading}'" for heading, f in zip(columns.headings, columns.fields, strict=True) if heading and not f]
-    notes = [f"{columns.name}: not understood, and so not used: the column {listed(unused)}."] if unused else []
-    horizontal = any(re.search(r"horizontal|^hd$", split_heading(columns.heading(name))[0]) for name in measured)
-    return sheet, [*columns.notes, *notes], horizontal
+    columns.note_unused(column for column, name in enumerate(columns.fields) if name is None)
+    columns.remarks.note_corrections()
+    return sheet, columns.notes, any(is_horizontal(columns.heading(name)) for name in measured)
 
 
 def with_table(job: Job, table: str, text: TextTable, append: bool = False) -> Job:

@@ -20,6 +20,7 @@ POSSIBLE = {
     "humidity": (0, 100, "%", "Correct it."),
 }
 HIGHEST_MMHG, PPM_PER_MMHG_MISTAKEN = 810.0, 0.093
+HOTTEST_USUAL = 45.0
 ASSUMED_HUMIDITY = 50.0
 USUAL_AIR, USUAL_WAVELENGTH = (15.0, 1013.25, ASSUMED_HUMIDITY), 658e-9
 
@@ -64,6 +65,13 @@ def doubtful_weather(rows: Rows, height: float) -> Iterator[Problem]:
             "Give the pressure at the site, not the one reduced to sea level."
         )
         yield rows.problem(high[0], "pressure", message)
+    if (hot := np.flatnonzero(rows["temperature"] > HOTTEST_USUAL)).size:
+        temperature = rows["temperature"][hot[0]]
+        message = (
+            f"a temperature of {temperature:.6g} °C is rare. If it is in °F, head the column 'temperature [F]' or type "
+            f"{temperature:.6g} F: the mistake is worth about {temperature - (temperature - 32) / 1.8:.0f} ppm."
+        )
+        yield rows.problem(hot[0], "temperature", message)
     if rows.has("humidity") and 0 < np.nanmax(rows["humidity"]) <= 1:
         message = "every humidity is 1 % or less. If they are fractions, multiply them by 100."
         yield rows.problem(int(np.nanargmax(rows["humidity"])), "humidity", message)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -10,17 +10,10 @@ from surveyadj.arrays import Floats
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.cells import read_numbers
 from surveyadj.formats.decimals import with_decimal_points
-from surveyadj.formats.header_row import (
-    MOST_TITLE_ROWS,
-    NOT_A_UNIT,
-    find_header,
-    is_units,
-    numeric_columns,
-    trimmed,
-    unit_in_titles,
-)
+from surveyadj.formats.header_row import MOST_TITLE_ROWS, NOT_A_UNIT, find_header, is_units, numeric_columns, trimmed
 from surveyadj.formats.headings import heading_words, known_unit, match_heading, split_heading
 from surveyadj.formats.options import Ambiguous
+from surveyadj.formats.remarks import Remarks, is_footer
 from surveyadj.formats.separators import BLANK, NUMBER
 from surveyadj.formats.table import TextTable
 from surveyadj.model.checks import MOST_OF_A_SORT
@@ -29,6 +22,10 @@ from surveyadj.phrases import choices, listed
 
 _SPACED_ANGLE = re.compile(r"-?\d{1,3} +\d\d? +\d\d?(?:[.,]\d*)?")
 _SUMMARY = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|summe|mean|average|count|std\.? ?dev\.?)\s*:?", re.IGNORECASE)
+
+
+def _unit_after(cell: str) -> str | None:
+    return known_unit(cell[match.end() :]) if (match := NUMBER.match(cell)) else None
 
 
 class Columns:
@@ -47,8 +44,8 @@ class Columns:
         self.units = [*units, *[None] * len(fields)][: len(fields)]
         self.fields = list(fields)
         start = self._read_units(top + 1) if top is not None else first
-        self._titled_unit = unit_in_titles(table, first if top is None else top)
-        end = self._before_summary(start)
+        end = self._before_footers(start)
+        self.remarks = Remarks(table, first if top is None else top, range(start, end), self.notes)
         self.rows, self.lines = table.rows[start:end], table.lines[start:end]
         if header and header in self.rows:  # as when files were joined, or printed in pages
             self.lines = [line for line, row in zip(self.lines, self.rows, strict=True) if row != header]
@@ -111,7 +108,7 @@ class Columns:
             message = f"the unit '{stated}' of '{self.heading(field)}' does not fit. Use {choices(measure.accepted)}."
             raise InputError(Problem(message, self.table.place(self.top or 0)))
         elif not stated and measure is Measure.LENGTH and any(map(NUMBER.fullmatch, cells)):
-            self.refuse_unit_in_titles(field)
+            stated = self.remarks.unit("length", "distance", self.heading(field))
         values, faults = read_numbers(cells, measure, stated or unit)
         if not blanks:
             empty = np.flatnonzero(np.isnan(values))[:MOST_OF_A_SORT].tolist()
@@ -121,14 +118,50 @@ class Columns:
             raise InputError(Problem(f"{title} {faults[r]}", self.place(r)) for r in sorted(faults)[:MOST_OF_A_SORT])
         return values
 
-    def refuse_unit_in_titles(self, field: str) -> None:
-        """For a column of bare lengths, which are otherwise metres."""
-        if self._titled_unit:
+    def notes_of_rows(self) -> list[str]:
+        """The text of all the columns whose field is "note"."""
+        remarks = [column for column, field in enumerate(self.fields) if field == "note"]
+        return [" ".join(filter(None, (row[column] for column in remarks))) for row in self.rows]
+
+    def written_unit(self, field: str) -> str | None:
+        """The unit after the column's first number."""
+        first = next(filter(None, self.cells(field)), "")
+        return _unit_after(first)
+
+    def note_overridden_unit(self, field: str) -> None:
+        """One cell may well have a unit of its own. If all have, they or the heading are wrong."""
+        stated, written = self.unit(field), self.written_unit(field)
+        differ = stated and written and written not in stated.split(",") and {stated, written} != {"dms", "deg"}
+        if differ and not any(map(NUMBER.fullmatch, self.cells(field))):
             message = (
-                f"the lines above the table speak of '{self._titled_unit}', but {self.heading(field)} has no unit. "
-                f"Put its unit in the heading, as in '{self.heading(field)} [m]'."
+                f"'{self.heading(field)}' is in {stated} by its heading, but its cells say {written}, which is taken."
             )
-            raise Ambiguous(Problem(message, self.place(0)), "columns")
+            self.notes.append(f"{self.name}: {message}")
+
+    def note_bare_among_units(self, field: str, usual: str) -> None:
+        """Where some cells of a column have another unit than the usual one, the bare ones may have lost theirs."""
+        cells = self.cells(field)
+        for cell in () if "".join(cell[-1:] for cell in cells).isdecimal() else cells:
+            if _unit_after(cell) in ("ft", "usft", "f", "mmhg", "inhg"):
+                row = next(row for row, bare in enumerate(cells) if NUMBER.fullmatch(bare))
+                message = f"{self.heading(field)} '{cells[row]}' is taken to be in {usual}, although '{cell}' is not."
+                self.notes.append(f"{self.place(row)}: {message} If that is wrong, put the unit in the heading.")
+                return
+
+    def fill_merged(self, fields: Iterable[str | None]) -> None:
+        """A cell that is merged over several rows holds for each. Not for measurements, which would count twice."""
+        wanted = set(fields)
+        places = {column for column, field in enumerate(self.fields) if field in wanted}
+        for number, line in enumerate(self.lines if self.table.merged else ()):
+            if found := {n: text for n in places if (text := self.table.merged.get((line, n)))}:
+                self.rows[number] = [cell or found.get(n, "") for n, cell in enumerate(self.rows[number])]
+
+    def note_unused(self, columns: Iterable[int]) -> None:
+        """Names those of these columns that hold anything."""
+        filled = [column for column in columns if any(row[column] for row in self.rows)]
+        if names := [f"'{self.headings[n]}'" if self.headings[n] else f"{n + 1} (without a heading)" for n in filled]:
+            subject = f"columns {listed(names, len(names))} are" if names[1:] else f"column {names[0]} is"
+            self.notes.append(f"{self.name}: the {subject} not understood and not used.")
 
     def _without_unit(self, field: str, cells: list[str]) -> list[str]:
         """A unit after each number is the column's, if all are the same and the heading does not differ."""
@@ -159,13 +192,15 @@ class Columns:
                 self.units[column] = unit
         return row + 1
 
-    def _before_summary(self, start: int) -> int:
+    def _before_footers(self, start: int) -> int:
         rows, end = self.table.rows, len(self.table.rows)
-        while end > start + 1 and _SUMMARY.fullmatch(word := next(filter(None, rows[end - 1]))):
-            if any(cell[:1].isalpha() for cell in rows[end - 1] if cell != word):
+        while end > start + 1:
+            word = next(filter(None, rows[end - 1]))
+            if _SUMMARY.fullmatch(word) and not any(cell[:1].isalpha() for cell in rows[end - 1] if cell != word):
+                self.notes.append(f"{self.table.place(end - 1)}: the row '{word}' sums up the table and is not used.")
+            elif not is_footer(self.table, end - 1, len(self.fields), self.notes):
                 break
             end -= 1
-            self.notes.append(f"{self.table.place(end)}: the row '{word}' sums up the table and is not used.")
         return end
 
     def _warn_of_cut_numbers(self) -> None:
@@ -205,12 +240,22 @@ def vocabulary(synonyms: Mapping[str, Iterable[str]]) -> dict[str, str]:
 
 
 def refuse_repeats(table: TextTable, top: int, fields: Sequence[str | None]) -> None:
-    if repeated := [f"'{h}'" for h, f in zip(table.rows[top], fields, strict=False) if f and fields.count(f) > 1]:
+    """There may be any number of columns of free text."""
+    named = zip(table.rows[top], fields, strict=False)
+    if repeated := [f"'{heading}'" for heading, f in named if f and f != "note" and fields.count(f) > 1]:
         raise InputError(Problem(f"the columns {listed(repeated)} mean the same. Keep one.", table.place(top)))
 
 
-def find_columns(table: TextTable, synonyms: Mapping[str, Iterable[str]], required: Sequence[str] = ()) -> Columns:
-    """The columns under the row that names most fields. `synonyms` gives each field's other headings."""
+def find_columns(
+    table: TextTable,
+    synonyms: Mapping[str, Iterable[str]],
+    required: Sequence[str] = (),
+    settle: Callable[[list[str], list[str | None], list[str | None]], list[str]] | None = None,
+) -> Columns:
+    """The columns under the row that names most fields. `synonyms` gives each field's other headings.
+
+    `settle` is given the headings, fields and units. It may change fields that depend on each other, and gives notes.
+    """
     known = vocabulary(synonyms)
     matches = [[match_heading(cell, known) for cell in trimmed(row)] for row in table.rows[:MOST_TITLE_ROWS]]
     named = [{field for field, _ in row if field} for row in matches]
@@ -221,9 +266,16 @@ def find_columns(table: TextTable, synonyms: Mapping[str, Iterable[str]], requir
         wanted = "; ".join(choices(dict.fromkeys(synonyms[field] or [field])) for field in missing or synonyms)
         message = f"a column is missing from the headings. Head one {wanted}."
         raise InputError(Problem(message, table.place(top) if named[top] else table.name))
-    fields, units = zip(*matches[top], strict=True)
+    fields, units = [field for field, _ in matches[top]], [unit for _, unit in matches[top]]
+    notes = settle(table.rows[top], fields, units) if settle else []
     refuse_repeats(table, top, fields)
-    return Columns(table, top, fields, units)
+    columns = Columns(table, top, fields, units)
+    columns.notes += [f"{table.name}: {note}" for note in notes]
+    return columns
+
+
+def _is_counter(cells: list[str]) -> bool:
+    return all(cell == str(number) for number, cell in enumerate(cells, 1))
 
 
 def any_columns(table: TextTable) -> Columns:
@@ -247,6 +299,12 @@ def any_columns(table: TextTable) -> Columns:
         fields.append(name if name and name not in fields else f"{name} column {number}".strip())
         units.append(unit)
     columns = Columns(table, top, fields, units, first)
+    columns.fill_merged(fields[:1] if fields[1:] else ())
+    numeric = columns.numeric_fields()
+    measured = [field for field in numeric if not _is_counter(columns.cells(field))]
+    for column, field in enumerate(fields):
+        if field in numeric and not columns.units[column] and not columns.written_unit(field):
+            columns.units[column] = columns.remarks.unit_of_any(field, measured == [field])
     above = first if top is None else top
     if above and (top is None or (table.lines[above - 1] + 1 == table.lines[top] and width == 1)):
         columns.notes.append(f"{table.place(above - 1)}: '{table.rows[above - 1][0]}' was taken as a title.")

@@ -11,15 +11,11 @@ from surveyadj.formats.table import TextTable
 
 MOST_TITLE_ROWS = 100
 _DATE_OR_TIME = re.compile(r"\d{4}([-/.])\d\d?\1\d\d?\b|\d\d?([/.])\d\d?\2\d\d(\d\d)?\b|\d\d?:\d\d(:\d\d)?$")
-_STATED_UNIT = re.compile(
-    r"(?:\bin|\bunits?\b\W*|[\[(]|^)\s*(mm|cm|km|millimet\w+|(?:us\W*(?:survey )?|int\w* )?(?:ft|feet|foot))\b",
-    re.IGNORECASE | re.MULTILINE,
-)
 _NO_VALUE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n[./]?a\.?|null|none|missing|[-–—?]+|#\S+", re.IGNORECASE)
 _STARTS_AS_NUMBER = re.compile(r"[-+−(]?[.,]?\d")
 _HOLDS_NUMBER = re.compile(r"(?<![\w.])\d+[.,]\d+(?![\w.])|^\W*\d[\W\d]*$")
 _VALUE_WITH_UNIT = re.compile(r"[-−\d°º'′’\"″”.,:\s]+(?:%|\w{0,4})")
-NOT_A_UNIT = ("", "-", "–", "[-]", "(-)", "unit", "units", "text", "name", "id")
+NOT_A_UNIT = ("", "-", "–", "[-]", "(-)", "unit", "units", "unit:", "units:", "einheit", "text", "name", "id", "no.")
 
 
 def is_units(row: list[str]) -> bool:
@@ -73,9 +69,3 @@ def find_header(table: TextTable) -> tuple[int | None, int]:
     while first and (is_damaged_data(rows[first - 1]) or len(rows[first - 1]) == len(rows[first]) > 1):
         first -= 1
     return None, first
-
-
-def unit_in_titles(table: TextTable, top: int) -> str | None:
-    """A length unit other than metres that the lines above the table speak of, as in 'Distances in mm'."""
-    found = _STATED_UNIT.search("\n".join([table.preamble, *(" ".join(row).strip() for row in table.rows[:top])]))
-    return found[1] if found else None

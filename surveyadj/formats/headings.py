@@ -8,10 +8,16 @@ from surveyadj.model.units import FACTORS, unit_name
 OTHER_UNITS = {
     "c": "c", "°c": "c", "degc": "c", "celsius": "c", "°f": "f", "degf": "f", "f": "f", "k": "k", "kelvin": "k",
     "hpa": "hpa", "mbar": "hpa", "mb": "hpa", "kpa": "kpa", "pa": "pa", "mmhg": "mmhg", "inhg": "inhg",
-    "%": "%", "pct": "%", "percent": "%", "%rh": "%", "packed": "packed", "in": "in", "inch": "in", "mil": "mil",
+    "%": "%", "pct": "%", "percent": "%", "%rh": "%", "packed": "packed", "mil": "mil", "psi": "psi",
+    "fahrenheit": "f", "ºf": "f", "ºc": "c", "℉": "f", "℃": "c", "degreesf": "f", "degreesc": "c", "torr": "mmhg",
+    "millibar": "hpa", "millibars": "hpa", "in.hg": "inhg", '"hg': "inhg",
 }  # fmt: skip
 _BRACKETED = re.compile(r"(.*?)[\[(]([^\[\]()]*)[\])]", re.DOTALL)
 _LAST_WORD = re.compile(r"(.+?)(?:[ _]in[ _]|, ?|[ _/])([^ _/,]+)", re.DOTALL)
+_LAST_TWO_WORDS = re.compile(
+    r"(.+?)(?:[ _]in[ _]|, ?|[ _/]|(?=[°º]))((?:us[ _]survey|us|mm|in|deg|degrees|decimal)[ _]\w+|[°º] ?[CF]?)",
+    re.I | re.S,
+)
 LONGEST_HEADING = 200
 
 
@@ -33,6 +39,8 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     heading = heading[:LONGEST_HEADING].strip()
     if match := _BRACKETED.fullmatch(heading):
         return heading_words(match[1]), known_unit(match[2]) or unit_name(match[2]) or None
+    if (match := _LAST_TWO_WORDS.fullmatch(heading)) and (unit := known_unit(match[2].replace("_", ""))):
+        return heading_words(match[1]), unit
     if (match := _LAST_WORD.fullmatch(heading)) and (unit := known_unit(match[2])):
         return heading_words(match[1]), unit
     return heading_words(heading), None

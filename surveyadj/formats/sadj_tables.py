@@ -131,7 +131,7 @@ def _hand_written(table: str, text: str, settings: Settings, file: str) -> tuple
     headings = trimmed(found.rows[0])
     meaning = meaning_of(table, headings, literal=True)
     for heading, field in zip(headings, meaning.fields, strict=True):
-        if not field or field == "sd?":
+        if not field or field in ("sd?", "dms?"):
             message = f"the heading '{heading}' is unknown. Use {choices(c.heading for c in TABLES[table])}."
             raise InputError(Problem(message, found.place(0)))
     if len(found.rows) == 1:

@@ -33,7 +33,7 @@ _SIGNS = "°º'′’\"″” "
 
 @dataclass(frozen=True, slots=True)
 class SplitAngle:
-    """The degrees are in `column`, and `parts` columns hold numbers. A `quadrant` has N or S before and E or W after."""
+    """The degrees are in `column`, the first of `parts`. A `quadrant` has N or S before them and E or W after."""
 
     column: int
     parts: int = 3
@@ -186,4 +186,4 @@ def _angle_at(
         return None  # such as hours, minutes and seconds
     if re.search(r"(?i)\b(?:gons?|grads?|rad)\b", name):
         return None
-    return SplitAngle(column, parts, quadrant, gon, not _ANY_VALUE.fullmatch(name)), name or UNNAMED
+    return SplitAngle(column, parts, quadrant, gon, bool(name) and not _ANY_VALUE.fullmatch(name)), name or UNNAMED

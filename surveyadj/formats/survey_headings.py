@@ -1,5 +1,6 @@
 """What the headings of a table of points, observations or instruments mean."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -36,6 +37,8 @@ WORDS = {
         "target_height": "ht th hr reflector_height prism_height rod_height height_of_target",
         "length": "run section_length line_length",
         "direction_set": "round", "active": "used enabled", "unit": "units", "note": NOTE_WORDS,
+        "error_unit": "sigma_unit", "face": "faces telescope_face face_no lage fernrohrlage fl_fr f1_f2",
+        "minutes": "min", "seconds": "sec", "dms?": "d-m-s",
         "distance?": "distance dist measured_distance observed_distance strecke distanz",
         "sd?": "sd", "vertical?": "v va vz vertical vertical_angle v_angle",
     },
@@ -43,21 +46,29 @@ WORDS = {
         "name": "point point_name point_id point_no point_number pt pt_id pt_no pn p station stn mark pillar "
                 "benchmark punkt punktnummer",
         "number?": "id no nr number #",
-        "x": "chainage x_coordinate x_(south) x_(west)", "y": "y_coordinate y_(south) y_(west)",
+        "x": "chainage x_coordinate x_coord", "y": "y_coordinate y_coord",
         "z": "height h elevation elev el level rl reduced_level z_coordinate orthometric_height höhe",
-        "north": "n northing northings x_(north) y_(north) hochwert",
-        "east": "e easting eastings x_(east) y_(east) rechtswert",
+        "north": "n northing northings hochwert", "south": "southing southings",
+        "east": "e easting eastings rechtswert", "west": "westing westings",
         "fixed": "fix held", "note": f"{NOTE_WORDS} d",
     },
     "instruments": {"name": "instrument"},
     "sources": {"name": "source"},
 }  # fmt: skip
+COMPASS_WORDS = {"n": "north", "e": "east", "s": "south", "w": "west"}
+RESULT_WORDS = (
+    "row", "adjusted", "residual", "detectable", "redundancy", "w", "tau", "suspect",
+    "standard_major", "standard_minor", "major_azimuth",
+)  # fmt: skip
+"""The columns of our own exports that an adjustment gives, and so cannot take."""
+_WAY = r"(?P<way>(?:north|east|south|west)(?:ings?|wards?)?|[nesw])"
+_AXIS_AND_WAY = (re.compile(rf"(?P<axis>[xy])[\W_]+{_WAY}\W*"), re.compile(rf"{_WAY}[\W_]+(?P<axis>[xy])\W*"))
 VECTORS_AND_SIGHTS = tuple(name for name, kind in KINDS.items() if kind.points > 1)
 
 
 @dataclass(frozen=True, slots=True)
 class Meaning:
-    """`fields` are those of `table`, kinds of observation, sigma_KIND, unit, north or east; None if not known."""
+    """`fields` are those of `table`, kinds of observation, sigma_KIND, or others of WORDS; None if not known."""
 
     table: str
     fields: list[str | None]
@@ -68,10 +79,10 @@ class Meaning:
     def is_complete(self) -> bool:
         found = set(self.fields)
         if self.table == "observations":
-            measured = found & {"value", "distance?", "sd?", "vertical?", *KINDS}
+            measured = found & {"value", "distance?", "sd?", "vertical?", "dms?", *KINDS}
             return "station" in found and bool(measured) and bool(found & {"target", "kind", "sigma"})
         if self.table == "points":
-            return "name" in found and bool(found & {"x", "y", "z", "north", "east"})
+            return "name" in found and bool(found & {"x", "y", "z", *COMPASS_WORDS.values()})
         return "name" in found and any(str(field).startswith("sigma_") for field in found)
 
 
@@ -96,6 +107,17 @@ def kind_of(word: str) -> str:
     return found if found in KINDS else word
 
 
+def _axis_and_way(heading: str) -> tuple[str, str, str | None] | None:
+    """'x (west) [m]' as ('x', 'west', 'm'), and 'Easting (X)' as ('x', 'east', None)."""
+    words, unit = split_heading(heading)
+    for text, own in ((heading.lower().strip(), None), (words, unit)):
+        for pattern in _AXIS_AND_WAY:
+            # S_x and s(y) are standard deviations.
+            if (match := pattern.fullmatch(text)) and (match["way"], match.start("way")) != ("s", 0):
+                return match["axis"], COMPASS_WORDS[match["way"][0]], own
+    return None
+
+
 def meaning_of(table: str, headings: Sequence[str], literal: bool = False) -> Meaning:
     """`literal` headings are our own words, in which distance is always the horizontal one."""
     matches = [match_heading(heading, known_words(table)) for heading in headings]
@@ -111,12 +133,21 @@ def meaning_of(table: str, headings: Sequence[str], literal: bool = False) -> Me
     if fields.count("number?") > 1 or has("name"):
         settle("number?", None)
     settle("number?", "name")
-    if has("north") != has("east") and has("x", "y"):  # as in x (south), y (east)
-        for column, heading in enumerate(headings):
-            fields[column] = heading[0] if heading.startswith(("x (", "y (")) else fields[column]
+    words = [split_heading(heading)[0] for heading in headings]
+    if {"redundancy", "tau"} <= set(words) or "standard_major" in words:
+        fields[:] = ["" if word in RESULT_WORDS else field for word, field in zip(words, fields, strict=True)]
+    ways = {n: found for n, heading in enumerate(headings) if table == "points" and (found := _axis_and_way(heading))}
+    for column, (_, way, unit) in ways.items():
+        fields[column], units[column] = way, unit
+    for column, (axis, way, _) in ways.items() if has("x", "y") else ():  # as in x (north), y
+        fields[column] = axis if (axis, way) in (("x", "north"), ("y", "east")) else way
     if table != "observations":
         return Meaning(table, fields, units)
     settle("from?", "backsight" if has("station") and has("angle", "kind") else "station")
+    for part in () if literal else ("minutes", "seconds"):
+        settle(part, None)
+    if has("kind", "backsight") and not has("value", "angle"):
+        settle("dms?", "value" if has("kind") else "angle")
     upright = has("zenith", "vertical?")
     if has("sd?"):
         unit = units[fields.index("sd?")]

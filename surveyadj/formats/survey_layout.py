@@ -15,8 +15,10 @@ SKIPPED = ("", "-")
 UNDECIDED = "?"
 UNSETTLED = {
     "distance?": "a slope or a horizontal distance. Head it slope_distance or horizontal_distance",
+    "dms?": "a direction, an azimuth or a zenith angle. Head it with one of these",
     "sd?": "a slope distance or a standard deviation. Head it slope_distance or sigma",
 }
+_COORDINATE = re.compile(rf"{NUMBER.pattern}(?: ?(?:m|ft|usft))?")
 _GEOGRAPHIC = re.compile(r"lat(itude)?|lon(g|gitude)?")
 
 
@@ -80,14 +82,14 @@ def point_list_width(text: TextTable) -> int:
     except InputError:
         return 0
     rows = text.rows[first:]
-    fitting = sum(len(row) > 2 and all(map(NUMBER.fullmatch, row[1:3])) for row in rows[:100])
+    fitting = sum(len(row) > 2 and all(map(_COORDINATE.fullmatch, row[1:3])) for row in rows[:100])
     return max(map(len, rows)) if top is None and 2 * fitting > len(rows[:100]) else 0
 
 
 def point_list_columns(text: TextTable, order: str) -> list[str]:
     width = point_list_width(text)
     fourth = [row[3] for row in text.rows[:100] if len(row) > 3 and row[3]]
-    heights = ["z"] * (not fourth or any(map(NUMBER.fullmatch, fourth)))
+    heights = ["z"] * (not fourth or any(map(_COORDINATE.fullmatch, fourth)))
     words = ["name", *(("north", "east") if order == "ne" else ("east", "north")), *heights, "note"]
     return words[:width] if text.separator == BLANK else [*words, *["note"] * width][:width]
 

@@ -7,7 +7,6 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 from surveyadj.errors import InputError, Problem
@@ -16,6 +15,7 @@ from surveyadj.formats.files import PathLike, read_bytes, require_few_lines
 from surveyadj.formats.options import SEPARATORS, Ambiguous, ReadOptions
 from surveyadj.formats.separators import BLANK, NUMBER, ONE_COLUMN, find_separator, is_spaced_value, split_on_blanks
 from surveyadj.formats.split_angles import with_joined_angles
+from surveyadj.formats.text_table import TextTable
 from surveyadj.phrases import choices, listed
 
 __all__ = ["TextTable", "parse_table", "read_table", "read_tables"]
@@ -24,28 +24,8 @@ MOST_COLUMNS = 16_384
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(?:#(?: |#+ |$)|// |#[^\W\d][a-z]+ [^,;\t|]*$)")
 _DECORATION = re.compile(r"\s*(?:```.*|[-=+|:_ \t]*(?:---|===|___)[-=+|:_ \t]*)")
+_VALUE = re.compile(rf"{NUMBER.pattern}(?: ?[^\d\s]{{1,5}})?|-?\d{{1,3}}-\d\d-[\d.]+")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
-
-
-@dataclass(frozen=True, slots=True)
-class TextTable:
-    """Trimmed cells, without empty rows and comments. `lines` gives each row's line in `name`.
-
-    `separator` is empty for a workbook, and `decimal` is what the user said of the decimal mark.
-    With a `doubt`, letters beyond ASCII are a guess. `preamble` is the comments above the first row.
-    """
-
-    name: str
-    rows: list[list[str]]
-    lines: list[int]
-    separator: str = ","
-    decimal: str | None = None
-    notes: tuple[str, ...] = ()
-    doubt: Ambiguous | None = None
-    preamble: str = ""
-
-    def place(self, row: int) -> str:
-        return f"{self.name}, line {self.lines[row]}"
 
 
 @contextmanager
@@ -67,7 +47,7 @@ def read_tables(path: PathLike, options: ReadOptions) -> list[TextTable]:
         from surveyadj.formats.workbook_reader import read_sheets
 
         with collector_paused():
-            return [TextTable(*sheet, "", options.decimal) for sheet in read_sheets(data, name, options.sheet)]
+            return [dataclasses.replace(t, decimal=options.decimal) for t in read_sheets(data, name, options.sheet)]
     decoded = decode_leniently(data, name, options.encoding)
     table = parse_table(decoded.text, name, options.separator, options.decimal)
     return [dataclasses.replace(table, notes=(*decoded.notes, *table.notes), doubt=decoded.doubt)]
@@ -76,7 +56,7 @@ def read_tables(path: PathLike, options: ReadOptions) -> list[TextTable]:
 def read_table(path: PathLike, encoding: str | None = None, **options: str | None) -> TextTable:
     """`options` are separator, decimal and sheet. Of a workbook it gives the only sheet that holds numbers."""
     tables = read_tables(path, ReadOptions(encoding=encoding, **options))
-    filled = [table for table in tables if sum(any(map(NUMBER.fullmatch, row)) for row in table.rows[:100]) > 1]
+    filled = [table for table in tables if sum(any(map(_VALUE.fullmatch, row)) for row in table.rows[:100]) > 1]
     if len(filled) > 1:
         sheets = choices(f"'{table.name.partition(', sheet ')[2]}'" for table in filled)
         raise Ambiguous(Problem(f"several sheets hold numbers. Choose {sheets} (--sheet).", Path(path).name), "sheet")
@@ -114,8 +94,8 @@ def parse_table(text: str, name: str, separator: str | None = None, decimal: str
     if mark == ONE_COLUMN and rows and is_spaced_value(rows[0][0]):
         cure = "If its parts are columns, say so (--separator blank)."
         notes += (f"{name}, line {numbers[0]}: '{rows[0][0]}' is read as one value. {cure}",)
-    preamble = "\n".join(lines[number - 1] for number in above if number != numbers[0])
-    return TextTable(name, *with_joined_angles(rows, numbers), mark, decimal, notes, preamble=preamble)
+    remarks = tuple((number, lines[number - 1]) for number in comments if number not in numbers[:1])
+    return TextTable(name, *with_joined_angles(rows, numbers), mark, decimal, notes, comments=remarks)
 
 
 def _is_like(comment: str, mark: str, rows: list[list[str]]) -> bool:

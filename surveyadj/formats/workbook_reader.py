@@ -1,28 +1,32 @@
 """The sheets of an xlsx workbook as rows of text."""
 
-import datetime
 import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_right
+from collections.abc import Iterator
 from itertools import repeat
 from typing import Any
 
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.files import LARGEST_FILE
+from surveyadj.formats.number_formats import cell_text
 from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.split_angles import with_joined_angles
-from surveyadj.phrases import choices
+from surveyadj.formats.text_table import TextTable
+from surveyadj.phrases import choices, listed
 
 MOST_ROWS = 1_048_576
 MOST_CELLS = 50_000_000
-SheetRows = tuple[str, list[list[str]], list[int]]
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>|</c>)")
-_SEXAGESIMAL = re.compile(r"0.*°.*00.*00")
+# Read row by row, openpyxl tells nothing of merged or hidden cells.
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]+(\d+)"')
+_HIDDEN = re.compile(rb'<(?:\w+:)?(?:row|col) [^>]*\bhidden="(?:1|true)"[^>]*>')
 
 
-def read_sheets(data: bytes, name: str, wanted: str | None) -> list[SheetRows]:
-    """The place, rows and row numbers of the wanted sheet, or of every visible one that is not empty."""
+def read_sheets(data: bytes, name: str, wanted: str | None) -> list[TextTable]:
+    """The wanted sheet, or every visible one that is not empty."""
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which are not needed
             return _read(data, name, wanted)
@@ -33,7 +37,7 @@ def read_sheets(data: bytes, name: str, wanted: str | None) -> list[SheetRows]:
         raise InputError(Problem(message, name)) from error
 
 
-def _read(data: bytes, name: str, wanted: str | None) -> list[SheetRows]:
+def _read(data: bytes, name: str, wanted: str | None) -> list[TextTable]:
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -51,50 +55,79 @@ def _read(data: bytes, name: str, wanted: str | None) -> list[SheetRows]:
     found = []
     for sheet in sheets:
         place = f"{name}, sheet {sheet.title}" if len(book.worksheets) > 1 else name
-        rows, numbers = _rows(sheet, formulas[sheet.title] if formulas else None, place)
-        if rows:
-            found.append((place, *with_joined_angles(rows, numbers)))
-    return found or [(name, [], [])]
+        with sheet._get_source() as source:
+            markup = source.read()
+        found.append(_table(sheet, formulas[sheet.title] if formulas else None, markup, place))
+    return [table for table in found if table.rows] or [TextTable(name, [], [], "")]
 
 
-def _rows(sheet: Any, formulas: Any, place: str) -> tuple[list[list[str]], list[int]]:
+def _table(sheet: Any, formulas: Any, markup: bytes, place: str) -> TextTable:
+    rows, struck = _rows(sheet, formulas, place)
+    comments = tuple((line, " ".join(row).strip()) for line, row in rows.items() if row[0].startswith("# "))
+    rows = {line: row for line, row in rows.items() if not row[0].startswith("# ")}
+    notes = list(_hidden(markup, rows, place))
+    if struck:
+        notes.append(
+            f"{place}, line {listed(struck)}: what is struck through is read too. Delete what should not count."
+        )
+    merged = _merged_down(markup, rows)
+    cells, lines = with_joined_angles(list(rows.values()), list(rows))
+    return TextTable(place, cells, lines, "", notes=tuple(notes), comments=((0, sheet.title), *comments), merged=merged)
+
+
+def _rows(sheet: Any, formulas: Any, place: str) -> tuple[dict[int, list[str]], list[str]]:
+    """The rows that are not empty, by their numbers, and the numbers of those with a cell struck through."""
+    may_be_struck = any(font.strike for font in sheet.parent._fonts)
     for each in filter(None, (sheet, formulas)):
         each.reset_dimensions()  # some programs state too few rows
-    rows, numbers, count = [], [], 0
+    rows, struck, count = {}, [], 0
     both = zip(sheet.iter_rows(), formulas.iter_rows() if formulas else repeat(()), strict=False)
     for number, (cells, written) in enumerate(both, 1):
         count += len(cells)
         if number > MOST_ROWS or count > MOST_CELLS:
             message = f"the sheet has more than {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. Save the table as CSV."
             raise InputError(Problem(message, place))
-        row = [_text(cell) for cell in cells]
+        row = [cell_text(cell) for cell in cells]
         for column, cell in enumerate(written):
             if cell.data_type == "f" and cells[column].value is None and cells[column].data_type == "n":
                 row[column] = f"{cell.value} (a formula that was never calculated)"
-        if any(row) and not row[0].startswith("# "):
-            rows.append(row)
-            numbers.append(number)
-    return rows, numbers
+        if any(row):
+            rows[number] = row
+        if may_be_struck and any(cell.value is not None and cell.font.strike for cell in cells):
+            struck.append(str(number))
+    return rows, struck
 
 
-def _text(cell: Any) -> str:
-    """As the spreadsheet shows it where the format carries meaning, but with every digit."""
-    value = cell.value
-    if value is None or isinstance(value, str):
-        return (value or "").strip()
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(abs(value.total_seconds()), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat().removesuffix("T00:00:00")
-    shown = cell.number_format or ""
-    if shown.endswith("%"):
-        return f"{value * 100:.15g}%"
-    if _SEXAGESIMAL.match(shown):
-        minutes, seconds = divmod(abs(value), 100)
-        return f"{'-' * (value < 0)}{minutes // 100:.0f}-{minutes % 100:02.0f}-{seconds:08.5f}"
-    if set(shown) == {"0"} and value == int(value):
-        return f"{int(value):0{len(shown)}d}"
-    return repr(value).removesuffix(".0")
+def _merged_down(markup: bytes, rows: dict[int, list[str]]) -> dict[tuple[int, int], str]:
+    """The text of each merged cell for the rows below its first, by line and column."""
+    from openpyxl.utils import column_index_from_string
+
+    merged = {}
+    lines = list(rows)
+    for letters, first, last in _MERGED.findall(markup):
+        column, row = column_index_from_string(letters.decode()) - 1, rows.get(int(first), [])
+        if column < len(row) and row[column]:
+            below = lines[bisect_right(lines, int(first)) : bisect_right(lines, int(last))]
+            merged |= {(line, column): row[column] for line in below}
+    return merged
+
+
+def _hidden(markup: bytes, rows: dict[int, list[str]], place: str) -> Iterator[str]:
+    """What is hidden may be meant to be left out, or only to be out of the way."""
+    from openpyxl.utils import get_column_letter
+
+    lines, letters = [], []
+    for tag in _HIDDEN.findall(markup) if b"hidden=" in markup else ():
+        numbers = {name: int(number) for name, number in re.findall(rb'\b(r|min|max)="(\d+)"', tag)}
+        if numbers.get(b"r") in rows:
+            lines.append(str(numbers[b"r"]))
+        elif b"min" in numbers:
+            span = range(numbers[b"min"] - 1, numbers.get(b"max", numbers[b"min"]))
+            filled = {
+                n for row in rows.values() for n, cell in enumerate(row[span.start : span.stop], span.start) if cell
+            }
+            letters += [get_column_letter(column + 1) for column in sorted(filled)]
+    for noun, names in (("row", lines), ("column", letters)):
+        if names:
+            subject = f"{noun}s {listed(names)} are" if names[1:] else f"{noun} {names[0]} is"
+            yield f"{place}: the hidden {subject} read like the others. Delete what should not count."

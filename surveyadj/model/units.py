@@ -10,7 +10,7 @@ from surveyadj.phrases import choices
 
 ARCSEC = math.pi / 648_000
 LENGTHS = {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "um": 1e-6, "nm": 1e-9}
-LENGTHS |= {"ft": 0.3048, "usft": 1200 / 3937}
+LENGTHS |= {"ft": 0.3048, "usft": 1200 / 3937, "in": 0.0254, "yd": 0.9144}
 ANGLES = {"deg": math.pi / 180, "gon": math.pi / 200, "rad": 1.0, "arcsec": ARCSEC}
 ANGLES |= {"mgon": math.pi / 200_000, "cc": math.pi / 2_000_000, "mrad": 1e-3}
 RATIOS = {"ppm": 1e-6, "ratio": 1.0}
@@ -21,7 +21,10 @@ SPELLINGS = {
     "metre": "m", "metres": "m", "meter": "m", "meters": "m", "feet": "ft", "ftus": "usft", "d-m-s": "dms",
     "foot": "ft", "ift": "ft", "us-ft": "usft", "usfeet": "usft", "sft": "usft", "º": "deg", "''": "arcsec",
     "millimetres": "mm", "millimeters": "mm", "mm/√km": "mm", "°'\"": "dms", "°′″": "dms", "radians": "rad",
-    "d.mmss": "packed", "dd.mmss": "packed", "ddd.mmss": "packed",
+    "d.mmss": "packed", "dd.mmss": "packed", "ddd.mmss": "packed", "d.mmsss": "packed", "ddd.mmsss": "packed",
+    "ussurveyfeet": "usft", "ussurveyfoot": "usft", "ussurveyft": "usft", "usfoot": "usft", "ft(us)": "usft",
+    "inch": "in", "inches": "in", "yard": "yd", "yards": "yd", "decimaldegrees": "deg", "gradians": "gon",
+    "centimetres": "cm", "centimeters": "cm", "kilometres": "km", "kilometers": "km", "arcseconds": "arcsec",
 }  # fmt: skip
 SYMBOLS = {"deg": "°", "arcsec": "″", "usft": "US ft", "dms": "D-M-S"}
 
@@ -29,8 +32,8 @@ _NUMBER = re.compile(r"([-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)
 _DMS = re.compile(
     r"""([-+]?)(\d{1,4})\s*[-°º:\s]\s*(\d{1,2})\s*[-'′’:\s]\s*(\d{1,2}(?:[.,]\d*)?)\s*(?:["″”]|'')?""", re.ASCII
 )
-_DEGREES_MINUTES = re.compile(r"([-+]?)(\d{1,4})[°º]\s*(\d{1,2})['′’]", re.ASCII)
-_QUADRANT = re.compile(r"([NS])\s*(\d.*?)\s*([EW])")
+_DEGREES_MINUTES = re.compile(r"([-+]?)(\d{1,4})[°º]\s*(\d{1,2}(?:[.,]\d+)?)['′’]", re.ASCII)
+_QUADRANT = re.compile(r"([NSns])[\s.]*(\d.*?)\s*([EWew])\.?")
 _PACKED = re.compile(r"([-+]?)(\d{1,4})(?:[.,](\d*))?", re.ASCII)
 
 
@@ -95,11 +98,13 @@ def parse_quantity(text: str, measure: Measure, unit: str | None = None) -> floa
     if measure is Measure.ANGLE and (parts := _DMS.fullmatch(typed)):
         return _from_dms(text, *parts.groups())
     if measure is Measure.ANGLE and (parts := _DEGREES_MINUTES.fullmatch(typed)):
-        return _from_dms(text, parts[1], parts[2], parts[3], "0")
+        minutes, fraction = divmod(float(parts[3].replace(",", ".")), 1)
+        return _from_dms(text, parts[1], parts[2], f"{minutes:.0f}", f"{60 * fraction:.9f}")
     if measure is Measure.ANGLE and (parts := _QUADRANT.fullmatch(typed)):
-        return _from_quadrant(text, parts[1], parse_quantity(parts[2], measure, unit), parts[3])
+        return _from_quadrant(text, parts[1].upper(), parse_quantity(parts[2], measure, unit), parts[3].upper())
     match = _NUMBER.fullmatch(typed)
     written = unit_name(match[2]) if match else ""
+    written = "ft" if measure is Measure.LENGTH and written in ("'", "′") else written
     if not match or (written and not written[0].isalpha()):
         example = "12-34-56.7 or 13.9737gon" if measure is Measure.ANGLE else "12.345"
         raise InputError(f"'{text}' is not a number. Type one such as {example}.")
@@ -138,10 +143,27 @@ def _from_quadrant(text: str, pole: str, angle: float, side: str) -> float:
     return from_north if side == "E" else (2 * math.pi - from_north) % (2 * math.pi)
 
 
+def with_unit(text: str, unit: str) -> str:
+    """A bare number with the unit after it, which in a quadrant bearing is before the E or W."""
+    if quadrant := _QUADRANT.fullmatch(text):
+        return f"{quadrant[1]}{quadrant[2]}{unit} {quadrant[3]}"
+    return text + unit
+
+
+def bare_number(text: str) -> str:
+    """The number, if the text is one without a unit or a quadrant bearing of one; otherwise empty."""
+    number = quadrant[2] if (quadrant := _QUADRANT.fullmatch(text)) else text
+    return number if (match := _NUMBER.fullmatch(number.replace("−", "-"))) and not match[2] else ""
+
+
 def unpacked(text: str) -> str:
     """Packed D.MMSS as D-M-S: '12.34567' gives '12-34-56.7'. Any other text is left as it is."""
+    if quadrant := _QUADRANT.fullmatch(text):
+        return quadrant[1] + unpacked(quadrant[2]) + quadrant[3]
     if not (parts := _PACKED.fullmatch(text)):
         return text
+    if len(parts[3] or "") > 12:  # a spreadsheet's 12.299999999999999 is 12.3
+        return unpacked(f"{float(text.replace(',', '.')):.11f}")
     digits = (parts[3] or "").ljust(4, "0")
     return f"{parts[1]}{parts[2]}-{digits[:2]}-{digits[2:4]}.{digits[4:]}".removesuffix(".")
 

@@ -147,6 +147,12 @@ def _observations(result: Result, options: ExportOptions) -> DataTable:
         *((field, getattr(found, field)) for field in ("redundancy", "w", "tau", "used", "suspect")),
         ("note", table.note),
     ]
+    # Without these, the rows would be other observations when they are read again.
+    for field in ("station_height", "target_height"):
+        if np.isfinite(heights := getattr(table, field)).any():
+            columns.append(_column(result, field, heights, Measure.LENGTH))
+    texts = {"set": "direction_set"} | {field: field for field in ("setup", "instrument", "block", "correlations")}
+    columns += [(heading, getattr(table, field)) for heading, field in texts.items() if any(table.coded(field)[1])]
     return DataTable("observations", columns)
 
 

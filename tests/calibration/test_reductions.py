@@ -141,7 +141,7 @@ def test_errors_in_files_name_the_line(tmp_path):
     with pytest.raises(InputError, match=r"readings\.csv, line 5: distance '47x\.3'"):
         calibrate(from_text(tmp_path, as_csv(rows)))
     with pytest.raises(InputError, match="speak of 'mm'"):
-        from_text(tmp_path, "Distances in mm\nfrom,to,distance\n1,2,5000.1\n")
+        from_text(tmp_path, "Heights in mm\nfrom,to,distance\n1,2,5000.1\n")
     with pytest.raises(InputError, match="'sigma' has no unit"):
         from_text(tmp_path, "from,to,distance,sigma\n1,2,5.0,0.001\n")
     with pytest.raises(InputError, match="'7' is not among the pillars"):

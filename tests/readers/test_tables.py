@@ -114,8 +114,8 @@ def test_the_decimal_option_decides_the_value(read):
         ("from,to,to,distance\nA,B,C,1\n", "mean the same"),
         ("from,to,VA [deg]\nA,B,2.5\n", "from the horizon"),
         ("name,lat,lon\nA,50.1,8.2\n", "latitude"),
-        ("Distances in mm\nfrom,to,distance\nA,B,39853.8\n", "speak of 'mm'"),
-        ("# Units: US survey feet\nfrom,to,distance\nA,B,130.5\n", "speak of 'US survey feet'"),
+        ("Heights in mm\nfrom,to,distance\nA,B,39853.8\n", "speak of 'mm'"),
+        ("# Converted from US survey feet\nfrom,to,distance\nA,B,130.5\n", "speak of 'US survey feet'"),
         ("from,to,distance\n", "no rows"),
         ("", "empty"),
         (b"\x89PNG\0\0\x01\x02abcdefgh", "not a text file"),
@@ -176,9 +176,10 @@ def test_from_is_the_backsight_beside_at_and_a_levelled_distance_is_a_length(rea
     assert (level.kind, level.value, level.length) == ("height_difference", -1.5, 800)
 
 
-def test_directions_in_face_two_do_not_share_the_orientation_of_face_one(read):
+def test_directions_beside_a_zenith_angle_of_face_two_are_left_to_the_engine(read):
     project = read("from,to,direction [gon],zenith [gon]\nA,B,10,99\nA,B,210,301\n")
-    assert [o.direction_set for o in project.observations if o.kind == "direction"] == ["", "face 2"]
+    directions = [(o.direction_set, o.value * 200 / math.pi) for o in project.observations if o.kind == "direction"]
+    assert directions == [("", approx(10)), ("", approx(210))]
 
 
 @pytest.mark.parametrize(("axes", "x", "y"), [("ne", 20, 10), ("en", 10, 20), ("sw", -20, -10), ("ws", -10, -20)])

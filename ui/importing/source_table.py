@@ -16,9 +16,11 @@ SIGHT_TITLES = {kind: KINDS[kind].title.capitalize() for kind in VECTORS_AND_SIG
 MEANINGS = {
     "": "(not used)", "station": "From", "target": "To", "backsight": "Backsight",
     **SIGHT_TITLES, "distance": "Horizontal distance", "sigma": "σ",
-    "name": "Point name", "north": "Northing", "east": "Easting", "z": "Height (z)", "x": "x", "y": "y",
+    "minutes": "Minutes", "seconds": "Seconds", "face": "Face",
+    "name": "Point name", "north": "Northing", "east": "Easting", "south": "Southing", "west": "Westing",
+    "z": "Height (z)", "x": "x", "y": "y",
     "fixed": "Fixed", "datum": "Datum",
-    **{column.field: column.title for column in TABLES["observations"]}, "unit": "Unit",
+    **{column.field: column.title for column in TABLES["observations"]}, "unit": "Unit", "error_unit": "Unit of σ",
     **{f"sigma_{kind}": f"σ {title.lower()}" for kind, title in SIGHT_TITLES.items()},
 }  # fmt: skip
 UNITS = {

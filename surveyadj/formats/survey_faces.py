@@ -1,0 +1,67 @@
+"""A table's column of faces, which tells the readings that lie half a circle from the others."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from surveyadj.arrays import wrap
+from surveyadj.errors import InputError, Problem
+from surveyadj.formats.cells import read_numbers, write_numbers
+from surveyadj.formats.sheet import Sheet
+from surveyadj.model.units import Measure
+from surveyadj.phrases import counted
+
+SAME_READING = np.radians(1.0)
+_PREFIX = r"(?:face|lage|pos(?:ition)?|circle|[fc])?[ ._-]*"
+_FIRST = re.compile(rf"{_PREFIX}(?:1|i|l|left|d|dir|direct|n|normal|one)|", re.IGNORECASE)
+_SECOND = re.compile(rf"{_PREFIX}(?:2|ii|r|right|rev|reversed?|inverted|two)", re.IGNORECASE)
+_BOTH = re.compile(r"mean|both|avg|average|1 ?[+/&] ?2|i ?[+/&] ?ii|-", re.IGNORECASE)
+
+
+def with_faces_heeded(sheet: Sheet, faces: Sequence[str], unit: str, notes: list[str]) -> Sheet:
+    """Turns the directions and azimuths of face two, except where their zenith angle shows the face to the engine.
+
+    `faces` has a word for each row. Many books turn their readings already, which a reading in both faces shows.
+    """
+    for word in dict.fromkeys(faces):
+        if not (_FIRST.fullmatch(word) or _SECOND.fullmatch(word) or _BOTH.fullmatch(word)):
+            message = f"the face '{word}' is not known. Write 1 or 2, I or II, or L or R."
+            raise InputError(Problem(message, sheet.place("observations", faces.index(word))))
+    second = [bool(_SECOND.fullmatch(word)) for word in faces]
+    kinds, cells = sheet.column("kind"), list(sheet.column("value"))
+    values, _ = read_numbers(cells, Measure.ANGLE, unit)
+    sights = list(zip(*map(sheet.column, ("station", "setup", "direction_set", "target")), strict=True))
+    zeniths = [row for row, kind in enumerate(kinds) if kind == "zenith"]
+    shown = {sights[row] for row in zeniths if second[row] and values[row] > np.pi}
+    if wrong := [row for row in zeniths if values[row] > np.pi and faces[row] and _FIRST.fullmatch(faces[row])]:
+        place = sheet.place("observations", wrong[0])
+        notes.append(f"{place}: the face is '{faces[wrong[0]]}', but the zenith angle is one of face two. Check both.")
+    bearings = [row for row, kind in enumerate(kinds) if kind in ("direction", "azimuth") and not np.isnan(values[row])]
+    first = {(kinds[row], sights[row]): values[row] for row in bearings if not second[row]}
+    is_raw: dict[int, bool] = {}
+    for row in (row for row in bearings if second[row] and (kinds[row], sights[row]) in first):
+        gap = abs(float(wrap(values[row] - first[kinds[row], sights[row]])))
+        if not SAME_READING < gap < np.pi - SAME_READING:
+            is_raw[row] = gap > np.pi / 2
+    habits = {(kinds[row], sights[row][:2]): raw for row, raw in is_raw.items()}
+    usual = 2 * sum(is_raw.values()) >= len(is_raw)
+    turned = [
+        row
+        for row in bearings
+        if second[row]
+        and sights[row] not in shown
+        and is_raw.get(row, habits.get((kinds[row], sights[row][:2]), usual))
+    ]
+    if not turned:
+        return sheet
+    for row, cell in zip(
+        turned, write_numbers((values[turned] + np.pi) % (2 * np.pi), Measure.ANGLE, unit), strict=True
+    ):
+        cells[row] = cell
+    doubt = "" if is_raw else " If that was done already, write 1 as the face."
+    notes.append(
+        f"{sheet.place('observations', turned[0])}: what was read in face two is turned by half a circle "
+        f"({counted(len(turned), 'row')}).{doubt}"
+    )
+    return sheet.with_column("value", cells)
