@@ -234,7 +234,7 @@ def test_chaining_from_a_free_network_and_its_refusals():
     earlier = adjust(project := measured(plane_plan(fixed=()), 1))
     later = Project(["P1", "P2", Point("N", 5000, 1400)], [Observation("distance", "P1", "P2", 1.0, sigma=1e3)])
     result = adjust(chain(later, earlier, project.points.name))
-    assert result.points["P4"].sx == approx(earlier.points["P4"].sx, rel=1e-5) and "singular" in result.warnings[0]
+    assert result.points["P4"].sx == approx(earlier.points["P4"].sx, rel=1e-5) and "singular" in str(result.warnings)
     with pytest.raises(InputError, match="no result for N"):
         chain(later, earlier, ["N"])
     with pytest.raises(InputError, match="axes"):

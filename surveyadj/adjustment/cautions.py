@@ -1,13 +1,19 @@
 """What a user should know about a solution before trusting it."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from surveyadj.adjustment.diagnosis import offsets
+from surveyadj.adjustment.neglected import neglected_effects
+from surveyadj.adjustment.records import Summary
 from surveyadj.adjustment.solve import Solved
+from surveyadj.adjustment.steep_sights import steep_remarks
+from surveyadj.adjustment.unused import misplaced_values
 from surveyadj.arrays import Bools, Floats, any_along
-from surveyadj.errors import Problem
+from surveyadj.errors import Gravity, Problem
 from surveyadj.model.calibration_checks import calibration_cautions
 from surveyadj.model.grid_checks import outside_area
 from surveyadj.model.kinds import DISTANCES, GNSS
@@ -17,22 +23,47 @@ from surveyadj.phrases import counted, listed
 WEAK_SIGMA = 10.0
 EVEN_GROUND = 12.0
 MOST_MISCLOSURES = 50
+FEWEST_FOLDED = 2
+MOST_NAMED = 60
 
 
-def find_warnings(solved: Solved, xyz: Floats, sigmas: Floats, dof: int) -> Iterator[Problem]:
-    model = solved.solution.system.model
-    project, settings = model.network.project, model.settings
-    yield from _grid(solved, xyz)
+def find_warnings(solved: Solved, xyz: Floats, sigmas: Floats, summary: Summary) -> tuple[Problem, ...]:
+    """The gravest first, and like ones as one."""
+    return tuple(sorted(folded(_cautions(solved, xyz, sigmas, summary)), key=lambda problem: problem.gravity))
+
+
+def folded(problems: Iterable[Problem]) -> Iterator[Problem]:
+    """Of many that differ only in their subject, the first is told in full, and the others are named after it."""
+    alike: dict[object, list[Problem]] = {}
+    for problem in problems:
+        words = rf"(?<!\S){re.escape(problem.subject)}(?![^\s:])"
+        key = re.sub(words, "", problem.message, count=1) if problem.subject else problem
+        alike.setdefault(key, []).append(problem)
+    for first, *others in alike.values():
+        if first.subject and len(others) >= FEWEST_FOLDED:
+            names = listed((other.subject for other in others), MOST_NAMED)
+            yield replace(first, message=f"{first.message} The same holds for {len(others):,} more: {names}.")
+        else:
+            yield from dict.fromkeys([first, *others])
+
+
+def _cautions(solved: Solved, xyz: Floats, sigmas: Floats, summary: Summary) -> Iterator[Problem]:
+    model, dof = solved.solution.system.model, summary.dof
+    network, project, settings = model.network, model.network.project, model.settings
+    yield from (problem.ranked(Gravity.GRAVE) for problem in (*_grid(solved, xyz), *_datum(solved)))
+    failed = summary.sigma0_ratio is not None and summary.sigma0_ratio > 1 and not summary.global_test_passed
+    yield from neglected_effects(solved.solution, sigmas, failed)
     yield from calibration_cautions(project)
-    yield from map(Problem, project.notes)
+    yield from solved.remarks
+    yield from steep_remarks(project, network.steep, network.used, np.where(network.placed, xyz, np.nan))
+    yield from _points(solved, xyz, sigmas)
     for omission in solved.omissions:
         problem, gone = omission.problem, counted(len(omission.rows), "observation")
         message = f"{problem.message} Left out" + (f", with {gone}." if problem.table == "points" else ".")
-        yield Problem(message, problem.place, problem.table, problem.row, problem.column)
-    yield from solved.remarks
-    yield from _points(solved, xyz, sigmas)
-    yield from _datum(solved)
-    yield from _misclosures(solved)
+        yield replace(problem, message=message, gravity=Gravity.LEFT_OUT)
+    yield from map(Problem, project.notes)
+    yield from (problem.ranked(Gravity.LEFT_OUT) for problem in _misclosures(solved))
+    yield from misplaced_values(network)
     if settings.sigma_used == "aposteriori" and not dof and not settings.planning:
         yield Problem("With no degrees of freedom there is no a posteriori σ, so the a priori one is stated.")
     if settings.correlations != "all" and model.specified:
@@ -42,6 +73,7 @@ def find_warnings(solved: Solved, xyz: Floats, sigmas: Floats, dof: int) -> Iter
             "",
             "settings",
             column="correlations",
+            gravity=Gravity.GRAVE,
         )
     present = {source.name for source in model.sources if len(source.rows)}
     for row, source in enumerate(project.sources):

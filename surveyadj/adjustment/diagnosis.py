@@ -15,6 +15,7 @@ from surveyadj.errors import Problem
 from surveyadj.linalg.rank import null_motion
 from surveyadj.model.grid_checks import outside_area
 from surveyadj.model.kinds import KINDS
+from surveyadj.model.units import Measure
 from surveyadj.phrases import counted, listed
 
 MOVED = 1e-5
@@ -62,7 +63,7 @@ def point_problems(network: Network, coordinates: Bools, template: str) -> list[
         what = "position" if not z else "position and height" if x or y else "height"
         has = listed(_count_words(count, title) for title, count in counts.items())
         message = template.format(name=name, what=what, has=f"{has} only" if has else "no observation left")
-        problems.append(network.project.points.problem(point, "name", message))
+        problems.append(network.project.points.problem(point, "name", message).about(name))
     return problems
 
 
@@ -79,6 +80,34 @@ def unplaced(network: Network, coordinates: Bools, ambiguous: Bools) -> Loose:
         "{name} has {has}, which fit two places. Give approximate coordinates to say which is meant.",
     )  # fmt: skip
     return Loose(coordinates, problems)
+
+
+def two_places(network: Network, ours: Floats, other: Floats) -> Loose:
+    """Points with an `other` position that fits as well. Both are stated, so that the right one can be typed in."""
+    coordinates, problems = np.isfinite(other) & network.unknown, []
+    factor = network.settings.units.factor(Measure.LENGTH)
+    for point in np.flatnonzero(any_along(coordinates)).tolist():
+        name, axes = network.names[point], network.placed[point]
+        first, second = (", ".join(f"{value / factor:.2f}" for value in xyz[point, axes]) for xyz in (ours, other))
+        message = (
+            f"{name} fits two places equally well: ({first}) and ({second}). Give approximate coordinates to say "
+            "which is meant, or add an observation that decides."
+        )
+        problems.append(network.project.points.problem(point, "name", message))
+    return Loose(coordinates, problems)
+
+
+def misleading_approximations(network: Network, astray: Floats, better: Floats) -> list[Problem]:
+    """Says nothing where the first solution came from computed start values."""
+    given, shifts = network.project.points.xyz, np.nan_to_num(np.abs(better - astray)).max(axis=1)
+    misled = (shifts > shifts.max() / 10) & (np.nansum((given - astray) ** 2 - (given - better) ** 2, axis=1) < 0)
+    if not misled.any():
+        return []
+    message = (
+        f"The approximate coordinates of {listed(network.names[misled])} lead to a mirror image or another false "
+        "solution. The one that the observations clearly fit is stated instead; check it on the plot."
+    )
+    return [Problem(message, "", "points", int(misled.argmax()), "x")]
 
 
 def floating(network: Network, parts: list[FreePart]) -> Loose:

@@ -87,7 +87,7 @@ class Model:
             station, target, backsight = network.ends[:, rows]
             sights = Sights(
                 frame or self.frame, xyz, network.is_mark, station, target, backsight,
-                network.lift[rows], self.observed[rows], network.station_height[rows],
+                network.lift[rows], self.observed[rows], network.station_height[rows], network.lean_axis[rows],
             )  # fmt: skip
             # Coincident points divide by zero, which is reported below by name.
             with np.errstate(divide="ignore", invalid="ignore"):

@@ -18,7 +18,7 @@ from surveyadj.errors import Gravity, Problem
 from surveyadj.model.kinds import BEARINGS
 from surveyadj.model.observations import TURNED_TO_FACE_ONE
 from surveyadj.model.project import Project
-from surveyadj.phrases import counted, listed
+from surveyadj.phrases import listed, more_rows
 
 SAME_READING = np.radians(1.0)
 SAME_SIDE = np.radians(10.0)
@@ -134,8 +134,7 @@ def face_remarks(project: Project, faces: Faces) -> Iterator[Problem]:
             f"{observations.describe(rows[0])} differs by 180° from face one, so it was read in face two, and is "
             "turned by half a circle."
         )
-        others = f" So are {counted(len(rows) - 1, 'more row')}." if len(rows) > 1 else ""
-        yield observations.problem(rows[0], "value", message + others).ranked(Gravity.NOTE)
+        yield observations.problem(rows[0], "value", message + more_rows(len(rows))).ranked(Gravity.NOTE)
     for chosen, taken, cure in (
         (faces.turned, "is turned by half a circle", "If it was turned already,"),
         (~faces.turned, "is used as it stands", "If its backsight was read in face one, add 180° to it. Then"),

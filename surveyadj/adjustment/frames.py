@@ -48,6 +48,10 @@ class FlatFrame:
         delta[:, 2] += lift
         return delta
 
+    def in_horizon(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Floats:
+        """The sight along x, y and the plumb line of its start, as far as a plumb sight needs it."""
+        return self.difference(xyz, start, end, lift)
+
     def horizontal(self, xyz: Floats, start: Ints, end: Ints) -> Measured:
         delta = self.difference(xyz, start, end)
         delta[:, 2] = 0
@@ -98,14 +102,66 @@ class LineFrame(FlatFrame):
 
 
 class CurvedFrame(FlatFrame):
-    """Ground coordinates in plan and heights above a curved earth, seen through refracting air."""
+    """Heights above a sphere of radius R, seen through refracting air. Plan coordinates are lengths at the level H.
+
+    A sight of plan length d spans the angle θ = d / (R + H) at the earth's centre. With r₁ and r₂ the distances of
+    instrument and target from there, it runs r₂·sin θ along the instrument's horizon and r₂·cos θ − r₁ upwards.
+    """
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network.settings)
+        self.has_height = network.placed[:, 2]
+        in_space = self.has_height & network.placed[:, 0]
+        control = in_space & network.fixed[:, :2].all(axis=1)
+        self._levelling = np.flatnonzero(control if control.sum() > 1 else in_space)
+
+    def level(self, xyz: Floats) -> float:
+        """H: the project height; else the mean height of the points that fix the scale, or of all."""
+        if self.settings.project_height is not None:
+            return self.settings.project_height
+        return float(xyz[self._levelling, 2].mean()) if len(self._levelling) else 0.0
+
+    def horizontal(self, xyz: Floats, start: Ints, end: Ints) -> Measured:
+        """On the ground, at the mean height of those ends that have one."""
+        plan, level, ends = super().horizontal(xyz, start, end), self.level(xyz), np.array([start, end])
+        known = self.has_height[ends]
+        above = ((xyz[ends, 2] - level) * known).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+        factor = 1 + above / (self.settings.earth_radius + level)
+        return Measured.of_difference(plan.value * factor, plan.by_end * factor[:, None])
+
+    def slope(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float = 0.0) -> Measured:
+        along, up = self._sight(xyz, start, end, lift, above)
+        length = np.hypot(along.value, up.value)
+        return _combined(length, along, along.value / length, up, up.value / length)
 
     def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float = 0.0) -> Measured:
-        flat, delta = super().zenith(xyz, start, end, lift), self.difference(xyz, start, end) * [1, 1, 0]
-        level = np.linalg.norm(delta, axis=1)
-        bend = (1 - self.settings.refraction) / (2 * self.settings.earth_radius)
-        along = delta / np.where(level > 0, level, 1.0)[:, None]
-        return Measured.of_difference(flat.value + bend * level, flat.by_end + bend * along)
+        along, up = self._sight(xyz, start, end, lift, above)
+        squared, bend = along.value**2 + up.value**2, self.settings.refraction / (2 * self.settings.earth_radius)
+        angle = np.arctan2(along.value, up.value) - bend * along.value
+        return _combined(angle, along, up.value / squared - bend, up, -along.value / squared)
+
+    def _sight(
+        self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float
+    ) -> tuple[Measured, Measured]:
+        """How far the sight runs along the horizon, and upwards."""
+        delta, radius = self.difference(xyz, start, end, lift), self.settings.earth_radius + self.level(xyz)
+        plan, vertical = np.hypot(delta[:, 0], delta[:, 1]), np.array([0.0, 0.0, 1.0])
+        far = self.settings.earth_radius + xyz[end, 2] + above + lift
+        sine, cosine = np.sin(plan / radius), np.cos(plan / radius)
+        # The derivatives of r₂·θ by the target's x and y.
+        arc = delta * [1, 1, 0] * (far / radius / np.where(plan > 0, plan, np.inf))[:, None]
+        outward, downward = arc * cosine[:, None], arc * sine[:, None]
+        up = delta[:, 2] - 2 * far * np.sin(plan / radius / 2) ** 2
+        return (
+            Measured(far * sine, -outward, outward + np.outer(sine, vertical)),
+            Measured(up, downward - vertical, np.outer(cosine, vertical) - downward),
+        )
+
+
+def _combined(value: Floats, first: Measured, by_first: Floats, second: Measured, by_second: Floats) -> Measured:
+    """The chain rule, for a value that depends on two others."""
+    a, b = by_first[:, None], by_second[:, None]
+    return Measured(value, a * first.by_start + b * second.by_start, a * first.by_end + b * second.by_end)
 
 
 class TangentFrame(FlatFrame):
@@ -129,15 +185,19 @@ class TangentFrame(FlatFrame):
         return self._bearing(self._levelled(xyz, start, delta))
 
     def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float = 0.0) -> Measured:
-        return self._zenith(self._levelled(xyz, start, self.difference(xyz, start, end, lift)))
+        return self._zenith(self.in_horizon(xyz, start, end, lift))
+
+    def in_horizon(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Floats:
+        return self._levelled(xyz, start, self.difference(xyz, start, end, lift))
 
 
-def choose_frame(network: Network, xyz: Floats) -> FlatFrame:
-    settings, involved = network.settings, network.placed
+def choose_frame(network: Network, xyz: Floats, earth: str | None = None) -> FlatFrame:
+    """For the project's own model of the earth, or another."""
+    settings, involved, earth = network.settings, network.placed, earth or network.settings.earth
     if settings.is_line:
         return LineFrame(settings)
-    frame = CurvedFrame(settings) if settings.earth == "curved" else FlatFrame(settings)
-    if settings.earth == "tangent" and involved[:, 0].any():
+    frame = CurvedFrame(network) if earth == "curved" else FlatFrame(settings)
+    if earth == "tangent" and involved[:, 0].any():
         centre = xyz[involved[:, 0], :2].mean(axis=0) / (settings.scale_factor or 1.0)
         frame = TangentFrame(settings, centre, involved[:, 2])
     if network.grid is None and settings.scale_factor is None:

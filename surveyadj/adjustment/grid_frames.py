@@ -131,10 +131,13 @@ class ScaledFrame(FlatFrame):
         return self._on_grid(self.ground.horizontal(xyz * self.to_ground, start, end))
 
     def slope(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Height = 0.0) -> Measured:
-        return self._on_grid(self.ground.slope(xyz * self.to_ground, start, end, lift))
+        return self._on_grid(self.ground.slope(xyz * self.to_ground, start, end, lift, above))
 
     def bearing(self, xyz: Floats, start: Ints, end: Ints) -> Measured:
         return self._on_grid(self.ground.bearing(xyz * self.to_ground, start, end))
 
     def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Height = 0.0) -> Measured:
-        return self._on_grid(self.ground.zenith(xyz * self.to_ground, start, end, lift))
+        return self._on_grid(self.ground.zenith(xyz * self.to_ground, start, end, lift, above))
+
+    def in_horizon(self, xyz: Floats, start: Ints, end: Ints, lift: Floats) -> Floats:
+        return self.ground.in_horizon(xyz * self.to_ground, start, end, lift)

@@ -5,21 +5,28 @@ from functools import cached_property
 import numpy as np
 
 from surveyadj.adjustment.grid import Grid
+from surveyadj.adjustment.steep_sights import find_steep_sights
 from surveyadj.arrays import Bools, Floats, Ints, any_along, group_rows, split_by
-from surveyadj.model.kinds import ANGULAR, BEARINGS, KINDS
+from surveyadj.model.instruments import Instrument
+from surveyadj.model.kinds import ANGULAR, BEARINGS, KINDS, VECTORS
 from surveyadj.model.points import AXES, axis_mask
 from surveyadj.model.project import Project
 
 
 class Network:
-    """Arrays here have one entry for each observation in use; `rows` gives its row in the project."""
+    """Arrays here have one entry for each observation in use; `rows` gives its row in the project.
+
+    The zenith angle of a plumb sight has two entries, with the `lean_axis` 0 and 1.
+    """
 
     def __init__(self, project: Project, used: Bools) -> None:
         observations = project.observations
         self.project, self.settings, self.used = project, project.settings, used
         self.names = project.points.name
-        self.rows: Ints = np.flatnonzero(used)
+        self.steep = find_steep_sights(project)
+        self.rows: Ints = np.repeat(np.arange(len(used)), used * (1 + self.steep.plumb))
         self.size = len(self.rows)
+        self.lean_axis: Ints = np.where(self.steep.plumb[self.rows], np.diff(self.rows, prepend=-1) == 0, -1)
         self.ends: Ints = project.ends[:, self.rows]
         self.station, self.target, self.backsight = self.ends
         self.instrument: Ints = project.instrument_of[self.rows]
@@ -58,6 +65,22 @@ class Network:
             marked = any_along(coordinates[:, self.axes_of(kind)])
             found[rows] = marked[self.ends[: KINDS[kind].points, rows]].any(axis=0)
         return found
+
+    def set_up_with(self, instrument: int, axis: int) -> Bools:
+        """The sights and vectors that change if this instrument, or its target, is off its mark along the axis."""
+        project, observations = self.project, self.project.observations
+        # A project's only instrument need not be named on a vector either.
+        names = [project.instruments[instrument].name, *[""] * (len(project.instruments) == 1)]
+        vectors = self.of_kind(*VECTORS) & observations.among("instrument", *names)[self.rows]
+        kinds = [k.name for k in KINDS.values() if (k.sighted or k.name in VECTORS) and axis in self.axes_of(k.name)]
+        return ((self.instrument == instrument) | vectors) & self.of_kind(*kinds) & ~observations.final[self.rows]
+
+    def calibrated_effects(self, instrument: Instrument) -> tuple[str, ...]:
+        """The errors for which the instrument's calibration stands in."""
+        for calibration in self.project.calibrations:
+            if calibration.name == instrument.calibration:
+                return ("additive", "scale", "cyclic")[: 3 if len(calibration.corrections) > 2 else 2]
+        return ()
 
     @cached_property
     def angular(self) -> Bools:

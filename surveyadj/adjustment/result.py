@@ -65,7 +65,7 @@ class Result:
         self._ellipses: Floats = ellipse_axes(blocks[:, :2, :2], model.settings)
         self._ellipses[~shown[:, 1]] = np.nan
         self._functions = Functions(model, solution.values, self._xyz)
-        self._problems: tuple[Problem, ...] = tuple(find_warnings(solved, self._xyz, self._sigmas, self._summary.dof))
+        self._problems: tuple[Problem, ...] = find_warnings(solved, self._xyz, self._sigmas, self._summary)
 
     def _summarise(self) -> Summary:
         settings, defect = self._model.settings, self._solved.datum.defect
@@ -92,7 +92,7 @@ class Result:
 
     @property
     def project(self) -> Project:
-        return self._network.project
+        return self._solved.project
 
     @property
     def summary(self) -> Summary:
@@ -100,7 +100,7 @@ class Result:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Everything that was left out, with the reason, and whatever else needs a look."""
+        """Whatever needs a look, the gravest first, and everything that was left out, with the reason."""
         return tuple(map(str, self._problems))
 
     def _coverage(self, dimensions: int) -> float:
@@ -134,13 +134,17 @@ class Result:
     def observations(self) -> Residuals:
         network, rows, settings = self._network, self._rows, self._model.settings
 
+        # Of the two equations of a plumb sight, the one that fits worse stands for its row.
+        shown, second = np.ones(network.size, bool), np.flatnonzero(network.lean_axis == 1)
+        shown[second - (np.abs(rows.residual[second]) > np.abs(rows.residual[second - 1]))] = False
+
         def spread(values: Floats, measured_only: bool = False) -> Floats:
             column = np.full(len(network.used), np.nan)
-            column[network.rows] = np.nan if measured_only and settings.planning else values
+            column[network.rows[shown]] = np.nan if measured_only and settings.planning else values[shown]
             return column
 
         observed = spread(self._model.observed) if settings.planning else self.project.observations.value.copy()
-        w, adjusted = spread(rows.w, measured_only=True), self._model.observed + rows.residual
+        w, adjusted = spread(rows.w, measured_only=True), observed[network.rows] + rows.residual
         return Residuals(
             used=network.used.copy(),
             observed=observed,
@@ -226,7 +230,7 @@ class Result:
     def observation_covariance(self, rows: Iterable[int] | None = None) -> Covariance:
         """The a priori D(ΔX) of the observations in use, or of some rows of the project, counted from 0."""
         network, observations = self._network, self.project.observations
-        chosen = network.rows if rows is None else np.array(list(rows), np.intp)
+        chosen = np.flatnonzero(network.used) if rows is None else np.array(list(rows), np.intp)
         require_small(len(chosen), "D(ΔX)")
         if (unused := ~np.isin(chosen, network.rows)).any():
             raise InputError(f"Row {chosen[unused][0] + 1} is not an observation in use, so it is not in D(ΔX).")

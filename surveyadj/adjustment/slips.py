@@ -6,8 +6,8 @@ import numpy as np
 
 from surveyadj.adjustment.network import Network
 from surveyadj.arrays import any_along, group_rows, wrap
-from surveyadj.errors import Problem
-from surveyadj.phrases import counted, listed
+from surveyadj.errors import Gravity, Problem
+from surveyadj.phrases import listed
 
 DIFFERENT_READING = np.radians(1.0)
 GROSS_CAUSES = (
@@ -17,27 +17,8 @@ GROSS_CAUSES = (
 
 
 def find_slips(network: Network) -> Iterator[Problem]:
-    yield from _blank_heights(network)
     yield from _names_alike(network)
     yield from _readings_at_odds(network)
-
-
-def _blank_heights(network: Network) -> Iterator[Problem]:
-    """A field book gives a height once; here each row needs it."""
-    observations, sights = network.project.observations, np.flatnonzero(network.of_kind("slope_distance", "zenith"))
-    if not len(sights):
-        return
-    setup, _ = group_rows(network.station[sights], network.instrument[sights], network.codes("setup")[sights])
-    for column, word in (("station_height", "instrument"), ("target_height", "target")):
-        heights = getattr(observations, column)[network.rows[sights]]
-        blank = network.rows[sights[np.isnan(heights) & (np.bincount(setup, np.nan_to_num(heights) != 0) > 0)[setup]]]
-        if len(blank):
-            others = f" So for {counted(len(blank) - 1, 'more row')}." if len(blank) > 1 else ""
-            message = (
-                f"{observations.describe(blank[0])} has no {word} height, though others of its set-up have one, and "
-                f"0 was used.{others} Fill in the height, or type 0."
-            )
-            yield observations.problem(blank[0], column, message)
 
 
 def _names_alike(network: Network) -> Iterator[Problem]:
@@ -52,7 +33,7 @@ def _names_alike(network: Network) -> Iterator[Problem]:
     if alike := [group for group in spellings.values() if len(group) > 1 and bare[group].any()]:
         pairs = listed(("/".join(names[point] for point in group) for group in alike), 5)
         message = f"the names {pairs} differ only in case, and count as different points. Correct any that is a slip."
-        yield points.problem(next(point for point in alike[0] if bare[point]), "name", message)
+        yield points.problem(next(point for point in alike[0] if bare[point]), "name", message).ranked(Gravity.GRAVE)
 
 
 def _readings_at_odds(network: Network) -> Iterator[Problem]:
@@ -66,6 +47,6 @@ def _readings_at_odds(network: Network) -> Iterator[Problem]:
         row = network.rows[directions[at]]
         message = (
             f"{observations.describe(row)} differs by {np.degrees(gaps[at]):.0f}° from the same sight earlier in its "
-            "set. Give the second face, or a new set-up, a Set of its own."
+            "set. Give a new set-up, or a round on a turned circle, a Set of its own."
         )
-        yield observations.problem(row, "direction_set", message)
+        yield observations.problem(row, "direction_set", message).ranked(Gravity.GRAVE)

@@ -1,7 +1,7 @@
 """From a project to a converged solution, leaving out, with the reason, whatever is not determined."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,17 +10,24 @@ from surveyadj.adjustment.datum import Datum, find_parts
 from surveyadj.adjustment.equations import Linearisation, Model
 from surveyadj.adjustment.iteration import Diverged, Solution, iterate
 from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.preparing import prepare
+from surveyadj.adjustment.rivals import find_rivals
 from surveyadj.adjustment.slips import GROSS_CAUSES, find_slips
-from surveyadj.adjustment.start import StartValues, find_start_values
+from surveyadj.adjustment.start import StartValues, complete_start_values, find_start_values
 from surveyadj.adjustment.system import System, Weighting
 from surveyadj.arrays import Bools, Floats
-from surveyadj.errors import InputError, Problem, UnsolvableError
+from surveyadj.errors import Gravity, InputError, Problem, UnsolvableError
 from surveyadj.model.checks import check
 from surveyadj.model.project import Project
 from surveyadj.phrases import counted, listed
 from surveyadj.progress import Progress, silent
 
 ABSURD_VARIANCE_FACTOR = 1e4
+MOST_IMPROVEMENTS = 10
+APPROXIMATIONS_REPLACED = Problem(
+    "The approximate coordinates do not fit the observations, so start values were computed instead. "
+    "Check the coordinates of the points that are not fixed."
+)
 GROSS_HINT = Problem(f"If these are sound, look for {GROSS_CAUSES}.")
 
 
@@ -34,8 +41,12 @@ class Omission:
 
 @dataclass(frozen=True, slots=True)
 class Solved:
-    """`start_offsets` says by what length each observation in use missed the start values."""
+    """`project` is the user's own, and not the prepared one that the solution's network holds.
 
+    `start_offsets` says by what length each observation in use missed the start values.
+    """
+
+    project: Project
     solution: Solution
     datum: Datum
     omissions: tuple[Omission, ...]
@@ -47,6 +58,7 @@ class Solved:
 class _Attempt:
     """What is still in the adjustment. Each method that finds a fault takes it out and records why."""
 
+    given: Project
     project: Project
     used: Bools
     progress: Progress
@@ -54,13 +66,14 @@ class _Attempt:
     omissions: list[Omission] = field(default_factory=list)
     remarks: list[Problem] = field(default_factory=list)
     start: StartValues | None = None
+    improvements: int = 0
 
     def run(self) -> Solved | None:
         """The solution, or None after taking something out."""
         network = Network(self.project, self.used)
         if not network.size:
             raise UnsolvableError([Problem("Nothing can be adjusted."), *(o.problem for o in self.omissions)])
-        if self.omit_lone_directions(network):
+        if self.omit_aimless(network) or self.omit_lone_directions(network):
             return None
         self.progress("Finding start values", 0.0)
         self.start = self.start or self.find_start(network)
@@ -78,15 +91,16 @@ class _Attempt:
             return None
         offsets = diagnosis.offsets(model, at.values, at.misclosure)
         solution = self.converge(system, datum, at)
-        if self.omit_dependent(solution.system, datum):
+        if self.omit_dependent(solution.system, datum) or self.heed_rivals(solution, datum, at.values):
             return None
         if self.start.mirrored:
             message = (
                 "Distances alone fit this network's mirror image as well, and one of the two was taken. "
                 "Give approximate coordinates to say which is meant."
             )
-            self.remarks.append(Problem(message))
-        return Solved(solution, datum, tuple(self.omissions), (*self.remarks, *find_slips(network)), offsets)
+            self.remarks.append(Problem(message, gravity=Gravity.GRAVE))
+        remarks = (*dict.fromkeys(self.remarks), *find_slips(network))
+        return Solved(self.given, solution, datum, tuple(self.omissions), remarks, offsets)
 
     def find_start(self, network: Network) -> StartValues:
         start = find_start_values(network)
@@ -99,6 +113,7 @@ class _Attempt:
                     "Check it on the plot, or give approximate coordinates."
                 )
                 self.remarks.append(Problem(message, "", "points", int(placed.argmax()), "name"))
+                return replace(start, chose=True)
         return start
 
     def converge(self, system: System, datum: Datum, at: Linearisation) -> Solution:
@@ -106,28 +121,50 @@ class _Attempt:
         model, solution = system.model, None
         with suppress(Diverged):
             solution = iterate(system, datum, at, at.values, self.progress)
-        if solution is None or solution.sum_of_squares > ABSURD_VARIANCE_FACTOR * model.network.size:
-            fresh = self.restart(system, datum, at.values)
+        absurd = solution is None or solution.sum_of_squares > ABSURD_VARIANCE_FACTOR * model.network.size
+        if absurd and not model.settings.is_line and np.isfinite(self.project.points.xyz[model.network.unknown]).any():
+            fresh_start = find_start_values(model.network, trust_approximations=False)
+            fresh = self.restart(model, datum, at.values, fresh_start.xyz)
             if fresh and (solution is None or fresh.sum_of_squares < solution.sum_of_squares / 2):
-                message = (
-                    "The approximate coordinates do not fit the observations, so start values were computed "
-                    "instead. Check the coordinates of the points that are not fixed."
-                )
-                self.remarks.append(Problem(message))
+                self.remarks.append(APPROXIMATIONS_REPLACED)
+                self.start = replace(fresh_start, xyz=model.positions(fresh.values), chose=True)
                 return fresh
         if solution is None:
             raise UnsolvableError([*diagnosis.likeliest_blunders(model, at), *find_slips(model.network), GROSS_HINT])
         return solution
 
-    def restart(self, system: System, datum: Datum, origin: Floats) -> Solution | None:
-        model, network = system.model, system.model.network
-        if model.settings.is_line or np.isnan(self.project.points.xyz[network.unknown]).all():
-            return None
-        xyz = find_start_values(network, trust_approximations=False).xyz
+    def restart(self, model: Model, datum: Datum, origin: Floats, xyz: Floats) -> Solution | None:
+        """From these coordinates, or the first ones where they are NaN."""
         at = model.linearise(model.start_values(np.where(np.isnan(xyz), model.start, xyz)))
         with suppress(Diverged):
             return iterate(first_system(model, datum, at, self.progress), datum, at, origin, self.progress)
         return None
+
+    def heed_rivals(self, solution: Solution, datum: Datum, origin: Floats) -> bool:
+        """Starts again from a solution that fits better, or leaves out the points for which another fits as well."""
+        assert self.start is not None
+        model, network = solution.system.model, solution.system.model.network
+
+        def adjust_from(xyz: Floats) -> Solution | None:
+            return self.restart(model, datum, origin, complete_start_values(network, xyz))
+
+        rivals = find_rivals(solution, self.start.chose, adjust_from, self.progress)
+        ours = model.positions(solution.values)
+        if rivals.better is not None and self.improvements < MOST_IMPROVEMENTS:
+            self.remarks += diagnosis.misleading_approximations(network, ours, rivals.better)
+            self.start = replace(self.start, xyz=complete_start_values(network, rivals.better), chose=True)
+            self.improvements += 1
+            return True
+        if rivals.other is not None:
+            self.omit_points(network, diagnosis.two_places(network, ours, rivals.other))
+            return True
+        if rivals.untried is not None and rivals.untried.any():
+            message = (
+                f"The start values of {listed(network.names[rivals.untried])} rest on choices between mirror images, "
+                "too many to try them all. Check the plot, or give approximate coordinates."
+            )
+            self.remarks.append(Problem(message, "", "points", int(rivals.untried.argmax()), "name", Gravity.GRAVE))
+        return False
 
     def omit(self, omissions: list[Omission]) -> None:
         self.omissions += omissions
@@ -144,6 +181,16 @@ class _Attempt:
             rows[next((owner[end] for end in ends if end in owner), 0)].append(row)
         self.omit([Omission(problem, tuple(own)) for problem, own in zip(loose.problems, rows, strict=True)])
 
+    def omit_aimless(self, network: Network) -> bool:
+        observations, omissions = self.project.observations, []
+        for row in np.flatnonzero(self.used & network.steep.aimless).tolist():
+            message = f"{observations.describe(row)} is on a plumb sight, where it means nothing."
+            omissions.append(
+                Omission(observations.problem(row, "value", message).about(observations.label(row)), (row,))
+            )
+        self.omit(omissions)
+        return bool(omissions)
+
     def omit_lone_directions(self, network: Network) -> bool:
         observations, omissions = self.project.observations, []
         for indices in diagnosis.lone_directions(network):
@@ -152,7 +199,8 @@ class _Attempt:
                 f"{observations.describe(rows[0])} is the only target of its set, so it says nothing about "
                 "the points. Add a second target to the set."
             )
-            omissions.append(Omission(observations.problem(rows[0], "target", message), tuple(rows)))
+            problem = observations.problem(rows[0], "target", message).about(observations.label(rows[0]))
+            omissions.append(Omission(problem, tuple(rows)))
         self.omit(omissions)
         return bool(omissions)
 
@@ -184,15 +232,15 @@ def first_system(model: Model, datum: Datum, at: Linearisation, progress: Progre
 
 def solve(project: Project, progress: Progress = silent) -> Solved:
     check(project)
-    network = Network(project, project.observations.active)
-    if not network.size:
+    if not project.observations.active.any():
         noun = "distances" if project.settings.is_line else "observations"
         raise UnsolvableError(f"There are no {noun} to adjust. Add some, or switch some on.")
     if project.settings.planning:
-        _require_positions(network)
+        _require_positions(Network(project, project.observations.active))
     if project.settings.is_line:
-        _require_one_line(network)
-    attempt = _Attempt(project, project.observations.active, progress)
+        _require_one_line(Network(project, project.observations.active))
+    prepared = prepare(project)
+    attempt = _Attempt(project, prepared.project, project.observations.active, progress, remarks=[*prepared.remarks])
     while (solved := attempt.run()) is None:
         pass
     return solved

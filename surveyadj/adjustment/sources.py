@@ -10,11 +10,16 @@ from surveyadj.adjustment.kinds.zenith import face_sign
 from surveyadj.adjustment.network import Network
 from surveyadj.adjustment.vector_errors import ROTATIONS, is_determinable, rotation_coefficients
 from surveyadj.arrays import Bools, Floats, Ints, group_rows
-from surveyadj.model.instruments import CYCLIC_ORDERS, EFFECTS, INSTRUMENT_EFFECTS, Calibration, Instrument
-from surveyadj.model.kinds import DISTANCES, GNSS, KINDS
+from surveyadj.model.instruments import (
+    CYCLIC_ORDERS,
+    EFFECTS,
+    INSTRUMENT_EFFECTS,
+    SETUP_ERRORS,
+    Calibration,
+    Instrument,
+)
+from surveyadj.model.kinds import DISTANCES, GNSS, VECTORS
 from surveyadj.model.units import Measure
-
-SIGHTED = tuple(kind.name for kind in KINDS.values() if kind.sighted)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +77,7 @@ def find_sources(network: Network) -> list[Source]:
     for number, instrument in enumerate(project.instruments):
         measured = network.instrument == number
         found += _instrument_sources(network, instrument, measured)
-        found += _setup_sources(network, instrument, measured & ~project.observations.final[network.rows])
+        found += _setup_sources(network, instrument, number)
     for calibration in project.calibrations:
         found += _calibration_sources(network, calibration)
     for source in project.sources:
@@ -153,18 +158,13 @@ def _instrument_sources(network: Network, instrument: Instrument, measured: Bool
         sigma = getattr(instrument, EFFECTS[effect].field, None)
         if effect == "cyclic" and sigma:
             sigma /= np.sqrt(2)  # a sine of amplitude A and unknown phase has the variance A²/2
-        if instrument.calibration and effect in _calibrated_effects(network, instrument):
+        if effect in network.calibrated_effects(instrument):
             sigma = None
         owners = _prism_pairs(network, instrument, measured) if effect == "additive" else {instrument.name: measured}
         for owner, chosen in owners.items():
             yield from _shared(
                 network, effect, owner, chosen, sigma, effect in instrument.estimate, instrument.unit_length
             )
-
-
-def _calibrated_effects(network: Network, instrument: Instrument) -> tuple[str, ...]:
-    calibration = next(c for c in network.project.calibrations if c.name == instrument.calibration)
-    return ("additive", "scale", "cyclic") if len(calibration.corrections) > 2 else ("additive", "scale")
 
 
 def _prism_pairs(network: Network, instrument: Instrument, measured: Bools) -> dict[str, Bools]:
@@ -175,19 +175,14 @@ def _prism_pairs(network: Network, instrument: Instrument, measured: Bools) -> d
     return pairs or {instrument.name: measured}
 
 
-def _setup_sources(network: Network, instrument: Instrument, measured: Bools) -> Iterator[Source]:
+def _setup_sources(network: Network, instrument: Instrument, number: int) -> Iterator[Source]:
     """A set-up that is off its mark changes each observation as a shift of that point would."""
-    plan = (0,) if network.settings.is_line else (0, 1)
-    for effect, sigma, axes, at_target in (
-        ("centring", instrument.sigma_centring, plan, False),
-        ("instrument height", instrument.sigma_height, (2,), False),
-        ("target centring", instrument.sigma_target_centring, plan, True),
-        ("target height", instrument.sigma_target_height, (2,), True),
-    ):
-        if not sigma:
+    for error in SETUP_ERRORS:
+        if not (sigma := getattr(instrument, error.field)):
             continue
-        kinds = [kind for kind in SIGHTED if axes[0] in network.axes_of(kind)]
-        rows = np.flatnonzero(measured & network.of_kind(*kinds))
+        effect, at_target = error.name, error.at_target
+        axes = [axis for axis in error.axes if axis != 1 or not network.settings.is_line]
+        rows = np.flatnonzero(network.set_up_with(number, axes[0]))
         role = np.full(len(rows), int(at_target))
         if at_target:
             angles = rows[network.backsight[rows] >= 0]
@@ -201,7 +196,8 @@ def _setup_sources(network: Network, instrument: Instrument, measured: Bools) ->
             named = ~network.project.observations.among("target_setup", "")[network.rows[rows]] & (role == 1)
             label = np.where(named, network.codes("target_setup")[rows], -1)
             station, setup = np.where(named, -1, station), np.where(named, -1, setup)
-        member, first = group_rows(point, station, setup, label)
+        # An antenna is another set-up than the total station or the prism on the same mark.
+        member, first = group_rows(point, station, setup, label, network.of_kind(*VECTORS)[rows].astype(np.intp))
         for axis in axes:
             shift = partial(_shift, role=role, axis=axis)
             name = f"{effect} ({instrument.name})"

@@ -16,7 +16,7 @@ Blocks = list[tuple[Ints, Floats]]
 
 def stated_blocks(network: Network) -> Blocks:
     """Blocks of correlated observations in use, stacked by size: rows (b × k) and correlations (b × k × k)."""
-    index = np.cumsum(network.used) - 1
+    index = network.rows.searchsorted(np.arange(len(network.used)))
     by_size: dict[int, list[tuple[Ints, Floats]]] = {}
     for rows, correlation in network.project.observations.blocks:
         keep = network.used[rows]
@@ -107,7 +107,7 @@ def stated_weights(network: Network, observed: Floats) -> Weights:
     """From the rows and the instruments, with the project's variance factors."""
     values, factors = np.zeros(len(network.used)), network.settings.variance_factors
     values[network.rows] = observed
-    sigma = own_sigmas(network.project, values)
+    sigma = np.maximum(own_sigmas(network.project, values), network.steep.least_sigma)
     if factors:
         codes, names = observation_groups(network.project)
         sigma *= np.sqrt([factors.get(name, 1.0) for name in names])[codes]

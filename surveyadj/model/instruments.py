@@ -46,6 +46,24 @@ INSTRUMENT_EFFECTS = tuple(name for name, effect in EFFECTS.items() if effect.fi
 SOURCE_EFFECTS = tuple(name for name in EFFECTS if name not in CYCLIC_ORDERS)
 
 
+@dataclass(frozen=True, slots=True)
+class SetupError:
+    """An instrument, or else its target, off its mark along these `axes`. `field` holds its σ in an Instrument."""
+
+    name: str
+    field: str
+    axes: tuple[int, ...]
+    at_target: bool
+
+
+SETUP_ERRORS = (
+    SetupError("centring", "sigma_centring", (0, 1), False),
+    SetupError("instrument height", "sigma_height", (2,), False),
+    SetupError("target centring", "sigma_target_centring", (0, 1), True),
+    SetupError("target height", "sigma_target_height", (2,), True),
+)
+
+
 def _names(given: str | Iterable[str]) -> tuple[str, ...]:
     words = given.split(",") if isinstance(given, str) else given
     return tuple(dict.fromkeys(word.strip() for word in words if word.strip()))

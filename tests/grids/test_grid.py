@@ -42,7 +42,8 @@ def world():
 @pytest.mark.parametrize("world", WORLDS.values(), ids=WORLDS)
 def test_a_20_km_network_is_recovered(world):
     result = adjust(world.survey([*world.vectors(), *world.sights()]))
-    assert len(result.points) == len(SITES) and not result.warnings
+    # The simulated vectors are parallel to the datum's axes, which real ones on a classical datum are not.
+    assert len(result.points) == len(SITES) and all("satellites' frame" in text for text in result.warnings)
     assert world.worst_miss(result) < 1e-5
     assert result.summary.sigma0_ratio < 1e-2
     longitude, latitude, height = world.geodetic("C")

@@ -14,7 +14,7 @@ EQUATIONS: dict[str, Callable[[Sights], Equations]] = {
     "azimuth": angles.azimuth,
     "zenith": zenith.zenith,
     "height_difference": partial(components.difference, axis=2),
-    **{f"d{name}": partial(components.difference, axis=axis) for axis, name in enumerate("xyz")},
+    **{f"d{name}": partial(components.vector, axis=axis) for axis, name in enumerate("xyz")},
     **{name: partial(components.coordinate, axis=axis) for axis, name in enumerate("xyz")},
     **{f"gnss_{name}": partial(gnss.component, axis=axis) for axis, name in enumerate("xyz")},
 }

@@ -36,6 +36,8 @@ class Sights:
     lift: Floats
     observed: Floats
     station_height: Floats | float = 0.0
+    lean_axis: Ints | None = None
+    """For the two equations of a plumb sight 0 and 1, and for all others −1."""
 
     def bearing_to(self, end: Ints, *, from_north: bool = False) -> Measured:
         measure = self.frame.azimuth if from_north else self.frame.bearing

@@ -103,10 +103,13 @@ class Figure:
         return found
 
     def _direct(self, point: int) -> complex | None:
-        """By direction and distance from a placed station, or as a free station."""
+        """By a plumb sight, by direction and distance from a placed station, or as a free station."""
         sightings, places = self.sightings, self.places
         distances = sightings.distances[point] if self.scale else {}
         found, reach = [], 0.0
+        for other in sightings.plumb.get(point, ()):
+            if other in places:
+                return places[other]
         for number in sightings.seeing[point]:
             bundle = sightings.bundles[number]
             if bundle.station in places and bundle.station in distances and (zero := self.zero(number)) is not None:
@@ -162,6 +165,8 @@ class Figure:
                 self._weak.pop(point, None)
                 if fix.other is not None:
                     self.ambiguous[point] = fix
+                elif fix.rivalled and not self.sightings.choices.allow():
+                    continue
                 elif fix.strength < FIRM:
                     self._weak[point] = fix
                 else:
@@ -169,14 +174,14 @@ class Figure:
 
     def settle_ambiguity(self) -> bool:
         """Try both places of a point, and take one if what follows from it fits clearly better."""
-        for point, fix in list(self.ambiguous.items()):
+        for point, fix in () if self.sightings.choices.strict else list(self.ambiguous.items()):
             assert fix.other is not None
             if not any(other not in self.places for other in self.sightings.neighbours[point]):
                 continue
             (least, best), (most, _) = sorted(
                 ((self._trial(point, p), p) for p in (fix.place, fix.other)), key=lambda t: t[0]
             )
-            if most > DECISIVE * least + 1e-3 * abs(fix.place - fix.other):
+            if most > DECISIVE * least + 1e-3 * abs(fix.place - fix.other) and self.sightings.choices.allow():
                 self.put(point, best)
                 return True
         return False

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from statistics import median
 
+from surveyadj.adjustment.start.choices import NEAR_FIT
+
 MOST_LOCI = 7
 APART = 0.02
 MIRROR_APART = 1e-3
@@ -15,11 +17,15 @@ DECISIVE = 4.0
 
 @dataclass(frozen=True, slots=True)
 class Fix:
-    """The best place, an `other` that fits as well, and the sine of the angle at which the loci cross."""
+    """The best place, an `other` that fits as well, and the sine of the angle at which the loci cross.
+
+    It is `rivalled` if any other place comes near to fitting.
+    """
 
     place: complex
     other: complex | None = None
     strength: float = 1.0
+    rivalled: bool = False
 
 
 @dataclass(slots=True)
@@ -66,7 +72,11 @@ class Constraints:
         if len(loci) == 2 and least > APART * reach:
             return None
         far = [c[3] for c in rivals if c not in near and c[2] > weakest]
-        return Fix(best, far[0] if far else None, max(c[2] for c in near))
+        rivalled = any(
+            misfit <= DECISIVE * least + NEAR_FIT * reach and abs(place - best) > 5 * misfit + 1e-4 * reach
+            for misfit, _, _, place in candidates
+        )
+        return Fix(best, far[0] if far else None, max(c[2] for c in near), rivalled)
 
 
 Locus = tuple[complex, complex] | tuple[complex, float]

@@ -6,24 +6,25 @@ import numpy as np
 
 from surveyadj.adjustment.grid import Grid
 from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.start.choices import Choices
 from surveyadj.adjustment.start.search import search
 from surveyadj.adjustment.start.sightings import matching, rows_of
 from surveyadj.arrays import Bools, Floats
 from surveyadj.model.kinds import DISTANCES, GNSS
 
 
-def search_on_grid(network: Network, xyz: Floats) -> tuple[Bools, bool]:
+def search_on_grid(network: Network, xyz: Floats, choices: Choices) -> tuple[Bools, bool]:
     """As `search`. The reductions depend on position, so a first search says where to make them for a second."""
     if network.grid is None:
         plain = copy.copy(network)
         plain.observed = network.observed * np.where(network.of_kind(*DISTANCES), network.settings.scale_factor or 1, 1)
-        return search(plain, xyz)
+        return search(plain, xyz, choices)
     rough, height = xyz.copy(), network.grid.usual_height or 0.0
-    found = search(_on_plane(network, network.grid, xyz), rough, height)
+    found = search(_on_plane(network, network.grid, xyz), rough, choices, height)
     if not network.by_kind.keys() & GNSS:
         xyz[:] = rough
         return found
-    return search(_on_plane(network, network.grid, rough), xyz, height)
+    return search(_on_plane(network, network.grid, rough), xyz, choices, height)
 
 
 def _on_plane(network: Network, grid: Grid, xyz: Floats) -> Network:
@@ -41,7 +42,7 @@ def _on_plane(network: Network, grid: Grid, xyz: Floats) -> Network:
     start, end = network.ends[:2, triples[0]]
     origin = sites.position(start, sites.height[start])
     steps = grid.coordinates(origin + value[triples].T) - grid.coordinates(origin)
-    steps[:, 2] -= network.lift[triples[0]] + grid.geoid[end] - grid.geoid[start]
+    steps[:, 2] -= grid.geoid[end] - grid.geoid[start]
     value[triples] = steps.T
 
     plane = copy.copy(network)

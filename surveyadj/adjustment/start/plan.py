@@ -3,6 +3,7 @@
 import cmath
 from collections.abc import Iterator
 
+from surveyadj.adjustment.start.choices import NEAR_FIT
 from surveyadj.adjustment.start.figure import Figure
 from surveyadj.adjustment.start.loci import DECISIVE, similarity
 from surveyadj.adjustment.start.sightings import Sightings
@@ -48,7 +49,7 @@ class PlanSearch:
         for pairs in ([(a, b) for a, b in sights if b in sightings.distances[a]], measured, sights):
             for start, end in pairs:
                 usable = all(point in self.wanted or point in self.main.places for point in (start, end))
-                if usable and sightings.distances[start].get(end) != 0:
+                if usable:
                     yield start, end
 
     def _borders_the_unknown(self, point: int) -> bool:
@@ -58,23 +59,25 @@ class PlanSearch:
             return point in self.wanted
         return any(other in self.wanted and other not in places for other in self.sightings.neighbours[point])
 
-    def _local(self, start: int, end: int) -> Figure:
-        length = self.sightings.distances[start].get(end)
+    def _local(self, start: int, end: int, choose_side: bool = True) -> Figure:
+        length, seeing, at = self.sightings.distances[start].get(end), self.sightings.seeing, self.sightings.at
         figure = Figure(self.sightings, self._borders_the_unknown, None, scale=length is not None)
         figure.put(start, 0j)
         figure.put(end, complex(length or UNSCALED_BASE))
         figure.find_north()
         figure.grow_fully()
-        if len(figure.places) == 2 and figure.ambiguous:
+        if len(figure.places) == 2 and figure.ambiguous and choose_side:
             # Distances alone do not say on which side the third point lies.
             point, fix = max(figure.ambiguous.items(), key=lambda entry: entry[1].strength)
             if fix.other is not None and abs(fix.other - fix.place.conjugate()) < 1e-6 * abs(fix.place):
                 figure.put(point, fix.place)
                 figure.mirrorable = True
                 figure.grow_fully()
+                # Directions would have grown another figure from the other side.
+                if any(seeing[own] or at[own] for own in figure.places) and not self.sightings.choices.allow():
+                    return self._local(start, end, choose_side=False)
         elif len(figure.places) > 2:
             # Whatever chose the side, it was no direction if none touches the figure.
-            seeing, at = self.sightings.seeing, self.sightings.at
             figure.mirrorable = not any(seeing[point] or at[point] for point in figure.places)
         return figure
 
@@ -101,6 +104,8 @@ class PlanSearch:
         size = max(abs(place - end) for place in target)
         if not turn or (len(fits) > 1 and fits[1][0] <= DECISIVE * misfit + 1e-3 * size):
             return False
+        if len(fits) > 1 and fits[1][0] <= DECISIVE * misfit + NEAR_FIT * size and not self.sightings.choices.allow():
+            return False
         self._copy(into, figure, start, end, turn / abs(turn) if figure.scale and into.scale else turn, flip)
         return True
 
@@ -110,7 +115,9 @@ class PlanSearch:
         for point in (p for p in around if p in other.places and p not in into.places):
             constraints = into.constraints(point)
             constraints.circles.append((into.places[hinge], abs(other.places[point] - other.places[hinge])))
-            if (fix := constraints.intersect()) and fix.other is None and fix.strength > 1e-3:
+            fix = constraints.intersect()
+            # The two figures may be mirror images, or give the same circle twice, so this is always a choice.
+            if fix and fix.other is None and fix.strength > 1e-3 and self.sightings.choices.allow():
                 into.put(point, fix.place)
                 return [point]
         return []

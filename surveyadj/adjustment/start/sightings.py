@@ -6,6 +6,7 @@ import numpy as np
 
 from surveyadj.adjustment.frames import bearing_plane
 from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.start.choices import Choices
 from surveyadj.adjustment.start.heights import spread
 from surveyadj.arrays import Floats, Ints, components, group_rows
 
@@ -22,10 +23,17 @@ class Bundle:
 
 
 class Sightings:
-    """Lists by point: the bundles `at` it, those `seeing` it, its `distances`, and its `neighbours`."""
+    """Lists by point: the bundles `at` it, those `seeing` it, its `distances`, and its `neighbours`.
 
-    def __init__(self, network: Network, heights: Floats) -> None:
-        count = len(network.names)
+    `plumb` lists the points straight above or below it.
+    """
+
+    def __init__(self, network: Network, heights: Floats, choices: Choices) -> None:
+        count, self.choices = len(network.names), choices
+        self.plumb: dict[int, list[int]] = {}
+        for start, end in network.ends[:2, network.lean_axis == 0].T.tolist():
+            self.plumb.setdefault(start, []).append(end)
+            self.plumb.setdefault(end, []).append(start)
         vectors = _vectors(network)
         self.bundles = _bundles(network, vectors)
         self.at: list[list[int]] = [[] for _ in range(count)]
@@ -34,6 +42,8 @@ class Sightings:
         for start, end, length in zip(*_distances(network, heights, vectors), strict=True):
             self.distances[start][end] = self.distances[end][start] = length
         self.neighbours = [list(distances) for distances in self.distances]
+        for point, others in self.plumb.items():
+            self.neighbours[point] += others
         for number, bundle in enumerate(self.bundles):
             self.at[bundle.station].append(number)
             known = self.distances[bundle.station]
@@ -46,6 +56,8 @@ class Sightings:
 
 def matching(network: Network, rows: Ints, others: Ints, either_way: bool = False) -> Ints:
     """For each of `rows`, one of `others` between the same points, or −1."""
+    if not len(others):
+        return np.full(len(rows), -1)
     ends = network.ends[:2, np.concatenate([rows, others])]
     pair, _ = group_rows(*(np.sort(ends, axis=0) if either_way else ends))
     found = np.full(len(pair), -1)
@@ -102,11 +114,12 @@ def _distances(network: Network, heights: Floats, vectors: tuple[Ints, Floats, F
     steep = zeniths[np.abs(np.cos(value[zeniths])) > STEEP]
     level[steep] = np.abs(rise[steep] * np.tan(value[steep]))
     zenith = matching(network, slopes, zeniths, either_way=True)
-    by_heights = np.sqrt((value[slopes] ** 2 - rise[slopes] ** 2).clip(0))
+    squares = value[slopes] ** 2 - rise[slopes] ** 2
+    by_heights = np.sqrt(np.where(squares > 0, squares, np.nan))
     level[slopes] = np.where(zenith >= 0, value[slopes] * np.abs(np.sin(value[zenith])), by_heights)
     level[vectors[0]] = vectors[2]
     direct = rows_of(network, "distance")
     level[direct] = value[direct]
     rows = np.concatenate([steep, slopes, vectors[0], direct])
-    rows = rows[np.isfinite(level[rows])]
+    rows = rows[(level[rows] > 0) & (matching(network, rows, np.flatnonzero(network.lean_axis == 0), True) < 0)]
     return [column[rows].tolist() for column in (network.station, network.target, level)]

@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.start.choices import NEAR_FIT, Choices
 from surveyadj.adjustment.start.loci import DECISIVE
 from surveyadj.adjustment.start.sightings import rows_of
 from surveyadj.arrays import Bools, Floats
@@ -39,7 +40,7 @@ def _spheres(network: Network) -> list[Spheres]:
     return spheres
 
 
-def intersect_spheres(network: Network, xyz: Floats, ambiguous: Bools) -> bool:
+def intersect_spheres(network: Network, xyz: Floats, ambiguous: Bools, choices: Choices) -> bool:
     """Fills `xyz` in place. True if it invented a frame, whose mirror image would fit as well."""
     spheres = _spheres(network)
     invented = not np.isfinite(xyz[network.placed[:, 0], 0]).any() and _seed(spheres, xyz)
@@ -62,6 +63,8 @@ def intersect_spheres(network: Network, xyz: Floats, ambiguous: Bools) -> bool:
             if not free_side:
                 continue
             free_side = False
+        elif misfits.max() <= DECISIVE * misfits.min() + NEAR_FIT * radii.min() and not choices.allow():
+            continue
         xyz[point] = np.where(np.isnan(xyz[point]), places[np.argmin(misfits)], xyz[point])
         queue += spheres[point]
     return invented

@@ -1,42 +1,43 @@
 """The last resort for a few points that no construction reaches: fits from many random starts."""
 
+import dataclasses
+
 import numpy as np
 
 from surveyadj.adjustment.equations import Model
 from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.start.many_fits import fit_many, plain_rows
 from surveyadj.arrays import Bools, Floats, any_along
 from surveyadj.model.points import axis_texts
 from surveyadj.progress import Progress
 
 MOST_POINTS = 12
 MOST_ROWS = 400
-STARTS = 40
-STEPS = 40
+STARTS = 80
 PLAUSIBLE = 100.0
 AS_GOOD = 12.0
 
 
 def place_by_trials(network: Network, xyz: Floats, ambiguous: Bools, progress: Progress) -> Bools:
-    """Fills `xyz` in place if all starts that fit end alike, and otherwise `ambiguous`. Returns the points placed."""
+    """Fills `xyz` where all starts that fit end alike, and otherwise `ambiguous`. Returns the points placed."""
     placed, random = np.zeros(len(xyz), bool), np.random.default_rng(0)
     model = _determined_part(network, xyz, random)
     if model is None:
         return placed
-    fits, rivals, differing = list[tuple[float, Floats]](), list[Floats](), placed
-    plausible = PLAUSIBLE * (model.network.size - model.first_estimate + 1)
-    for start in range(STARTS):
-        progress("Finding start values", start / STARTS)
-        if (fit := _fit(model, _scattered(model.network, xyz, random)))[0] < plausible:
-            fits = sorted([*fits, fit], key=lambda fit: fit[0])
-            rivals = [found for squares, found in fits if squares < fits[0][0] + AS_GOOD]
-            differing = any_along(np.ptp(rivals, axis=0) > 1e-3 * _extent(model.network, xyz))
-            if differing.any() and fits[0][0] < AS_GOOD:
-                break
-    ambiguous |= differing
-    if len(rivals) < 2 or differing.any():
-        return placed
-    xyz[model.network.unknown] = rivals[0][model.network.unknown]
-    return any_along(model.network.unknown)
+    part = model.network
+    rows = plain_rows(part, np.arange(part.size), model.own_weights.sigma)
+    starts = np.array([_scattered(part, xyz, random) for _ in range(STARTS)])
+    settings = dataclasses.replace(part.settings, variance_factors={})
+    fitted, squares = fit_many(part, rows, settings, starts, part.unknown, progress)
+    plausible = PLAUSIBLE * (part.size - model.first_estimate + 1)
+    for point in np.flatnonzero(any_along(part.unknown)):
+        own = squares[:, point]
+        rivals = fitted[own < min(own.min() + AS_GOOD, plausible), point][:, part.unknown[point]]
+        if len(rivals) and np.ptp(rivals, axis=0).max() > 1e-3 * _extent(part, xyz):
+            ambiguous[point] = True
+        elif len(rivals) > 1:
+            xyz[point, part.unknown[point]], placed[point] = fitted[own.argmin(), point, part.unknown[point]], True
+    return placed
 
 
 def _extent(network: Network, xyz: Floats) -> float:
@@ -68,7 +69,8 @@ def _determined_part(network: Network, xyz: Floats, random: np.random.Generator)
         if not part.unknown.any() or not np.isfinite(xyz[part.involved[:, 0], 0]).any():
             break
         model = Model(part, _scattered(part, xyz, random))
-        design = _equations(model, model.start_values())[0]
+        design = model.own_weights.whiten(model.linearise(model.start_values()).design).toarray()
+        design = design[:, : model.first_estimate]
         _, sizes, motions = np.linalg.svd(design / np.maximum(np.linalg.norm(design, axis=0), 1e-30))
         loose = np.zeros(xyz.shape, bool)
         loose[part.unknown] = np.abs(motions[(sizes > 1e-7).sum() :, : model.coordinates]).max(axis=0, initial=0) > 1e-6
@@ -76,28 +78,3 @@ def _determined_part(network: Network, xyz: Floats, random: np.random.Generator)
             return model
         rows &= ~network.touching(loose)
     return None
-
-
-def _equations(model: Model, values: Floats) -> tuple[Floats, Floats]:
-    at, whiten = model.linearise(values), model.own_weights.whiten
-    return whiten(at.design).toarray()[:, : model.first_estimate], whiten(at.misclosure)
-
-
-def _fit(model: Model, xyz: Floats) -> tuple[float, Floats]:
-    """Levenberg and Marquardt's method. Returns the sum of squares and the coordinates."""
-    values, damping = model.start_values(xyz), 0.1
-    design, misclosure = _equations(model, values)
-    for _ in range(STEPS):
-        normal, trial = design.T @ design, values.copy()
-        step = np.linalg.lstsq(normal + damping * np.diag(np.diag(normal)), design.T @ misclosure)[0]
-        trial[: len(step)] += step
-        if np.abs(trial).max() > 1e8:
-            break
-        tried = _equations(model, trial)
-        if (gain := misclosure @ misclosure - tried[1] @ tried[1]) > 0:
-            values, (design, misclosure), damping = trial, tried, damping / 6
-            if gain < 1e-3 + 1e-5 * (misclosure @ misclosure):
-                break
-        else:
-            damping *= 8
-    return float(misclosure @ misclosure), model.positions(values)
