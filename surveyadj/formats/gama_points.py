@@ -1,12 +1,13 @@
 """The points of a gama-local file, whose plan position and height are each fixed, adjusted or unused."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from surveyadj.adjustment.network import Network
 from surveyadj.errors import InputError, Problem
+from surveyadj.formats.gama_remarks import FIXED_AND_ADJUSTED, REPLACED_CONTROL, Remarks
 from surveyadj.model.observations import Observations
 from surveyadj.model.points import Points, axis_mask
 from surveyadj.model.project import ROLES, Project
@@ -25,19 +26,29 @@ class _Declared:
     z: float = math.nan
     plan: str = ""
     height: str = ""
+    stated: str = ""
+    replaced: dict[str, int] = field(default_factory=dict)
+    """The line on which a stated coordinate got another value."""
 
     def axes(self, *states: str) -> str:
         return "xy" * (self.plan in states) + "z" * (self.height in states)
 
 
 class GamaPoints:
-    def __init__(self, file: str) -> None:
-        self.file, self.declared = file, dict[str, _Declared]()
+    def __init__(self, file: str, remarks: Remarks) -> None:
+        self.file, self.remarks, self.declared = file, remarks, dict[str, _Declared]()
 
-    def declare(self, name: str, given: dict[str, float], fix: str, adj: str, line: int) -> None:
+    def declare(self, name: str, given: dict[str, float], fix: str, adj: str, line: int, observed: bool) -> None:
+        """Later values win, as in Gama. `observed` ones stand in <coordinates>, and are kept as observations too."""
         point = self.declared.setdefault(name, _Declared(line))
+        held = point.axes("fix")
         for axis, value in given.items():
+            if axis in point.stated and getattr(point, axis) != value:
+                point.replaced[axis] = line
             setattr(point, axis, value)
+        point.stated += "" if observed else "".join(given)
+        if set(adj.strip().lower()) & set(held + fix.strip().lower()):
+            self.remarks.add(line, FIXED_AND_ADJUSTED)
         for key, text in (("adj", adj.strip()), ("fix", fix.strip().lower())):
             if text and text not in FORMS:
                 message = f'{key} cannot be "{text}". Use xy, z or xyz, with capitals for datum points.'
@@ -57,7 +68,9 @@ class GamaPoints:
             # With nothing to be fixed at, it is of no more use than one that is not declared.
             point.plan = "" if point.plan == "fix" and math.isnan(point.x) else point.plan
             point.height = "" if point.height == "fix" and math.isnan(point.z) else point.height
-        columns = {field: [getattr(point, field) for point in points] for field in ("x", "y", "z", "line")}
+            for line in {line for axis, line in point.replaced.items() if axis in point.axes("fix")}:
+                self.remarks.add(line, REPLACED_CONTROL)
+        columns = {key: [getattr(point, key) for point in points] for key in ("x", "y", "z", "line")}
         columns |= {"fixed": [p.axes("fix") for p in points], "datum": [p.axes("datum") for p in points]}
         return Points.from_columns(len(points), name=list(self.declared), **columns, file=self.file)
 
@@ -84,4 +97,4 @@ def without_unused(project: Project, points: GamaPoints) -> Project:
             f"{points.file}: nothing observes the height, or else the position, of "
             f"{listed(project.points.name[half_observed])}, so that part is not adjusted."
         )
-    return project.replace(notes=notes) if notes else project
+    return project.replace(notes=[*project.notes, *notes]) if notes else project

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from surveyadj.adjustment.frames import bearing_plane
 from surveyadj.arrays import Floats, components, split_by
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.gama_points import GamaPoints, without_unused
+from surveyadj.formats.gama_remarks import ANTENNAS, OVERRULED_STDEV, TANGENT_SIGN, Remarks
 from surveyadj.formats.gama_syntax import Attributes, walk
 from surveyadj.model.observations import Observations, block_cells
 from surveyadj.model.project import Project
@@ -26,12 +28,19 @@ IMPLICIT = {"direction": "direction", "angle": "angle", "z-angle": "zenith-angle
 GROUPS = ("obs", "height-differences", "vectors", "coordinates")
 MM, CC, GON = FACTORS["mm"], FACTORS["cc"], FACTORS["gon"]
 _DMS = re.compile(r"\s*[-+]?\d+-\d+-\d+\.?\d*\s*")
+POLAR_RADIUS, SQUARED_ECCENTRICITY = 6_356_752.3, 0.00669438
+MIRRORED = "Covariances with y are negated here, because gama-local 2.33 mirrors y but not its covariances."
 
 
 def read_gama(path: Path) -> Project:
     reader = _Reader(path.name)
     walk(path, reader.opened, reader.closed)
     return reader.project()
+
+
+def mirrors_y(settings: Settings) -> bool:
+    """Whether the axes and the angles turn in opposite senses, which Gama mends by negating y."""
+    return bool(np.linalg.det(bearing_plane(settings)) < 0)
 
 
 class _Reader:
@@ -41,7 +50,9 @@ class _Reader:
         self.name, self.line = name, 0
         self.rows: list[tuple[str, str, str, float, float, float, str, int]] = []
         self.extras: dict[str, dict[int, Any]] = {}
-        self.points, self.description = GamaPoints(name), list[str]()
+        self.remarks, self.stated = Remarks(name), set[int]()
+        self.points, self.description = GamaPoints(name, self.remarks), list[str]()
+        self.negated, self.tangent_line = False, 0
         self.settings: dict[str, Any] = {"sigma_used": "aposteriori", "misclosure_limit": 1.0}
         self.sigma_apriori, self.networks = 10.0, 0
         self.implicit: dict[str, float] = {}
@@ -49,7 +60,7 @@ class _Reader:
         self.names: dict[str, str] = {}
         self.sets: Counter[str] = Counter()
         self.group, self.group_start, self.group_line = "", 0, 0
-        self.station, self.station_height = "", ""
+        self.group_attributes: Attributes = {}
         self.set: str | None = None
         self.matrix: Attributes | None = None
 
@@ -89,17 +100,9 @@ class _Reader:
             self._point(attributes)
         elif tag in GROUPS:
             self.group, self.group_start, self.group_line = tag, len(self.rows), line
-            self.station, self.station_height, self.set = (
-                attributes.get("from", ""),
-                attributes.get("from_dh", ""),
-                None,
-            )
+            self.group_attributes, self.set = attributes, None
         elif tag == "vec":
-            ends = [self.point(key, attributes.get(key)) for key in ("from", "to")]
-            for kind in ("dx", "dy", "dz"):
-                self.rows.append(
-                    (kind, ends[0], ends[1], self.number(kind, attributes.get(kind)), math.nan, MM, "", line)
-                )
+            self._vector(attributes)
         elif tag == "cov-mat":
             self.matrix = attributes
         elif tag == "points-observations":
@@ -107,10 +110,26 @@ class _Reader:
         elif tag in ("network", "parameters"):
             self._settings(tag, attributes)
 
+    def _vector(self, attributes: Attributes) -> None:
+        station, target = (self.point(key, attributes.get(key)) for key in ("from", "to"))
+        if len({self.number(key, attributes.get(key, "0")) for key in ("from_dh", "to_dh")}) > 1:
+            self.remarks.add(self.line, ANTENNAS)
+        for kind in ("dx", "dy", "dz"):
+            self._note(attributes)
+            self.rows.append(
+                (kind, station, target, self.number(kind, attributes.get(kind)), math.nan, MM, "", self.line)
+            )
+
+    def _note(self, attributes: Attributes) -> None:
+        if "extern" in attributes:
+            self.extra("note", attributes["extern"].strip())
+
     def _observation(self, tag: str, attributes: Attributes) -> None:
         get, text, direction_set = attributes.get, attributes.get("val"), ""
-        station = self.point("from", get("from", self.station))
+        station = self.point("from", get("from", self.group_attributes.get("from")))
         if tag == "angle":
+            if attributes.keys() >= {"bs", "to"} or attributes.keys() >= {"fs", "rs"}:
+                raise self.refuse("to and rs are old names for bs and fs. Give each of the two points once.")
             self.extra("backsight", self.point("bs", get("bs", get("to"))))
         target = self.point("fs", get("fs", get("rs"))) if tag == "angle" else self.point("to", get("to"))
         if tag not in IMPLICIT:
@@ -128,7 +147,7 @@ class _Reader:
             direction_set = self.set
         elif tag in ("s-distance", "z-angle"):
             for key, column, usual in (
-                ("from_dh", "station_height", self.station_height),
+                ("from_dh", "station_height", self.group_attributes.get("from_dh", "")),
                 ("to_dh", "target_height", ""),
             ):
                 if height := get(key, usual):
@@ -139,8 +158,8 @@ class _Reader:
             sigma = self.sigma_apriori * math.sqrt(abs(kilometres))
         if "stdev" in attributes:
             sigma = self.number("stdev", get("stdev"))
-        if "extern" in attributes:
-            self.extra("note", attributes["extern"].strip())
+            self.stated.add(len(self.rows))
+        self._note(attributes)
         self.rows.append((KINDS[tag], station, target, value, sigma, unit, direction_set, self.line))
 
     def _dms(self, text: str) -> float:
@@ -154,9 +173,11 @@ class _Reader:
         given = {axis: self.number(axis, attributes[axis]) for axis in "xyz" if axis in attributes}
         if ("x" in given) != ("y" in given):
             raise self.refuse(f"point {name} has only one of x and y. Give both, or neither.")
-        self.points.declare(name, given, attributes.get("fix", ""), attributes.get("adj", ""), self.line)
-        if self.group == "coordinates":
-            self.rows += [(axis, name, "", value, math.nan, MM, "", self.line) for axis, value in given.items()]
+        observed = self.group == "coordinates"
+        self.points.declare(name, given, attributes.get("fix", ""), attributes.get("adj", ""), self.line, observed)
+        for axis, value in given.items() if observed else ():
+            self._note(self.group_attributes)
+            self.rows.append((axis, name, "", value, math.nan, MM, "", self.line))
 
     def _implicit(self, attributes: Attributes) -> None:
         keys = {tag: f"{word}-stdev" for tag, word in IMPLICIT.items()}
@@ -193,15 +214,23 @@ class _Reader:
             elif key == "tol-abs":
                 settings["misclosure_limit"] = self.number(key, text) * MM
             elif key in ("latitude", "ellipsoid"):
-                settings["earth"] = "tangent"
+                settings["earth"], self.tangent_line = "tangent", self.line
+                if key == "latitude":
+                    settings["earth_radius"] = self._radius_at(text)
         try:
             Settings(**settings)
         except InputError as error:
             raise self.refuse(error.problems[0].message) from None
 
+    def _radius_at(self, latitude: str) -> float:
+        """The mean radius of curvature. Gama's ellipsoids differ too little to matter to a lean of plumb lines."""
+        angle = self._dms(latitude) if _DMS.fullmatch(latitude) else self.number("latitude", latitude) * GON
+        return round(POLAR_RADIUS / (1 - SQUARED_ECCENTRICITY * math.sin(angle) ** 2))
+
     def closed(self, tag: str, text: str) -> None:
         if tag == "description":
-            self.description.append(text.strip())
+            self.negated |= MIRRORED in text and mirrors_y(Settings(**self.settings))
+            self.description.append(text.replace(MIRRORED, "").strip())
         elif tag == "cov-mat":
             self._covariances(self.matrix or {}, text.split())
         elif tag in GROUPS:
@@ -227,7 +256,12 @@ class _Reader:
             )
         for number, variance in enumerate(variances.tolist(), self.group_start):
             own = self.rows[number]
+            if number in self.stated and not math.isclose(own[4], math.sqrt(variance), rel_tol=0.05):
+                self.remarks.add(own[7], OVERRULED_STDEV)
             self.rows[number] = (*own[:4], math.sqrt(variance), *own[5:])
+        if self.negated:
+            sign = np.array([-1 if own[0] in ("dy", "y") else 1 for own in self.rows[self.group_start :]])
+            entries *= sign[row] * sign[column]
         row, column, entries = row[entries != 0], column[entries != 0], entries[entries != 0]
         label = np.unique(components(count, [row], [column]), return_inverse=True)[1]
         blocks = int(label.max(initial=-1)) + 1
@@ -267,6 +301,9 @@ class _Reader:
         observations = Observations.from_columns(count, **columns, file=self.name)
         description = "\n".join(self.description)
         points = self.points.table(observations)
+        if self.tangent_line and observations.of_kind("zenith").any():
+            self.remarks.add(self.tangent_line, TANGENT_SIGN)
+        settings, notes = Settings(**self.settings), self.remarks.notes()
         return without_unused(
-            Project(points, observations, (), Settings(**self.settings), description=description), self.points
+            Project(points, observations, (), settings, description=description, notes=notes), self.points
         )

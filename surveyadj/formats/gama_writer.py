@@ -1,43 +1,62 @@
 """A project as gama-local XML, with a warning for everything that the format cannot hold."""
 
-import dataclasses
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
+from scipy import sparse
 
-from surveyadj.adjustment.network import Network
-from surveyadj.adjustment.sources import find_sources
-from surveyadj.adjustment.weights import stated_weights
+from surveyadj.adjustment import diagnosis
+from surveyadj.adjustment.solve import Solved, solve
 from surveyadj.arrays import Ints, components, split_by
-from surveyadj.errors import InputError
+from surveyadj.errors import InputError, UnsolvableError
 from surveyadj.formats.files import PathLike, write_text
-from surveyadj.formats.gama_reader import CC, GON, KINDS, MM
+from surveyadj.formats.gama_losses import effect_of_losses, losses
+from surveyadj.formats.gama_reader import CC, GON, KINDS, MIRRORED, MM, mirrors_y, read_gama
+from surveyadj.formats.gama_reduction import MARK_DISTANCE, VECTOR, FlatJob, flatten, flatten_unsolved
 from surveyadj.model.checks import check
-from surveyadj.model.points import axis_mask
 from surveyadj.model.project import Project
-from surveyadj.model.settings import Settings
-from surveyadj.phrases import counted, listed
+from surveyadj.phrases import listed
 
 TAGS = {kind: tag for tag, kind in KINDS.items()}
-VECTOR = ["dx", "dy", "dz"]
-CONTAINERS = dict.fromkeys(TAGS, "obs") | {"height_difference": "height-differences"}
+CONTAINERS = dict.fromkeys(TAGS, "obs") | {"height_difference": "height-differences", "": ""}
 CONTAINERS |= dict.fromkeys(VECTOR, "vectors") | dict.fromkeys("xyz", "coordinates")
-HELD_SETTINGS = "axes angle_sense sigma_used confidence misclosure_limit datum angle_unit length_unit variance_factors"
+NO_LIMIT_M = 1e6
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write_gama(project: Project, path: PathLike) -> list[str]:
-    """Returns the warnings."""
+    """Returns the warnings. The project is adjusted on the way, for start values and reductions."""
     check(project)
     if project.settings.is_line or project.settings.planning:
         raise InputError("gama-local XML holds measured networks only, not a line or a plan. Save it as .sadj.")
     if odd := [name for name in project.point_index if name != " ".join(name.split()) or _NOT_XML.search(name)]:
         raise InputError(f"Gama cannot keep the blanks or control characters in {listed(map(repr, odd))}. Rename them.")
-    writer = _Writer(project)
+    try:
+        solved, warnings = solve(project), []
+    except UnsolvableError:
+        solved, warnings = None, ["The project cannot be adjusted as it is, so the file may lack start values."]
+    job = flatten(solved) if solved else flatten_unsolved(project)
+    writer = _Writer(job, _misclosure_limit(project, solved, warnings), is_solved=solved is not None)
     write_text(path, "\n".join(writer.lines()) + "\n")
-    return writer.warnings
+    warnings += [*losses(project, job, solved is not None), *writer.warnings]
+    if solved and warnings:
+        warnings += effect_of_losses(solved, read_gama(Path(path)))
+    return warnings
+
+
+def _misclosure_limit(project: Project, solved: Solved | None, warnings: list[str]) -> float:
+    """Gama drops what misses its start values by more than the limit, where we keep it."""
+    limit = project.settings.misclosure_limit
+    if limit and solved:
+        model, values = solved.solution.system.model, solved.solution.values
+        final = diagnosis.offsets(model, values, model.linearise(values).misclosure)
+        if np.abs([final, solved.start_offsets] if solved.datum.defect else final).max() > limit:
+            warnings.append(f"The misclosure limit of {limit:g} m is not written, lest Gama drop what exceeds it.")
+            return NO_LIMIT_M
+    return limit or NO_LIMIT_M
 
 
 def _number(value: float) -> str:
@@ -49,45 +68,19 @@ def _element(tag: str, attributes: dict[str, object], closed: bool = True) -> st
     return f"<{tag}{''.join(f' {key}={quoteattr(text)}' for key, text in texts.items())}{'/' * closed}>"
 
 
-def _writable(project: Project) -> np.ndarray:
-    """A vector needs its three components in order, and an observed position its x and y."""
-    table = project.observations
-    rows = np.flatnonzero(table.active).tolist()
-    writable = table.active & table.of_kind(*TAGS, "z")
-    for position in np.flatnonzero(table.of_kind("dx", "x")[rows]).tolist():
-        kinds = VECTOR if table.kind[rows[position]] == "dx" else ["x", "y"]
-        run = rows[position : position + len(kinds)]
-        writable[run] |= table.kind[run].tolist() == kinds and len({table.label(row) for row in run}) == 1
-    return writable
-
-
 class _Writer:
-    def __init__(self, project: Project) -> None:
-        self.project, self.table = project, project.observations.take(writable := _writable(project))
-        self.network = network = Network(project, writable)
-        self.weights = stated_weights(network, network.observed)
-        self.warnings = list(self._losses())
-
-    def _losses(self) -> Iterator[str]:
-        project, network, active = self.project, self.network, self.project.observations.active
-        if count := int((~active).sum()):
-            yield f"Not written, because switched off: {counted(count, 'observation')}."
-        if lost := np.flatnonzero(active & ~network.used).tolist():
-            yield f"Not written, because Gama has no form for them: {listed(map(project.observations.describe, lost))}."
-        if sources := dict.fromkeys(source.name for source in find_sources(network) if len(source.rows)):
-            yield f"Gama has no shared errors, so {listed(sources)} are lost; each stdev is the reading's own alone."
-        if any(instrument.calibration for instrument in project.instruments):
-            yield "The calibration's corrections are not applied to the distances that were written."
-        if network.is_mark.any():
-            yield f"Gama has no reference marks, and will drop the sights to {listed(network.names[network.is_mark])}."
-        held = [*HELD_SETTINGS.split(), *["earth"] * (project.settings.earth == "tangent")]
-        names = [field.name for field in dataclasses.fields(Settings) if field.name not in held]
-        if changed := [
-            f"{n} = {getattr(project.settings, n)}"
-            for n in names
-            if getattr(project.settings, n) != getattr(Settings(), n)
-        ]:
-            yield f"Gama has no place for these settings: {listed(changed)}."
+    def __init__(self, job: FlatJob, limit: float, is_solved: bool) -> None:
+        self.job, self.network, self.limit, self.is_solved = job, job.network, limit, is_solved
+        self.project, self.warnings = job.network.project, list[str]()
+        self.table = self.project.observations.take(job.network.rows)
+        self.container = np.array([CONTAINERS[kind] for kind in job.kind], object)
+        mirrored = np.isin(job.kind, ("dy", "y")) & mirrors_y(self.project.settings)
+        units = sparse.diags_array(np.where(mirrored, -1, 1) / np.where(job.angular, CC, MM))
+        self.covariance = (units @ job.covariance @ units).tocsr()
+        self.sigma = np.sqrt(self.covariance.diagonal())
+        self.correlated = sparse.triu(self.covariance, 1).nonzero()
+        self.alone = ~np.isin(np.arange(job.network.size), self.correlated)
+        self.negates = bool((mirrored[self.correlated[0]] != mirrored[self.correlated[1]]).any())
 
     def lines(self) -> Iterator[str]:
         project, settings = self.project, self.project.settings
@@ -95,32 +88,31 @@ class _Writer:
         yield '<gama-local xmlns="http://www.gnu.org/software/gama/gama-local">'
         hand = "left-handed" if settings.angle_sense == "clockwise" else "right-handed"
         yield _element("network", {"axes-xy": settings.axes, "angles": hand}, closed=False)
-        if text := "\n".join(filter(None, (project.title, project.description))):
+        if text := "\n".join(filter(None, (project.title, project.description, MIRRORED * self.negates))):
             yield f"<description>{escape(_NOT_XML.sub(' ', text))}</description>"
         yield _element("parameters", {
             "sigma-apr": 1, "sigma-act": settings.sigma_used, "conf-pr": settings.confidence,
-            "tol-abs": (settings.misclosure_limit or 1e6) / MM, "angular": 400 if settings.angle_unit == "gon" else 360,
-            "ellipsoid": "wgs84" * (settings.earth == "tangent"),
+            "tol-abs": self.limit / MM, "angular": 400 if settings.angle_unit == "gon" else 360,
         })  # fmt: skip
         yield "<points-observations>"
         groups = self._groups()
         # Observed coordinates overwrite a point's own, so they go first.
-        yield from (line for rows in groups if self._container(rows) == "coordinates" for line in self._group(rows))
+        yield from (line for rows in groups if self.container[rows[0]] == "coordinates" for line in self._group(rows))
         yield from self._points()
-        yield from (line for rows in groups if self._container(rows) != "coordinates" for line in self._group(rows))
+        yield from (line for rows in groups if self.container[rows[0]] != "coordinates" for line in self._group(rows))
+        yield from self._marks()
         yield "</points-observations>\n</network>\n</gama-local>"
 
     def _points(self) -> Iterator[str]:
-        network, points = self.network, self.project.points
-        fixed, datum = network.fixed, axis_mask(points.datum)
-        if partly := points.name[fixed[:, 0] != fixed[:, 1]].tolist():
-            self.warnings.append(f"Gama fixes x and y only together, so it will adjust both for {listed(partly)}.")
-        for layer in (slice(0, 2), slice(2, 3)):
-            if not datum[:, layer].any():
-                given = np.isfinite(points.xyz[:, layer]) & network.involved[:, layer]
-                datum[:, layer] = given if given.any() else True
+        network, xyz, datum = self.network, self.job.xyz.copy(), self.job.datum.copy()
+        xyz[np.isnan(xyz[:, :2]).any(axis=1), :2] = np.nan
+        # Where the file may hold less of a datum than the project, Gama refuses it without datum points.
+        if not self.is_solved or (network.fixed[:, 0] != network.fixed[:, 1]).any() or not all(self.job.kind):
+            for layer in (slice(0, 2), slice(2, 3)):
+                if not datum[:, layer].any():
+                    datum[:, layer] = network.placed[:, layer]
         for name, (x, y, z), held, involved, chosen in zip(
-            points.name, points.xyz.tolist(), fixed, network.involved, datum, strict=True
+            network.names, xyz.tolist(), network.fixed, network.involved, datum, strict=True
         ):
             parts = [
                 (word, held[axes].all(), involved[axes].any(), chosen[axes].any())
@@ -132,63 +124,57 @@ class _Writer:
             )
             yield _element("point", {"id": name, "x": x, "y": y, "z": z, "fix": fix, "adj": adj})
 
-    def _container(self, rows: Ints) -> str:
-        return CONTAINERS[self.table.kind[rows[0]]]
+    def _marks(self) -> Iterator[str]:
+        """One more observation for one more unknown, which leaves the bearing to a reference mark as it was."""
+        names = self.network.names
+        for mark in np.flatnonzero(self.network.is_mark):
+            cells = {"from": names[self.network.mark_station[mark]], "to": names[mark], "val": MARK_DISTANCE}
+            yield f"<obs>{_element('distance', cells | {'stdev': 10, 'extern': 'made up'})}</obs>"
 
     def _groups(self) -> list[Ints]:
         """Rows that must share an element: a set, a vector, a position, or a block that one element can hold."""
-        network, table = self.network, self.table
-        directions, number, first = network.direction_sets
-        following = np.flatnonzero(table.of_kind("dy", "dz", "y"))
-        starts, ends = [directions, following], [first[number], following - 1]
-        plain = np.flatnonzero(table.among("block", "") & table.of_kind(*TAGS) & ~table.of_kind("direction"))
-        alike = table.of_kind("height_difference")[plain[1:]] == table.of_kind("height_difference")[plain[:-1]]
+        network, container, everyone = self.network, self.container, np.arange(self.network.size)
+        directions, number, _ = network.direction_sets
+        set_of = np.full(network.size, -1)
+        set_of[directions] = np.where(container[directions] == "", -1, number)
+        in_sets = everyone[set_of >= 0][np.argsort(set_of[set_of >= 0], kind="stable")]
+        together = set_of[in_sets[1:]] == set_of[in_sets[:-1]]
+        starts, ends = [in_sets[1:][together], everyone], [in_sets[:-1][together], self.job.lead]
+
+        first, second = self.correlated
+        both = (container[first] != "") & (container[second] != "")
+        block = np.unique(components(network.size, [first[both]], [second[both]]), return_inverse=True)[1]
+        for rows in split_by(np.where(self.alone, 0, block + 1), block.max(initial=0) + 2)[1:]:
+            if len(set(container[rows])) > 1 or len(set(set_of[rows]) - {-1}) > 1:
+                name = next(filter(None, self.table.block[rows]))
+                self.warnings.append(f"Block '{name}' spans several of Gama's groups, and loses correlations.")
+            elif len(rows):
+                starts, ends = [*starts, rows[1:]], [*ends, rows[:-1]]
+
+        plain = everyone[self.alone & (set_of < 0) & np.isin(container, ("obs", "height-differences"))]
+        alike = container[plain[1:]] == container[plain[:-1]]
         starts, ends = [*starts, plain[1:][alike]], [*ends, plain[:-1][alike]]
-        set_of = dict(zip(directions.tolist(), number.tolist(), strict=True))
-        for block in (rows for stacked, _ in self.weights.blocks for rows in stacked):
-            if (
-                len({CONTAINERS[kind] for kind in table.kind[block]}) > 1
-                or len({set_of[r] for r in block if r in set_of}) > 1
-            ):
-                self.warnings.append(
-                    f"Block '{table.block[block[0]]}' spans several of Gama's groups, and loses correlations."
-                )
-            else:
-                starts, ends = [*starts, block[1:]], [*ends, block[:-1]]
         labels, label = np.unique(components(network.size, starts, ends), return_inverse=True)
-        return sorted(split_by(label, len(labels)), key=lambda rows: rows[0])
+        axis = np.isin(self.job.kind, ("dy", "y")) + 2 * (self.job.kind == "dz")
+        groups = [rows[np.argsort(3 * self.job.lead[rows] + axis[rows])] for rows in split_by(label, len(labels))]
+        return sorted((rows for rows in groups if container[rows[0]]), key=lambda rows: rows[0])
 
     def _group(self, rows: Ints) -> Iterator[str]:
-        table, container, angular = self.table, self._container(rows), self.network.angular
-        station = next((table.station[row] for row in rows if table.kind[row] == "direction"), "")
+        table, kinds, container = self.table, self.job.kind[rows], self.container[rows[0]]
+        values = self.job.value[rows].tolist()
+        station = next((table.station[row] for row in rows[kinds == "direction"]), "")
         yield _element(container, {"from": station}, closed=False)
-        for row in rows.tolist():
-            kind, value = table.kind[row], float(table.value[row])
-            cells: dict[str, object] = {"from": table.station[row] * (kind != "direction")}
+        for number, (row, kind) in enumerate(zip(rows.tolist(), kinds, strict=True)):
             if kind == "dx":
-                yield "  " + _element(
-                    "vec",
-                    cells
-                    | {"to": table.target[row]}
-                    | dict(zip(VECTOR, table.value[row : row + 3].tolist(), strict=True)),
-                )
+                cells = dict(zip(VECTOR, values[number : number + 3], strict=True))
+                yield "  " + _element("vec", {"from": table.station[row], "to": table.target[row], **cells})
             elif kind in ("x", "z"):
-                both = {"y": float(table.value[row + 1])} if kind == "x" else {}
-                yield "  " + _element("point", {"id": table.station[row], kind: value, **both})
+                both = {"y": values[number + 1]} if kind == "x" else {}
+                yield "  " + _element("point", {"id": table.station[row], kind: values[number], **both})
             elif kind in TAGS:
-                cells |= {"bs": table.backsight[row], "fs" if kind == "angle" else "to": table.target[row]}
-                cells |= {
-                    "val": value / GON if angular[row] else value,
-                    "stdev": float(self.weights.sigma[row]) / (CC if angular[row] else MM),
-                }
-                if kind in ("slope_distance", "zenith"):
-                    cells |= {"from_dh": float(table.station_height[row]), "to_dh": float(table.target_height[row])}
-                if kind == "height_difference":
-                    cells["dist"] = float(table.length[row]) / 1000
-                yield "  " + _element(TAGS[kind], cells)
-        if container in ("vectors", "coordinates") or any(table.block[rows]):
-            units = np.where(angular[rows], CC, MM)
-            matrix = self.weights.part(rows) / np.outer(units, units)
+                yield "  " + self._observation(row, kind, values[number])
+        if container in ("vectors", "coordinates") or not self.alone[rows].all():
+            matrix = self.covariance[rows][:, rows].toarray()
             band = int(np.abs(np.subtract(*np.nonzero(matrix))).max())
             yield "  " + _element("cov-mat", {"dim": len(rows), "band": band}, closed=False)
             yield from (
@@ -196,3 +182,14 @@ class _Writer:
             )
             yield "  </cov-mat>"
         yield f"</{container}>"
+
+    def _observation(self, row: int, kind: str, value: float) -> str:
+        table = self.table
+        cells: dict[str, object] = {"from": table.station[row] * (kind != "direction"), "bs": table.backsight[row]}
+        cells["fs" if kind == "angle" else "to"] = table.target[row]
+        cells |= {"val": value / GON if self.job.angular[row] else value, "stdev": float(self.sigma[row])}
+        if kind in ("slope_distance", "zenith"):
+            cells |= {"from_dh": float(table.station_height[row]), "to_dh": float(table.target_height[row])}
+        if kind == "height_difference":
+            cells["dist"] = float(table.length[row]) / 1000
+        return _element(TAGS[kind], cells)
