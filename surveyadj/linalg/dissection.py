@@ -23,7 +23,7 @@ def dissect(graph: Sparse, places: Floats) -> Ints:
     # Numbered along x, neighbours lie close together in memory.
     nodes = np.argsort(places[:, 0])
     graph, depth = graph[nodes][:, nodes], np.zeros(len(nodes), np.intp)
-    sweeps = [np.argsort(key) for key in _directions(places[nodes])]
+    sweeps: list[Ints] = [np.argsort(key) for key in _directions(places[nodes])]
     while len(nodes):
         depth[nodes] += 1
         # In a symmetric graph the strong components are the components, and need no transpose.
