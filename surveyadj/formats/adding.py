@@ -41,6 +41,9 @@ def with_imports(draft: Draft, parts: Sequence[Project], complete: Sequence[bool
         "instrument"
     ):
         observations = observations.with_column("instrument", instruments)
+    if len(rows_off := np.flatnonzero(base.observations.active & ~whole.observations.active[: len(base.observations)])):
+        cells = write_sheet("observations", whole.observations.take(rows_off), units).column("active")
+        observations = observations.with_cells({(row, "active"): cells[0] for row in rows_off.tolist()})
     return draft.replace(
         points=points.joined(added("points")),
         observations=observations.joined(added("observations")),

@@ -1,8 +1,10 @@
 """Opening files of any supported format as one project."""
 
 import dataclasses
+import filecmp
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
@@ -15,9 +17,11 @@ from surveyadj.formats.options import TABLE_OPTIONS, Ambiguous, ReadOptions
 from surveyadj.formats.sadj import read_draft
 from surveyadj.model.merging import merge, without_stray_coordinates
 from surveyadj.model.project import Project
+from surveyadj.model.recorded_azimuths import hold_azimuths
+from surveyadj.model.repeats import without_repeats
 from surveyadj.model.settings import Settings
 from surveyadj.model.units import Measure, parse_quantity
-from surveyadj.phrases import choices
+from surveyadj.phrases import choices, listed
 
 __all__ = ["FORMATS", "Format", "ReadOptions", "format_of", "load", "read_parts"]
 
@@ -41,6 +45,10 @@ class Format:
     signature: str = ""
     states_settings: bool = False
 
+    @property
+    def is_field(self) -> bool:
+        return "sets" in self.options
+
 
 def _read_project(path: Path, options: ReadOptions, frame: Settings) -> Project:
     return to_project(read_draft(path, options.encoding))
@@ -58,8 +66,10 @@ def _read_gama(path: Path, options: ReadOptions, frame: Settings) -> Project:
     return read_gama(path)
 
 
-def _read_starnet(path: Path, options: ReadOptions, frame: Settings, *others: Path) -> Project:
-    project: Project = resolve_name("surveyadj.formats.starnet:read_starnet")(path, options, *others)
+def _read_starnet(
+    path: Path, options: ReadOptions, frame: Settings, *others: Path, host: Project | None = None
+) -> Project:
+    project: Project = resolve_name("surveyadj.formats.starnet:read_starnet")(path, options, *others, host=host)
     return _with_geoid_height(project, options.geoid_height)
 
 
@@ -77,11 +87,17 @@ def _with_geoid_height(project: Project, typed: str | None) -> Project:
     return with_geoid_height(project, height)
 
 
+def _read_field_files(files: Sequence[tuple[Path, str]], options: ReadOptions, frame: Settings) -> list[Project]:
+    """Each comes with the key of its format."""
+    from surveyadj.formats.field.reduction import read_field_files
+
+    readers = [(path, resolve_name(f"surveyadj.formats.field.{key}:read_{key}")) for path, key in files]
+    return read_field_files(readers, options, frame)
+
+
 def _field_format(key: str, title: str, suffixes: tuple[str, ...], signature: str, *options: str) -> Format:
     def read(path: Path, given: ReadOptions, frame: Settings) -> Project:
-        from surveyadj.formats.field.reduction import read_field_file
-
-        return read_field_file(path, given, frame, resolve_name(f"surveyadj.formats.field.{key}:read_{key}"))
+        return _read_field_files([(path, key)], given, frame)[0]
 
     return Format(key, title, suffixes, read, (*options, *FIELD_OPTIONS), signature)
 
@@ -133,32 +149,66 @@ def read_parts(
 ) -> tuple[list[Project], list[bool]]:
     """Each file as a project, and whether it states its settings. The others follow `joined` or the first that does.
 
-    All STAR*NET files are one job, and give one part.
+    All STAR*NET files are one job, and give one part. Readings that come twice are in one part only.
     """
-    formats = [format_of(path, options.format) for path in paths]
+    files, copies = _without_copies([Path(path) for path in paths])
+    formats = [format_of(path, options.format) for path in files]
+    parts = _read_all(files, formats, options, joined, axes)
+    field = [n for n, known in enumerate(formats) if known.is_field]
+    for n in field:
+        others = [part for m, part in parts.items() if m < n or m not in field]
+        parts[n] = without_stray_coordinates(parts[n], [*filter(None, [joined]), *others], files[n].name)
+    order, base = sorted(parts), [joined] if joined else []
+    read = [parts[n] for n in order]
+    whole = without_repeats([*base, *read], [True] * len(base) + [formats[n].key == "sadj" for n in order])
+    whole = hold_azimuths(whole, [False] * len(base) + [n in field for n in order])[len(base) :]
+    if joined and any(len(part.observations) for part in read) and not any(len(part.observations) for part in whole):
+        names = listed(path.name for path in files)
+        raise InputError(f"The observations of {names} are in the project already, and would count twice.")
+    whole[-1] = whole[-1].replace(notes=[*whole[-1].notes, *copies]) if copies else whole[-1]
+    return whole, [formats[n].states_settings for n in order]
+
+
+def _without_copies(paths: list[Path]) -> tuple[list[Path], list[str]]:
+    kept: list[Path] = []
+    notes = []
+    for path in paths:
+        original = None
+        with suppress(OSError):
+            original = next((own for own in kept if filecmp.cmp(own, path, shallow=False)), None)
+        # Two project files of STAR*NET may be alike, and yet each stand for the data files beside it.
+        if original and path.suffix.lower() not in (".snproj", ".prj"):
+            notes.append(f"{path.name} is a copy of {original.name}, and is left out so as not to count twice.")
+        else:
+            kept.append(path)
+    return kept, notes
+
+
+def _read_all(
+    paths: list[Path], formats: list[Format], options: ReadOptions, joined: Project | None, axes: str | None
+) -> dict[int, Project]:
+    """By the number of the file."""
     job = [n for n, known in enumerate(formats) if known.key == "starnet"]
-    parts: dict[int, Project] = {}
-    for n, known in enumerate(formats):
-        if job[:1] == [n]:
-            parts[n] = _read_starnet(Path(paths[n]), options, Settings(), *(Path(paths[m]) for m in job[1:]))
-        elif known.states_settings and n not in job:
-            parts[n] = known.read(Path(paths[n]), options, Settings())
-    leader = joined or next(iter(parts.values()), None)
+    stating = [n for n, known in enumerate(formats) if known.states_settings and n not in job]
+    parts = {n: formats[n].read(paths[n], options, Settings()) for n in stating}
+    if job:
+        host = joined or next((parts[n] for n in stating if formats[n].key == "sadj"), None)
+        parts[job[0]] = _read_starnet(paths[job[0]], options, Settings(), *(paths[n] for n in job[1:]), host=host)
+    leader = joined or (parts[min(parts)] if parts else None)
     frame = leader.settings if leader else Settings()
     frame = dataclasses.replace(frame, axes=axes) if axes else frame
-    # Tables come last, since a field file in feet casts doubt on their bare lengths.
-    for n in sorted(set(range(len(paths))) - {*parts, *job}, key=lambda n: (formats[n].key == "table", n)):
+    tables = [n for n, known in enumerate(formats) if known.key == "table"]
+    if field := [n for n, known in enumerate(formats) if known.is_field]:
         # Beside a list of control, a field file's own coordinates are not to be held too.
-        yields = formats[n].key != "table" and any(known.key == "table" for known in formats)
-        own = dataclasses.replace(options, coordinates=None) if yields else options
-        parts[n] = formats[n].read(Path(paths[n]), own, frame)
+        own = dataclasses.replace(options, coordinates=None) if tables else options
+        parts |= zip(field, _read_field_files([(paths[n], formats[n].key) for n in field], own, frame), strict=True)
+    # Tables come last, since a field file in feet casts doubt on their bare lengths.
+    for n in [*field, *tables]:
+        if n in tables:
+            parts[n] = formats[n].read(paths[n], options, frame)
         if frame.length_unit == "m" and leader is None:
             frame = dataclasses.replace(frame, length_unit=parts[n].settings.length_unit)
-    for n, known in enumerate(formats):
-        if "sets" in known.options:
-            others = [part for m, part in parts.items() if m != n and (m < n or "sets" not in formats[m].options)]
-            parts[n] = without_stray_coordinates(parts[n], [*filter(None, [joined]), *others], Path(paths[n]).name)
-    return [parts[n] for n in sorted(parts)], [formats[n].states_settings for n in sorted(parts)]
+    return parts
 
 
 def load(*paths: PathLike, line: list[str] | None = None, axes: str | None = None, **options: str | None) -> Project:

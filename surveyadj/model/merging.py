@@ -12,6 +12,7 @@ from surveyadj.model.instruments import Instrument
 from surveyadj.model.observations import NO_INSTRUMENT, Observations
 from surveyadj.model.points import AXES, Point, Points
 from surveyadj.model.project import ROLES, Project
+from surveyadj.model.recorded_azimuths import superseded_azimuths
 from surveyadj.phrases import listed
 
 FRAME_SETTINGS = ("geometry", "axes", "angle_sense")
@@ -41,13 +42,16 @@ def merge(parts: Sequence[Project], complete: Sequence[bool], line: Sequence[str
         note = f"The files state different geoid heights ({listed(geoids)}). The first is used for all points."
         project = project.replace(notes=[*project.notes, note])
     loose = [part for part, whole in zip(parts, complete, strict=True) if not whole]
-    if project.settings.earth == "flat" and any(part.settings.earth == "curved" for part in loose):
+    curved = (part for part in parts if part.settings.earth == "curved")
+    if project.settings.earth == "flat" and any(part.observations.of_kind("zenith").any() for part in curved):
         note = "The earth is flat in this project, so the imported zenith angles get no curvature or refraction."
         project = project.replace(notes=[*project.notes, note]) if any(complete) else project.replace(earth="curved")
     if line is not None:
         project = on_line(project, line)
     elif loose and not project.settings.is_line:
         project = with_points(project, (n for p in loose for role in ROLES for n in p.observations.coded(role)[1]))
+    if len(parts) > 1 and (superseded := superseded_azimuths(project)).any():
+        project = project.switched_off(np.flatnonzero(superseded).tolist())
     if not project.instruments and loose:
         named = [name for name in project.observations.coded("instrument")[1] if name not in ("", NO_INSTRUMENT)]
         project = project.replace(instruments=map(Instrument, named))
@@ -84,13 +88,14 @@ def joined(parts: Sequence[Project], leader: Project) -> Project:
     sections = {tool: data for part in reversed(parts) for tool, data in part.sections.items()}
     if lost := sorted({tool for part in parts for tool, data in part.sections.items() if data != sections[tool]}):
         notes.append(f"Several files hold work of {listed(lost)}. That of the first is kept.")
+    added = [*(note for part in parts[1:] for note in part.notes), *notes]
     return leader.replace(
         points=points,
         observations=Observations.join(tables),
         instruments=instruments,
         sources=_by_name([part.sources for part in parts], "error source"),
         calibrations=_by_name([part.calibrations for part in parts], "calibration"),
-        notes=[*(note for part in parts for note in part.notes), *notes],
+        notes=[*parts[0].notes, *(note for note in dict.fromkeys(added) if note not in parts[0].notes)],
         sections=sections,
     )
 

@@ -129,7 +129,7 @@ def test_gsi_without_a_station_asks_for_one_and_lists_what_it_skips(read):
         read(text, "a.gsi")
     project = read(text + gsi_block(("410002", "TREE")), "a.gsi", station="S")
     assert [o.value for o in project.observations] == approx([math.pi / 2, 3.048])
-    assert "word 58, line 1; code block TREE, line 2" in project.notes[-1] and "usft" in project.notes[0]
+    assert "has applied), line 1; code block TREE, line 2" in project.notes[-1] and "usft" in project.notes[0]
     assert read(text, "a.gsi", station="S", length_unit="usft").observations[1].value == approx(12000 / 3937)
 
 

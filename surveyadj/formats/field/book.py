@@ -12,6 +12,7 @@ from surveyadj.model.units import FACTORS, Measure, parse_quantity, unpacked
 
 MIL = math.pi / 3200
 _DECIMAL = re.compile(r"[-+]?(?:\d{1,15}(?:\.\d*)?|\.\d+)", re.ASCII)
+Place = tuple[float | None, float | None, float | None]
 
 
 @dataclass(slots=True)
@@ -32,12 +33,51 @@ class Pointing:
     is_setting: bool = False
     """The circle was set to this value on the backsight; it counts only if that was not also read."""
 
+    @property
+    def bearing(self) -> float:
+        """The direction as face 1 would read it."""
+        return ((self.direction or 0.0) - math.pi * (self.face - 1)) % math.tau
+
+    @property
+    def level_distance(self) -> float:
+        """Zero if the sight does not give it."""
+        if self.slope_distance and self.zenith is not None:
+            return self.slope_distance * abs(math.sin(self.zenith))
+        return self.distance or 0.0
+
+    @property
+    def rise(self) -> float | None:
+        """From mark to mark, on a flat earth."""
+        if not self.slope_distance or self.zenith is None:
+            return self.height_difference
+        return self.slope_distance * math.cos(self.zenith) + (self.station_height or 0) - (self.target_height or 0)
+
 
 @dataclass(slots=True)
+class Orientation:
+    """What the circle read on a backsight, and the azimuth that the instrument took for that line."""
+
+    line: int
+    backsight: str
+    reading: float | None
+    azimuth: float | None
+    origin: str = ""
+    is_recorded: bool = True
+
+
+@dataclass(slots=True, eq=False)
 class SetUp:
+    """`place` is the north and east in its station record, and `orientations` are by the pointings' `circle`."""
+
     station: str
     height: float | None
+    line: int
+    place: tuple[float, float] | None = None
     pointings: list[Pointing] = field(default_factory=list)
+    orientations: dict[int, Orientation] = field(default_factory=dict)
+    is_outdated: bool = False
+    """The station was given other coordinates later, so its azimuths may be of another frame."""
+    is_repeat: bool = False
 
 
 @dataclass(slots=True)
@@ -63,6 +103,7 @@ class LevelSetUp:
 class LevelLine:
     setups: list[LevelSetUp] = field(default_factory=list)
     start_height: float | None = None
+    is_repeat: bool = False
 
 
 @dataclass(slots=True)
@@ -74,6 +115,7 @@ class Position:
     east: float | None
     height: float | None
     is_computed: bool = False
+    is_station: bool = False
 
 
 class Book:
@@ -90,7 +132,10 @@ class Book:
         self.length_unit = self.angle_unit = ""
         self.station_height: float | None = None
         self.target_height: float | None = None
-        self._circle = 0
+        self.reads_azimuths = True
+        """Whether the instrument takes its circle for an azimuth where no backsight is recorded."""
+        self.scales = {1.0}
+        self.circle = 0
 
     def lines(self) -> Iterator[str]:
         for number, line in enumerate(self.text.split("\n"), 1):
@@ -115,8 +160,17 @@ class Book:
     def ambiguous(self, message: str, option: str) -> Ambiguous:
         return Ambiguous(Problem(message, self.place), option)
 
-    def skip(self, sort: str) -> None:
-        self.skipped.setdefault(sort, []).append(self.line)
+    def skip(self, sort: str, line: int = 0) -> None:
+        self.skipped.setdefault(sort, []).append(line or self.line)
+
+    def scale_factor(self, text: str) -> None:
+        """One with which the instrument computed its coordinates."""
+        if (factor := number(text)) != 1:
+            self.scales.add(factor)
+            self.remark(
+                f"the job's scale factor {text} is not applied: distances are as measured. If the coordinates are on a "
+                f"grid, name it (--crs) or give the factor (--scale-factor {text})."
+            )
 
     def remark(self, note: str) -> None:
         if (text := f"{self.name}: {note}") not in self.notes:
@@ -139,23 +193,33 @@ class Book:
             return parse_quantity(unpacked(re.sub(r"^([-+]?)\.", r"\g<1>0.", text.strip())), Measure.ANGLE, "dms")
         return value * (MIL if unit == "mil" else FACTORS[unit])
 
-    def occupy(self, station: str, height: float | None) -> None:
-        """The same station at the same height is the same set-up, oriented anew."""
+    def occupy(self, station: str, height: float | None, coordinates: Place = (None, None, None)) -> None:
+        """The same station at the same height and place is the same set-up, oriented anew."""
         if not station:
             raise InputError("the station has no name. Give it one.")
-        last = self.setups[-1] if self.setups else None
+        last, (north, east, _) = self.setups[-1] if self.setups else None, coordinates
+        place = None if north is None or east is None else (north, east)
+        has_moved = last and last.place and place and math.dist(last.place, place) > 0.05
         if last is not None and last.station == station and not last.pointings:
             last.height = height
-        elif last is None or (last.station, last.height) != (station, height):
-            self.setups.append(SetUp(station, height))
+        elif last is None or (last.station, last.height) != (station, height) or has_moved:
+            self.setups.append(SetUp(station, height, self.line))
+        self.setups[-1].place = place or self.setups[-1].place
         self.station_height = height
-        self.orient()
+        self.circle += 1
+        if position := self.locate(station, *coordinates):
+            position.is_station = True
 
-    def orient(self, backsight: str = "", reading: float | None = None) -> None:
-        self._circle += 1
-        if backsight and reading is not None and self.setups:
-            setting = Pointing(self.line, backsight, reading, circle=self._circle, is_setting=True)
-            self.setups[-1].pointings.append(setting)
+    def orient(self, backsight: str, reading: float | None, azimuth: float | None) -> None:
+        """The circle is set anew. A backsight that is only an azimuth may have no name, or the station's."""
+        self.circle += 1
+        setup = self.setups[-1]
+        if backsight in ("", setup.station):
+            backsight = "backsight" if azimuth is not None else ""
+        if backsight:
+            setup.orientations[self.circle] = Orientation(self.line, backsight, reading, azimuth)
+        if backsight and reading is not None:
+            setup.pointings.append(Pointing(self.line, backsight, reading, circle=self.circle, is_setting=True))
 
     def pointing(self, target: str, second_face: bool = False, **values: float | None) -> Pointing:
         """A distance of zero means that none was measured. A zenith angle tells the face."""
@@ -166,7 +230,7 @@ class Book:
         zenith = values.get("zenith")
         face = 2 if (second_face if zenith is None else zenith % math.tau > math.pi) else 1
         heights = {"station_height": self.station_height, "target_height": self.target_height}
-        return Pointing(self.line, target, **values, **heights, circle=self._circle, face=face)  # type: ignore[arg-type]
+        return Pointing(self.line, target, **values, **heights, circle=self.circle, face=face)  # type: ignore[arg-type]
 
     def sight(self, target: str, second_face: bool = False, **values: float | None) -> None:
         if not self.setups:
@@ -181,11 +245,13 @@ class Book:
 
     def locate(
         self, name: str, north: float | None, east: float | None, height: float | None, is_computed: bool = False
-    ) -> None:
+    ) -> Position | None:
         if north is None or east is None:
             north = east = None
-        if name and (north is not None or height is not None):
-            self.positions.setdefault(name, []).append(Position(self.line, north, east, height, is_computed))
+        if not name or (north is None and height is None):
+            return None
+        self.positions.setdefault(name, []).append(Position(self.line, north, east, height, is_computed))
+        return self.positions[name][-1]
 
     def describe(self, name: str, description: str) -> None:
         if description.strip("-. "):

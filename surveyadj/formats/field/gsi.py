@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from surveyadj.errors import InputError
 from surveyadj.formats.field.book import Book, LevelLine, number
+from surveyadj.formats.field.gsi_stations import HEIGHT_ALONE, Words, station_code, station_codes
 
 LENGTH_UNITS = {"0": (3, "m"), "1": (3, "feet"), "6": (4, "m"), "7": (4, "feet"), "8": (5, "m")}
 ANGLE_UNITS = {"2": (5, "gon"), "3": (5, "deg"), "4": (5, "packed"), "5": (4, "mil")}
@@ -14,17 +15,16 @@ STAFF = {331: "back", 335: "back", 332: "fore", 336: "fore", 333: "intermediate"
 ANGLES = (21, 22, 25)
 LENGTHS = (31, 32, 33, *range(81, 89), *STAFF, 391, 571, 572, 573, 574)
 USED = {11, *range(41, 50), 71, *SIGHTS, *STAFF, *range(81, 89)}
+LABELS = {12, 13, 17, 18, 19, *range(72, 80)}  # the instrument, the time and further remarks
+APPLIED = {51: "ppm and prism constant", 58: "prism constant", 59: "ppm"}
 TITLES = {
-    12: "serial number", 13: "instrument type", 17: "date", 18: "time", 19: "time", 25: "orientation",
-    51: "ppm and prism constant, which the instrument has applied", 330: "single staff reading",
+    **{index: f"{title}, which the instrument has applied" for index, title in APPLIED.items()},
+    25: "orientation", 330: "single staff reading",
     390: "number of readings", 391: "deviation of readings", 571: "station difference", 572: "sum of those",
     573: "distance balance", 574: "running length",
 }  # fmt: skip
-STATION_CODES = ("2", "21")
 _BETWEEN_WORDS = re.compile(r"\s+(?=\*?\d\d[\d.]{4}[-+])")
 _WORD = re.compile(r"\*?(\d\d)([\d.])[\d.]{2}([\d.])([-+])(.{8}(?:.{8})?)", re.ASCII)
-
-Words = dict[int, str | float | tuple[float, float] | None]
 
 
 def decode_block(line: str, book: Book) -> Words:
@@ -69,15 +69,19 @@ class _Reader:
     def __init__(self, book: Book) -> None:
         self.book = book
         self.is_coded = False
+        self.station_codes: set[str] = set()
         self.stood_at: tuple[float | None, ...] | None = None
         self.has_lines = bool(re.search(r"41\d{4}\+0*\?", book.text))
         self.code_unit = "feet" if re.search(r" (31|32|87)[\d.]{3}[17][-+]", book.text) else "m"
 
     def read(self) -> None:
-        for line in self.book.lines():
-            words = decode_block(line, self.book)
-            for index in words.keys() - USED:
-                self.book.skip(f"word {index} ({TITLES[index]})" if index in TITLES else f"word {index}")
+        book = self.book
+        blocks = [(book.line, decode_block(line, book)) for line in book.lines()]
+        self.station_codes = station_codes(blocks, book)
+        for book.line, words in blocks:
+            for index in words.keys() - USED - LABELS:
+                if index not in APPLIED or words[index] not in ("0", "-0", (0, 0)):
+                    book.skip(f"word {index} ({TITLES[index]})" if index in TITLES else f"word {index}")
             if 41 in words and 11 not in words:
                 self._code(words)
             else:
@@ -87,13 +91,13 @@ class _Reader:
         book, code = self.book, str(words[41])
         if code.startswith("?"):
             book.level_lines.append(LevelLine())
-        elif code in STATION_CODES and 42 in words:
+        elif code in self.station_codes and 42 in words:
             self.is_coded = True
             book.occupy(str(words[42]), self._coded_height(words.get(43)))
         elif code == "3" and 42 in words and self.is_coded:
             book.target_height = self._coded_height(words[42])
         else:
-            book.skip(f"code block {code}")
+            book.skip(f"code block {code}" + " (not taken as a station)" * (42 in words))
 
     def _coded_height(self, text: object) -> float | None:
         """In thousandths, unless it was typed with a point."""
@@ -109,15 +113,21 @@ class _Reader:
         elif 330 in words:
             return
         elif values.keys() & SIGHTS.keys():
+            if self._is_station(name, values):
+                book.occupy(name, values.get(88), (values.get(85), values.get(84), values.get(86)))
+                self.stood_at = (values.get(85), values.get(84))
+                book.skip("circle reading in a station's block")
+                return
             self._follow_station(values)
             book.station_height = values.get(88, book.station_height)
             book.sight(name, False, **{key: values.get(index) for index, key in SIGHTS.items()})
             if values.get(31) or values.get(32):
                 book.locate(name, values.get(82), values.get(81), values.get(83), is_computed=True)
         elif words.keys() & {84, 85, 86}:
-            book.occupy(name, values.get(88))
-            book.locate(name, values.get(85), values.get(84), values.get(86))
+            book.occupy(name, values.get(88), (values.get(85), values.get(84), values.get(86)))
             self.stood_at = (values.get(85), values.get(84))
+        elif station_code(words)[0] == HEIGHT_ALONE in self.station_codes:
+            book.occupy(name, values.get(88), (values.get(82), values.get(81), values.get(83)))
         elif book.level_lines and 81 not in words:
             book.level_result(name, values.get(83))
         elif values.keys() & {81, 82, 83}:
@@ -128,16 +138,28 @@ class _Reader:
         if words.get(71, "0") != "0":
             book.describe(name, str(words[71]))
 
+    def _is_station(self, name: str, values: dict[int, float]) -> bool:
+        """A block with new station coordinates and no distance, from a mask that always records the circles."""
+        here = (values.get(85), values.get(84))
+        if None in here or here == self.stood_at or values.get(31) or values.get(32) or self.is_coded:
+            return False
+        return self._named(here) in (None, name) and not (self.book.options.station and not self.book.setups)
+
+    def _named(self, here: tuple[float | None, ...]) -> str | None:
+        positions = self.book.positions.items()
+        return next((name for name, found in positions for p in found if _is_at(here, (p.north, p.east))), None)
+
     def _follow_station(self, values: dict[int, float]) -> None:
         """Some masks put the station's coordinates on every sight. When those change, it has moved."""
         here, book = (values.get(85), values.get(84)), self.book
         if None in here:
             return
         if self.stood_at not in (None, here) and not self.is_coded:
-            known = (n for n, found in book.positions.items() for p in found if _is_at(here, (p.north, p.east)))
-            if (station := next(known, None)) is None:
+            if (station := self._named(here)) is None:
                 raise InputError("the station's coordinates change here, and nothing names it. Add a station record.")
-            book.occupy(station, values.get(88))
+            book.occupy(station, values.get(88), (*here, values.get(86)))
+        elif self.stood_at is None and not book.setups and book.options.station:
+            book.occupy(book.options.station, values.get(88), (*here, values.get(86)))
         self.stood_at = here
 
     def _staff(self, name: str, values: dict[int, float]) -> None:

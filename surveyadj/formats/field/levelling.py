@@ -31,7 +31,7 @@ def level_observations(book: Book) -> Iterator[tuple[int, Observation]]:
     owners: dict[str, int] = {}
     earlier: dict[int, tuple[dict[str, float], set[str]]] = {}
     for number, line in enumerate(book.level_lines, 1):
-        if not (steps := _steps(line, book)):
+        if line.is_repeat or not (steps := _steps(line, book)):
             continue
         heights = _heights(steps, book)
         if apart := _restarted_numbers(steps, heights, owners, earlier):

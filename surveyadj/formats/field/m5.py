@@ -4,14 +4,18 @@ import math
 import re
 
 from surveyadj.errors import InputError
-from surveyadj.formats.field.book import Book, LevelLine, Pointing, number
+from surveyadj.formats.field.book import Book, LevelLine, Orientation, Pointing, number
 
 ANGLE_UNITS = {"gon": "gon", "grd": "gon", "grad": "gon", "deg": "deg", "dms": "packed", "mil": "mil"}
 LENGTH_UNITS = {"m": "m", "ft": "feet"}
-ANGLES = ("Hz", "V1", "V2", "V3")
+ANGLES = ("Hz", "V1", "V2", "V3", "Om")
 STAFF = {"Rb": "back", "Lr": "back", "Rf": "fore", "Lv": "fore", "Rz": "intermediate", "Lz": "intermediate"}
 LENGTHS = ("SD", "HD", "E", "h", "ih", "th", "X", "Y", "Z", *STAFF)
 CANCELLED = "#####"
+LABELS = ("01", "02", "03", "04", "06", "20")
+# Settings that the readings hold already, each with the value at which it does nothing.
+APPLIED = {"PC": 0, "A": 0, "i": 0, "c": 0, "SZ": 0, "SK": 0, "m": 1, "T_": None, "P": None}
+LEVEL_NAME_WIDTH = 8
 
 
 def read_m5(book: Book) -> None:
@@ -24,8 +28,11 @@ class _Reader:
         self.starts = {"21": 10, "22": 15}  # of the code and the point number, within the text block
         self.stationing: list[Pointing] | None = None
         self.without_height: list[Pointing] = []
-        self.is_height_new = False
+        self.is_height_new = self.is_free_station = False
         self.last_sighted = ""
+        self.stationed: list[Pointing] = []
+        texts = re.findall(r"^For.M5\|[^|]*\|KD. ([^|]{9})[^|]*\|[RL][bfzrv] ", book.text, re.MULTILINE)
+        self.has_level_columns = all(text[-2] != " " for text in texts) and any(text[-1] == " " for text in texts)
 
     def read(self) -> None:
         for line in self.book.lines():
@@ -40,14 +47,23 @@ class _Reader:
                 continue
             values = self._values(blocks[3:6])
             self._heights(values)
+            if "Om" in values:
+                self._turn_stationing(values["Om"])
             if sort == "KD" or values.keys() & STAFF.keys():
-                self._level(next(iter(blocks[2][3:].split()), ""), values)
+                self._level(self._level_name(blocks[2][3:]), values, any(b.startswith("dz") for b in blocks[3:6]))
             elif sort == "PI":
                 self._point(text, values)
             else:
                 self._text(blocks[2][2:].strip(), bool(values))
         if self.stationing:
             self._end_stationing()
+
+    def _level_name(self, text: str) -> str:
+        """A DiNi gives the name eight places, in which blanks count. Other layouts part it from the rest by a gap."""
+        name, after = text[1:][:LEVEL_NAME_WIDTH], text[1 + LEVEL_NAME_WIDTH :][:1]
+        if self.has_level_columns and (name.startswith(" ") or not after.strip()):
+            return name.strip()
+        return re.split(r" {2,}| (?=\d\d:\d\d)", text.strip())[0]
 
     def _values(self, blocks: list[str]) -> dict[str, float]:
         values = {}
@@ -63,11 +79,15 @@ class _Reader:
                 values[key] = (
                     self.book.angle(rest[0], unit) if key in ANGLES else self.book.length(number(rest[0]), unit)
                 )
-            else:
-                if key == "05" and rest[:1] != ["1"]:
+            elif key == "05":
+                if rest[:1] != ["1"]:
                     self.book.remark(
                         "X is taken as north and Y as east, but the instrument was set otherwise. Check them."
                     )
+            elif key in APPLIED:
+                if rest and number(rest[0]) != APPLIED[key]:
+                    self.book.skip("setting that the instrument has applied (prism, air, scale or axis errors)")
+            elif key not in LABELS:
                 self.book.skip(f"value {key}")
         return values
 
@@ -82,13 +102,30 @@ class _Reader:
     def _text(self, text: str, has_values: bool) -> None:
         if re.fullmatch(r"[KU]N STAT", text):
             self._end_stationing()
-            self.stationing, self.is_height_new = [], False
+            self.stationing, self.is_height_new, self.is_free_station = [], False, text.startswith("UN")
         elif re.match(r"Start-Line|Zugbeginn|Zuganfang", text):
             self.book.level_lines.append(LevelLine())
-        elif text == "POLAR" and self.stationing is not None:
+        elif text == "POLAR":
             self._end_stationing()
-        elif text and not has_values:
+        elif text and not has_values and not re.match(r"START|END|End-Line|Zugende|INPUT", text):
             self.book.skip("text")
+
+    def _turn_stationing(self, turn: float) -> None:
+        """The instrument adds this to its circle, so that it reads azimuths from the stationing on."""
+        book, sights = self.book, [sight for sight in self.stationed if sight.direction is not None]
+        if not sights:
+            book.skip("value Om")
+        for sight in sights:
+            sight.direction, sight.circle = ((sight.direction or 0.0) + turn) % math.tau, book.circle
+            # An orientation by an azimuth is recorded as a sight to the point 0.
+            if sight.target == "0" and not sight.level_distance:
+                sight.direction, sight.face, sight.zenith, sight.is_setting = sight.bearing, 1, None, True
+        if sights:
+            first = sights[0]
+            book.setups[-1].orientations[book.circle] = Orientation(
+                first.line, first.target, first.bearing, first.bearing
+            )
+        self.stationed = []
 
     def _end_stationing(self) -> None:
         """One that was broken off leaves sights from no known station."""
@@ -107,24 +144,39 @@ class _Reader:
                 book.skip("value V2")
         sight = {"direction": values.get("Hz"), "zenith": zenith, "slope_distance": values.get("SD")}
         sight |= {"distance": values.get("HD", values.get("E")), "height_difference": values.get("h")}
+        place = values.get("X"), values.get("Y"), values.get("Z")
         is_sight = any(value is not None for value in sight.values())
         if is_sight and self.stationing is not None:
             self.stationing.append(book.pointing(name, False, **sight))
         elif is_sight:
-            self.without_height = []
+            self.without_height, self.stationed = [], []
             book.sight(name, False, **sight)
         elif code == "S":
             # The sights that fixed the station come before its name, and often before its height.
             earlier, self.stationing = self.stationing or [], None
-            book.occupy(name, book.station_height)
+            book.occupy(name, book.station_height, place)
             book.setups[-1].pointings += earlier
-            self.without_height = [] if self.is_height_new else earlier
+            self.without_height, self.stationed = [] if self.is_height_new else earlier, earlier
+            self._mark_resected(name, earlier)
         self.last_sighted = name if is_sight else self.last_sighted
-        book.locate(name, values.get("X"), values.get("Y"), values.get("Z"), name == self.last_sighted and code != "S")
+        if is_sight or code != "S":
+            book.locate(
+                name, *place, name == self.last_sighted and code != "S" and (is_sight or self.stationing is None)
+            )
         if len(code) > 1:
             book.describe(name, code)
 
-    def _level(self, name: str, values: dict[str, float]) -> None:
+    def _mark_resected(self, name: str, sights: list[Pointing]) -> None:
+        """A free station's coordinates only repeat its sights to known points."""
+        positions = self.book.positions
+        known = {
+            s.target for s in sights if s.level_distance and any(not p.is_computed for p in positions.get(s.target, ()))
+        }
+        if self.is_free_station and len(known) > 1 and name in positions:
+            positions[name][-1].is_computed = True
+
+    def _level(self, name: str, values: dict[str, float], is_closing: bool) -> None:
+        """The line that states the closing error has the end point's known height."""
         book, roles = self.book, sorted(values.keys() & STAFF.keys())
         if not book.level_lines:
             if not roles and "Z" not in values:
@@ -132,5 +184,7 @@ class _Reader:
             book.level_lines.append(LevelLine())
         for key in roles:
             book.staff(STAFF[key], name, values[key], values.get("HD", values.get("E")))
-        if "Z" in values and not any(STAFF[key] == "intermediate" for key in roles):
+        if "Z" in values and is_closing and not roles:
+            book.locate(name, None, None, values["Z"] or None)
+        elif "Z" in values and not any(STAFF[key] == "intermediate" for key in roles):
             book.level_result(name, values["Z"])

@@ -4,17 +4,18 @@ import math
 from collections.abc import Iterable, Iterator
 
 from surveyadj.formats.compass import compass_axes
-from surveyadj.formats.field.book import Book, Position
+from surveyadj.formats.field.book import Book, Place, Position
 from surveyadj.formats.field.sets import grouped
 from surveyadj.model.merging import SAME_PLACE
 from surveyadj.model.points import Point
+from surveyadj.model.recorded_azimuths import KEYED_IN
 from surveyadj.phrases import listed
 
 MOST_MISFITS = 0.1
-Place = tuple[float | None, float | None, float | None]
 
 
-def book_points(book: Book, observed: Iterable[str], axes: str) -> list[Point]:
+def book_points(book: Book, observed: Iterable[str], repeated: Iterable[str], axes: str) -> list[Point]:
+    """`repeated` are the names in set-ups that are left out as repeats."""
     names = dict.fromkeys(observed)
     places = {name: _place(found) for name, found in book.positions.items()}
     fits = dict(_fits(book, places))
@@ -26,18 +27,25 @@ def book_points(book: Book, observed: Iterable[str], axes: str) -> list[Point]:
         )
     elif misfits:
         book.remark(f"the recorded coordinates do not fit the sights (first on line {misfits[0]}) and are not used.")
-        places = {name: place for name, place in places.items() if name not in names}
-    if repeated := [name for name in places if _is_restated(book.positions[name])]:
-        book.remark(f"{listed(repeated)}: recorded more than once with different coordinates. The last are used.")
-    points = []
+        sighted = {*names, *repeated}
+        places = {name: place for name, place in places.items() if name not in sighted}
+        for orientation in (own for setup in book.setups for own in setup.orientations.values()):
+            orientation.azimuth = orientation.azimuth if orientation.origin == KEYED_IN else None
+    if restated := [name for name in places if _is_restated(book.positions[name])]:
+        book.remark(f"{listed(restated)}: recorded more than once with different coordinates. The last are used.")
+    points, holds = [], book.options.coordinates == "fixed"
+    stations = [name for name in places if holds and _is_computed_station(book.positions[name])]
+    if stations:
+        book.remark(f"the instrument computed the coordinates of {listed(stations)} from sights, so they are not held.")
     for name in names | dict.fromkeys(places):
         north, east, height = places.get(name, (None, None, None))
         values = {"z": height}
         for direction, (axis, sign) in compass_axes(axes).items():
             value = north if direction == "north" else east
             values[axis] = None if value is None else sign * value
-        held = book.options.coordinates == "fixed" and not all(p.is_computed for p in book.positions.get(name, ()))
-        fixed = "".join(axis for axis in "xyz" if held and values[axis] is not None)
+        given = [p for p in book.positions.get(name, ()) if not p.is_computed and holds]
+        held = "xy" * any(p.north is not None for p in given) + "z" * any(p.height is not None for p in given)
+        fixed = "".join(axis for axis in held if values[axis] is not None)
         points.append(Point(name, values["x"], values["y"], height, fixed=fixed, note=book.descriptions.get(name, "")))
     return points
 
@@ -47,6 +55,14 @@ def _place(found: list[Position]) -> Place:
     ranked = [p for p in reversed(found) if not p.is_computed] + [p for p in found if p.is_computed]
     plan = next((p for p in ranked if p.north is not None), ranked[0])
     return plan.north, plan.east, next((p.height for p in ranked if p.height is not None), None)
+
+
+def _is_computed_station(found: list[Position]) -> bool:
+    return (
+        any(p.is_station for p in found)
+        and all(p.is_computed for p in found if p.north is not None)
+        and any(p.is_computed for p in found)
+    )
 
 
 def _is_restated(found: list[Position]) -> bool:
@@ -67,12 +83,11 @@ def _fits(book: Book, places: dict[str, Place]) -> Iterator[tuple[int, bool]]:
                     break  # a further round may have another zero
                 seen.add(sight.target)
                 step = plan[sight.target] - plan[setup.station]
-                level = abs(math.sin(sight.zenith)) if sight.zenith is not None else 0.0
-                length = sight.distance or (sight.slope_distance or 0) * level
+                length = sight.level_distance
                 limit = SAME_PLACE + 1e-3 * abs(step)
                 fits = bool(step) and not (length and abs(length - abs(step)) > limit)
                 if fits and sight.direction is not None and abs(step) > SAME_PLACE:
-                    turn = math.atan2(step.imag, step.real) - sight.direction - math.pi * (sight.face - 1)
+                    turn = math.atan2(step.imag, step.real) - sight.bearing
                     zero = zero or (turn, abs(step))
                     fits = abs(math.remainder(turn - zero[0], math.tau)) * min(abs(step), zero[1]) <= limit
                 yield sight.line, fits

@@ -3,13 +3,16 @@
 import dataclasses
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from surveyadj.errors import InputError, Problem
-from surveyadj.formats.field.book import Book
+from surveyadj.formats.decoding import Decoded
+from surveyadj.formats.field.book import Book, SetUp
+from surveyadj.formats.field.collector import follow_collector
+from surveyadj.formats.field.downloads import mark_repeats
 from surveyadj.formats.field.levelling import level_observations
 from surveyadj.formats.field.positions import book_points
 from surveyadj.formats.field.sets import Mean, reduce_setup
@@ -20,6 +23,7 @@ from surveyadj.formats.table import collector_paused
 from surveyadj.model.kinds import ANGULAR
 from surveyadj.model.observations import Observation, Observations
 from surveyadj.model.project import Project
+from surveyadj.model.recorded_azimuths import recorded_azimuth
 from surveyadj.model.settings import Settings
 from surveyadj.model.units import ARCSEC, FACTORS, Units
 from surveyadj.phrases import listed
@@ -27,13 +31,22 @@ from surveyadj.phrases import listed
 MOST_SORTS_NAMED = 100
 
 
-def read_field_file(path: Path, options: ReadOptions, frame: Settings, fill: Callable[[Book], None]) -> Project:
-    decoded = read_leniently(path, options.encoding)
-    book = Book(path.name, decoded.text, options)
+def read_field_files(
+    files: Sequence[tuple[Path, Callable[[Book], None]]], options: ReadOptions, frame: Settings
+) -> list[Project]:
+    """Each file comes with its reader. They are read together, since one download may hold another."""
+    texts = [read_leniently(path, options.encoding) for path, _ in files]
+    books = [Book(path.name, decoded.text, options) for (path, _), decoded in zip(files, texts, strict=True)]
     with collector_paused():
-        with book.errors_placed():
-            fill(book)
-        project = reduce_book(book, frame)
+        for book, (_, fill) in zip(books, files, strict=True):
+            with book.errors_placed():
+                fill(book)
+        mark_repeats(books)
+        return [_checked(reduce_book(book, frame), decoded) for book, decoded in zip(books, texts, strict=True)]
+
+
+def _checked(project: Project, decoded: Decoded) -> Project:
+    """A doubt about the code page matters only where it changes a name."""
     if decoded.doubt and not "".join(project.points.name).isascii():
         raise decoded.doubt
     remarks = decoded.notes if not "".join([*project.points.name, *project.points.note]).isascii() else ()
@@ -43,19 +56,23 @@ def read_field_file(path: Path, options: ReadOptions, frame: Settings, fill: Cal
 def reduce_book(book: Book, frame: Settings) -> Project:
     """On the axes of `frame`, in the book's own units."""
     units = Units(book.length_unit or frame.length_unit, book.angle_unit or frame.angle_unit)
-    found = sorted([*_sights(book, units, frame), *level_observations(book)], key=lambda pair: pair[0])
+    follow_collector(book)
+    sights = list(_sights(book, units, frame))
+    found = sorted([*((mean.first.line, own) for _, mean, own in sights), *level_observations(book)], key=_line)
+    ends = [name for _, observation in found for name in (observation.station, observation.target)]
+    repeated = (name for s in book.setups if s.is_repeat for name in (s.station, *(p.target for p in s.pointings)))
+    points = book_points(book, ends, repeated, frame.axes)
+    found = sorted([*_azimuths(sights, frame), *found], key=_line)
     observations = Observations(observation for _, observation in found)
     observations = observations.replace(file=book.name, line=[line for line, _ in found])
     observations = _rounded(observations, units)
-    ends = (name for _, observation in found for name in (observation.station, observation.target))
-    points = book_points(book, ends, frame.axes)
     skipped = [
         f"{sort}, {f'{len(lines):,} times from ' if lines[1:] else ''}line {lines[0]}"
         for sort, lines in book.skipped.items()
     ]
     more = f"; and {len(skipped) - MOST_SORTS_NAMED} more" if len(skipped) > MOST_SORTS_NAMED else ""
     left_out = f"{'; '.join(skipped[:MOST_SORTS_NAMED])}{more}."
-    if not points:
+    if not points and not any(own.is_repeat for own in (*book.setups, *book.level_lines)):
         message = "no observations and no coordinates were found. Check the format and what was exported."
         raise InputError(Problem(f"{message} Skipped: {left_out}" if skipped else message, book.name))
     if skipped:
@@ -65,17 +82,36 @@ def reduce_book(book: Book, frame: Settings) -> Project:
     return Project(points, observations, settings=settings, notes=book.notes)
 
 
-def _sights(book: Book, units: Units, frame: Settings) -> Iterator[tuple[int, Observation]]:
+def _line(pair: tuple[int, Observation]) -> int:
+    return pair[0]
+
+
+def _turned(angle: float, frame: Settings) -> float:
+    return (angle if frame.angle_sense == "clockwise" else -angle) % math.tau
+
+
+def _azimuths(sights: Iterable[tuple[SetUp, Mean, Observation]], frame: Settings) -> Iterator[tuple[int, Observation]]:
+    """One for each orientation, along the first direction to its backsight."""
+    done = set()
+    for setup, mean, direction in (sight for sight in sights if sight[1].kind == "direction"):
+        for circle in dict.fromkeys(reading.pointing.circle for reading in mean.readings):
+            own = setup.orientations.get(circle)
+            if own and own.azimuth is not None and own.backsight == direction.target and id(own) not in done:
+                done.add(id(own))
+                yield own.line, recorded_azimuth(direction, _turned(own.azimuth, frame), own.origin)
+
+
+def _sights(book: Book, units: Units, frame: Settings) -> Iterator[tuple[SetUp, Mean, Observation]]:
     every: list[tuple[str, Mean]] = []
     visits: Counter[str] = Counter()
-    for setup in book.setups:
+    for setup in (setup for setup in book.setups if not setup.is_repeat):
         means = reduce_setup(setup, book.options.sets == "rounds")
         visits[setup.station] += bool(means)
         has_sets = any(mean.direction_set > 1 for mean in means)
         for mean in means:
             first, value, upright = mean.first, mean.value, mean.kind in ("slope_distance", "zenith")
             if mean.kind == "direction":
-                value = (value if frame.angle_sense == "clockwise" else -value) % math.tau
+                value = _turned(value, frame)
             every.append((setup.station, mean))
             observation = Observation(
                 mean.kind, setup.station, first.target, value,
@@ -86,7 +122,7 @@ def _sights(book: Book, units: Units, frame: Settings) -> Iterator[tuple[int, Ob
                 setup=str(visits[setup.station]) if visits[setup.station] > 1 else "",
                 note=mean_note(mean, units),
             )  # fmt: skip
-            yield first.line, observation
+            yield setup, mean, observation
     book.notes += [f"{book.name}: {note}" for note in file_notes(every, units)]
     for title, column in (("instrument", "station_height"), ("target", "target_height")):
         lacking = (station for station, mean in every if mean.kind == "zenith" and getattr(mean.first, column) is None)

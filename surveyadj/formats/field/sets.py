@@ -109,7 +109,7 @@ def _measured(pointing: Pointing, kind: str) -> float | None:
 def _directions(pointings: list[Pointing]) -> list[Reading]:
     read = {p.target for p in pointings if not p.is_setting and p.direction is not None}
     return [
-        Reading(p, (p.direction - math.pi * (p.face - 1)) % math.tau)
+        Reading(p, p.bearing)
         for p in pointings
         if p.direction is not None and (not p.is_setting or (read and p.target not in read))
     ]

@@ -4,6 +4,7 @@ import math
 
 from surveyadj.formats.field.sets import Mean, grouped
 from surveyadj.model.kinds import KINDS
+from surveyadj.model.recorded_azimuths import SETTING
 from surveyadj.model.units import Units
 from surveyadj.phrases import counted, listed
 
@@ -28,7 +29,7 @@ def _deviation(means: list[Mean]) -> float:
 def mean_note(mean: Mean, units: Units) -> str:
     parts = ["disagrees with other readings of this sight"] * mean.disagrees
     if mean.first.is_setting:
-        parts.append("the circle's setting on the backsight")
+        parts.append(SETTING)
     if len(mean.readings) > 1:
         parts.append(f"mean of {len(mean.readings)}")
     if mean.dof:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from surveyadj.errors import InputError, Problem
+from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.starnet.job import Job, Precisions
 from surveyadj.formats.starnet.lines import FIXED, FREE, Line, Mark
 from surveyadj.model.instruments import Instrument, gnss_unknowns
@@ -54,6 +55,11 @@ class Book:
     def setting(self, line: Line, name: str, default: Any) -> Any:
         """A unit or an order at this line. The first one met is the project's, if the job states none."""
         if (value := getattr(line.mode, name)) is None:
+            if name in self.job.doubtful:
+                message = (
+                    f"the file states no {name.replace('_', ' ')}, and the project's is not the usual one. Name it"
+                )
+                raise Ambiguous(Problem(f"{message} (--{name.replace('_', '-')}).", line.place), name)
             self._assumed.add(name)
         value = default if value is None else value
         self._stated.setdefault(name, getattr(self.job.mode, name) or value)

@@ -47,6 +47,8 @@ class Job:
     vectors_transformed: bool = False
     deflection: Problem | None = None
     notes: tuple[str, ...] = ()
+    doubtful: tuple[str, ...] = ()
+    """The settings that may not be assumed, because the project that the job joins has others."""
 
 
 def within_folder(name: str, beside: Path, folder: Path, place: str) -> Path:

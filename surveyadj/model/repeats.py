@@ -1,0 +1,234 @@
+"""The same readings in two files, which must not count twice.
+
+Honest repeats agree now and then, so one equal value shows nothing. A copy shows in a long unbroken run of them,
+or in a whole file.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from surveyadj.arrays import Bools, Floats, Ints, group_rows, split_by, wrap
+from surveyadj.model.kinds import ANGULAR
+from surveyadj.model.observations import Observations
+from surveyadj.model.project import ROLES, Project
+from surveyadj.model.recorded_azimuths import SETTING, is_recorded
+from surveyadj.model.units import ARCSEC, FACTORS
+from surveyadj.phrases import counted
+
+FEWEST_OF_A_FILE, FEWEST_ANGLES, FEWEST_OF_A_RUN = 3, 10, 24
+NEARLY_ALL, FEWEST_OF_NEARLY_ALL = 0.85, 6
+# The last places that files keep, the coarsest first. The last of each is taken where none fits.
+LENGTH_STEPS = (
+    0.01 * FACTORS["ft"],
+    0.01 * FACTORS["usft"],
+    1e-3,
+    1e-3 * FACTORS["ft"],
+    1e-3 * FACTORS["usft"],
+    1e-4,
+    1e-5,
+)
+ANGLE_STEPS = (ARCSEC, math.radians(1e-4), 1e-4 * FACTORS["gon"], 0.1 * ARCSEC, 1e-5 * FACTORS["gon"], 0.01 * ARCSEC)
+
+
+@dataclass
+class _Source:
+    """The rows of one file. `sights` numbers their kinds and points, alike in all files."""
+
+    part: int
+    name: str
+    table: Observations
+    rows: Ints
+    sights: Ints
+    is_settled: bool
+
+    @cached_property
+    def angular(self) -> Bools:
+        return self.table.of_kind(*ANGULAR)[self.rows]
+
+    @cached_property
+    def values(self) -> Floats:
+        values = self.table.value[self.rows]
+        return np.where(self.table.of_kind("zenith")[self.rows], np.abs(wrap(values)), values)
+
+    @cached_property
+    def turned(self) -> Floats:
+        """Directions from the first of their set, since an export may put the circle's zero elsewhere."""
+        number, first = group_rows(_sets(self.table)[self.rows])
+        return np.where(self.table.of_kind("direction")[self.rows], self.values - self.values[first[number]], np.nan)
+
+    @cached_property
+    def steps(self) -> tuple[float, ...]:
+        """The last place of its lengths, and that of its angles."""
+        return tuple(
+            next((step for step in steps if (np.abs(own / step - np.rint(own / step)) < 0.01).all()), steps[-1])
+            for own, steps in ((self.values[~self.angular], LENGTH_STEPS), (self.values[self.angular], ANGLE_STEPS))
+        )
+
+
+def without_repeats(parts: Sequence[Project], settled: Sequence[bool]) -> list[Project]:
+    """Readings that another file holds too are left out, with a note. A `settled` part keeps all of its own."""
+    sources = _sources(parts, settled)
+    gone = [np.zeros(len(part.observations), bool) for part in parts]
+    notes: list[list[str]] = [[] for _ in parts]
+    for index, later in enumerate(sources):
+        for earlier in sources[:index] if not later.is_settled else ():
+            old, new, is_sure = _common(earlier, later, gone)
+            # A file that a longer one holds whole gives way to it, so that no set-up is cut in two.
+            gives_way = is_sure and not earlier.is_settled and len(old) == len(earlier.rows) < len(later.rows)
+            copy, rows, original = (earlier, old, later) if gives_way else (later, new, earlier)
+            if is_sure:
+                gone[copy.part][copy.rows[rows]] = True
+            if len(rows):
+                notes[copy.part].append(_note(copy, rows, original, is_sure))
+    for part, rows, own in zip(parts, _repeated_control(parts, settled, gone), notes, strict=True):
+        if len(rows):
+            own.append(f"{part.observations.place(rows[0])}: weighted control that is given twice is used once.")
+    return [
+        part.replace(observations=_without(part.observations, mask), notes=[*part.notes, *own]) if own else part
+        for part, mask, own in zip(parts, gone, notes, strict=True)
+    ]
+
+
+def _sets(table: Observations) -> Ints:
+    return group_rows(*(table.coded(name)[0] for name in ("kind", "station", "setup", "direction_set")))[0]
+
+
+def _sources(parts: Sequence[Project], settled: Sequence[bool]) -> list[_Source]:
+    found = []
+    for number in sorted(range(len(parts)), key=lambda number: not settled[number]):
+        table = parts[number].observations
+        codes, files = table.coded("file")
+        found += [(number, name, rows) for name, rows in zip(files, split_by(codes, len(files)), strict=True)]
+    if len(found) < 2:
+        return []
+    whole = Observations.join(part.observations for part in parts)
+    sights = group_rows(*(whole.coded(name)[0] for name in ("kind", *ROLES)))[0]
+    measured = np.isfinite(whole.value) & ~is_recorded(whole) & ~whole.among("note", SETTING) & (whole.target != "")
+    starts = np.cumsum([0, *(len(part.observations) for part in parts)])
+    sources = []
+    for number, name, rows in found:
+        rows = rows[measured[starts[number] + rows]]
+        table = parts[number].observations
+        sources.append(
+            _Source(number, name or "the project", table, rows, sights[starts[number] + rows], settled[number])
+        )
+    return [source for source in sources if len(source.rows)]
+
+
+def _equal_pairs(first: _Source, second: _Source) -> tuple[Ints, Ints]:
+    """The positions in each of values that are the same, as far as both files give them."""
+    order = np.argsort(first.sights, kind="stable")
+    low, high = (np.searchsorted(first.sights[order], second.sights, side) for side in ("left", "right"))
+    new = np.repeat(np.arange(len(second.rows)), high - low)
+    if not len(new):
+        return new, new
+    old = order[np.arange(len(new)) + np.repeat(high - np.cumsum(high - low), high - low)]
+    limits = [0.1 * a if a == b else 0.51 * (a + b) for a, b in zip(first.steps, second.steps, strict=True)]
+    angular, miss = second.angular[new], first.values[old] - second.values[new]
+    same = np.where(angular, np.abs(wrap(miss)) <= limits[1], np.abs(miss) <= limits[0])
+    same |= np.abs(wrap(first.turned[old] - second.turned[new])) <= 2 * limits[1]
+    same &= ~(np.abs(first.table.length[first.rows[old]] - second.table.length[second.rows[new]]) > 0.51)
+    return old[same], new[same]
+
+
+def _runs(source: _Source, other: _Source, hits: Ints) -> Iterator[Ints]:
+    """Of positions that are hit, unbroken by one that differs from the other file."""
+    hit = np.zeros(len(source.rows), bool)
+    hit[hits] = True
+    run = np.cumsum(~hit & np.isin(source.sights, other.sights))[hit]
+    yield from np.split(np.flatnonzero(hit), np.flatnonzero(np.diff(run)) + 1)
+
+
+def _telling(source: _Source, other: _Source, hits: Ints) -> Ints:
+    """The hits in runs that chance does not explain."""
+    whole = max(min(len(source.rows), len(other.rows)), FEWEST_OF_A_FILE)
+    runs = [
+        run
+        for run in _runs(source, other, hits)
+        if len(run) >= min(whole, FEWEST_OF_A_RUN)
+        or (source.angular[run] & (source.turned[run] != 0)).sum() >= FEWEST_ANGLES
+    ]
+    return np.concatenate([np.zeros(0, np.intp), *runs])
+
+
+def _one_to_one(old: Ints, new: Ints) -> tuple[Ints, Ints]:
+    pairs: dict[int, int] = {}
+    taken = set()
+    for first, second in zip(old.tolist(), new.tolist(), strict=True):
+        if first not in pairs and second not in taken:
+            pairs[first] = second
+            taken.add(second)
+    return np.array(list(pairs), np.intp), np.array(list(pairs.values()), np.intp)
+
+
+def _common(earlier: _Source, later: _Source, gone: list[Bools]) -> tuple[Ints, Ints, bool]:
+    """The positions in each of the readings that both hold, and whether that is beyond doubt."""
+    old, new = _equal_pairs(earlier, later)
+    kept = ~gone[earlier.part][earlier.rows[old]] & ~gone[later.part][later.rows[new]]
+    old, new = old[kept], new[kept]
+    telling = np.isin(old, _telling(earlier, later, old)) & np.isin(new, _telling(later, earlier, new))
+    first, second = _one_to_one(old[telling], new[telling])
+    is_sure = len(_telling(later, earlier, second)) > 0
+    old, new = _one_to_one(old, new)
+    size = min(len(earlier.rows), len(later.rows))
+    is_most = len(old) >= max(NEARLY_ALL * size, FEWEST_OF_NEARLY_ALL)
+    if is_sure:
+        # In a copy with a few values mended, the short runs between those are copies too.
+        return (old, new, True) if is_most and len(old) > len(first) else (first, second, True)
+    is_doubtful = is_most or 1 < len(old) == len(earlier.rows) == len(later.rows)
+    return (old, new, False) if is_doubtful else (first[:0], second[:0], False)
+
+
+def _note(copy: _Source, rows: Ints, original: _Source, is_sure: bool) -> str:
+    count, others = counted(len(rows), "observation"), np.ones(len(copy.rows), bool)
+    others[rows] = False
+    place = copy.table.place(int(copy.rows[rows.min()]))
+    if not is_sure:
+        return (
+            f"{place}: {count} from here have the same values as in {original.name}. "
+            "If they are the same readings, they count twice: leave one of the files out."
+        )
+    note = f"{place}: {count} from here are in {original.name} already, and are left out so as not to count twice."
+    again = others & np.isin(copy.sights, original.sights)
+    if again.any() and len(rows) < len(original.rows):
+        first = copy.table.place(int(copy.rows[again][0]))
+        note += f" Others of the same sights differ and are kept ({first}): check that those are new readings."
+    return note
+
+
+def _repeated_control(parts: Sequence[Project], settled: Sequence[bool], gone: list[Bools]) -> list[list[int]]:
+    """Each day's file may list the same weighted control. Marks those rows as gone."""
+    files: dict[tuple[str, str, float], tuple[int, str]] = {}
+    found: list[list[int]] = [[] for _ in parts]
+    for number in sorted(range(len(parts)), key=lambda number: not settled[number]):
+        table = parts[number].observations
+        for row in np.flatnonzero(table.of_kind("x", "y", "z") & table.active & np.isfinite(table.value)).tolist():
+            key, file = (table.kind[row], table.station[row], round(table.value[row], 6)), (number, table.file[row])
+            if files.setdefault(key, file) != file and not settled[number]:
+                found[number].append(row)
+        gone[number][found[number]] = True
+    return found
+
+
+def _without(table: Observations, gone: Bools) -> Observations:
+    """A set that goes on keeps one old direction, for its orientation, and a correlated block goes only whole."""
+    gone, directions = gone.copy(), table.of_kind("direction")
+    settings, azimuths = table.among("note", SETTING), is_recorded(table)
+    members = defaultdict(list)
+    for row in np.flatnonzero(directions | azimuths).tolist():
+        members[table.station[row], table.setup[row], table.direction_set[row]].append(row)
+    for rows in map(np.array, members.values()):
+        read = rows[directions[rows] & ~settings[rows]]
+        if len(read) and gone[read].all():
+            gone[rows] = True
+        elif gone[read].any():
+            gone[rows] |= azimuths[rows] | settings[rows]
+            gone[read[gone[read]][0]] = False
+    codes, blocks = table.coded("block")
+    gone &= ~np.isin(codes, [code for code in np.unique(codes[~gone]) if blocks[code]])
+    return table.take(~gone)
