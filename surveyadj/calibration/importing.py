@@ -109,6 +109,7 @@ def read_sheet(table: str, text: TextTable) -> tuple[Sheet, list[str], bool]:
         sheet = sheet.take(row for row, _ in rows).with_column("distance", [cell for _, cell in rows])
     columns.note_unused(column for column, name in enumerate(columns.fields) if name is None)
     columns.remarks.note_corrections()
+    columns.remarks.note_conventions([columns.heading(name) for name in measured], "horizontal")
     return sheet, columns.notes, any(is_horizontal(columns.heading(name)) for name in measured)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import itemgetter
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from surveyadj.model.checks import MOST_OF_A_SORT
 from surveyadj.model.units import Measure, unit_name, unpacked
 from surveyadj.phrases import choices, listed
 
+DITTO = frozenset(('"', "''", "〃", "″", "”", "„", '-"-', "ditto", "Ditto", "do.", "dto."))
 _SPACED_ANGLE = re.compile(r"-?\d{1,3} +\d\d? +\d\d?(?:[.,]\d*)?")
 _SUMMARY = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|summe|mean|average|count|std\.? ?dev\.?)\s*:?", re.IGNORECASE)
 
@@ -131,6 +133,13 @@ class Columns:
     def note_overridden_unit(self, field: str) -> None:
         """One cell may well have a unit of its own. If all have, they or the heading are wrong."""
         stated, written = self.unit(field), self.written_unit(field)
+        if (
+            stated
+            and not all(map(known_unit, stated.split(",")))
+            and not re.fullmatch(r"g|[dms°º'′\"″\W]+|deg.*sec", stated)
+        ):
+            self.notes.append(f"{self.name}: '{stated}' in the heading '{self.heading(field)}' is not understood.")
+            return
         differ = stated and written and written not in stated.split(",") and {stated, written} != {"dms", "deg"}
         if differ and not any(map(NUMBER.fullmatch, self.cells(field))):
             message = (
@@ -149,12 +158,16 @@ class Columns:
                 return
 
     def fill_merged(self, fields: Iterable[str | None]) -> None:
-        """A cell that is merged over several rows holds for each. Not for measurements, which would count twice."""
+        """Fills in merged cells and ditto marks. Not for measurements, which would count twice."""
         wanted = set(fields)
         places = {column for column, field in enumerate(self.fields) if field in wanted}
         for number, line in enumerate(self.lines if self.table.merged else ()):
             if found := {n: text for n in places if (text := self.table.merged.get((line, n)))}:
                 self.rows[number] = [cell or found.get(n, "") for n, cell in enumerate(self.rows[number])]
+        for column in (n for n in places if not DITTO.isdisjoint(map(itemgetter(n), self.rows))):
+            for number, row in enumerate(self.rows):
+                if number and row[column] in DITTO:
+                    self.rows[number] = [*row[:column], self.rows[number - 1][column], *row[column + 1 :]]
 
     def note_unused(self, columns: Iterable[int]) -> None:
         """Names those of these columns that hold anything."""
@@ -306,6 +319,7 @@ def any_columns(table: TextTable) -> Columns:
         if field in numeric and not columns.units[column] and not columns.written_unit(field):
             columns.units[column] = columns.remarks.unit_of_any(field, measured == [field])
     above = first if top is None else top
-    if above and (top is None or (table.lines[above - 1] + 1 == table.lines[top] and width == 1)):
+    is_heeded = above and columns.remarks.tells_unit(table.lines[above - 1]) and top is not None
+    if above and not is_heeded and (top is None or (table.lines[above - 1] + 1 == table.lines[top] and width == 1)):
         columns.notes.append(f"{table.place(above - 1)}: '{table.rows[above - 1][0]}' was taken as a title.")
     return columns

@@ -56,4 +56,6 @@ def match_heading(heading: str, known: dict[str, str]) -> tuple[str | None, str 
     words, unit = split_heading(heading)
     if unit and (field := known.get(unit + words.replace("_", ""))):  # as in 'Distance (slope)'
         return field, None
-    return known.get(words.replace("_", "")), unit
+    first, _, rest = words.partition("_")
+    is_reversible = first in ("distance", "dist", "angle", "height")  # as in 'Distance, slope'
+    return known.get(words.replace("_", "")) or known.get((rest + first).replace("_", "") * is_reversible), unit

@@ -18,8 +18,8 @@ from surveyadj.formats.header_row import find_header, trimmed
 from surveyadj.formats.headings import split_heading
 from surveyadj.formats.loading import Format, format_of, read_parts
 from surveyadj.formats.options import Ambiguous, ReadOptions
+from surveyadj.formats.survey_file import survey_texts
 from surveyadj.formats.survey_layout import headed_layout, point_list_columns, point_list_width
-from surveyadj.formats.table import read_tables
 from surveyadj.model.checks import INSTRUMENT_MEASURES
 from surveyadj.model.instruments import Instrument
 from surveyadj.model.kinds import KINDS
@@ -127,7 +127,7 @@ def _text_source(path: Path, options: ReadOptions) -> Source:
 
 
 def _table_source(path: Path, options: ReadOptions) -> Source:
-    tables = read_tables(path, options)
+    tables = survey_texts(path, options)
     sheets = [title for table in tables if (title := table.name.partition(", sheet ")[2])]
     text, layout = next(((table, found) for table in tables if (found := headed_layout(table))), (tables[0], None))
     top, fields = None, list[str]()

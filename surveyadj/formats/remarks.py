@@ -1,6 +1,7 @@
 """The text around a table: titles, comments and footers, and what they say of its numbers."""
 
 import re
+from collections.abc import Sequence
 
 from surveyadj.errors import Problem
 from surveyadj.formats.options import Ambiguous
@@ -16,6 +17,11 @@ _SORTS = (
     ("pressure", "all", re.compile(r"press", re.IGNORECASE)),
     ("length", "height", re.compile(r"height|elevation", re.IGNORECASE)),
     ("length", "distance", re.compile(r"dist|length", re.IGNORECASE)),
+)
+_OTHER_SENSE = re.compile(
+    r"(?:angle|direction|azimuth)s?\b.{0,20}(?:counter|anti)[- ]?clockwise|"
+    r"angles? (?:to the )?left|(?:azimuth|bearing)s? from (?:the )?south",
+    re.I,
 )
 _CORRECTION = re.compile(
     r"\b(?:(?:prism|reflector|additive|addition) (?:constant|offset)|(?:combined |grid )?scale factor|ppm|"
@@ -56,6 +62,9 @@ class Remarks:
     def _place(self, line: int) -> str:
         return f"{self._name}, line {line}" if line else self._name
 
+    def tells_unit(self, line: int) -> bool:
+        return any(stated.line == line and stated.subjects for stated in self._stated)
+
     def settled_units(self) -> list[str]:
         """Those that are said of lengths and angles at large."""
         found = (
@@ -94,6 +103,18 @@ class Remarks:
                 return stated.unit if stated and is_sure else None
         sure = {stated.unit for stated in self._stated if stated.subjects - {"sigma"}}
         return sure.pop() if is_only and len(sure) == 1 else None
+
+    def note_conventions(self, headings: Sequence[str], other_sort: str) -> None:
+        """How angles count is not taken from a title, nor that plain distances are of the `other_sort`."""
+        is_unnamed = any(re.fullmatch(r"(?i)(dist(ance)?|reading|value)\W*([\[(].*)?", h) for h in headings)
+        for line, text in self._texts:
+            if found := _OTHER_SENSE.search(text):
+                cure = "Angles count clockwise from north, unless the project says otherwise."
+            elif is_unnamed and (found := re.search(rf"(?i)\b{other_sort} distances|distances are {other_sort}", text)):
+                cure = f"If it is true of the table, head the column '{other_sort} distance'."
+            else:
+                continue
+            self._notes.append(f"{self._place(line)}: '{found[0]}' is only a remark, and is not used. {cure}")
 
     def note_corrections(self) -> None:
         """A prism constant, a scale or a height that stands in a title reaches no reading."""

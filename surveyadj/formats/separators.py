@@ -54,7 +54,10 @@ def _blanks_are_within_values(sample: list[str]) -> bool:
     leading = {line.split()[0] for line in spaced}
     if len(words) == len(spaced[0].split()):
         return len(leading) == 1 < len(spaced) and not all(len(word) < 4 or known_unit(word) for word in words[1:])
-    return len(words) == 1 or len(spaced) < len(values) or 2 * len(leading) <= len(spaced)
+    # Readings of one quantity lie close together, so that their thousands or degrees hardly differ.
+    has_decimals = any(re.search(r"\d[.,]\d", line) for line in spaced)
+    are_close = len(leading) <= min(1 + has_decimals, len(spaced) // 2)
+    return len(words) == 1 or (are_close and (has_decimals or not words or len(spaced) < len(values)))
 
 
 def is_spaced_value(cell: str) -> bool:

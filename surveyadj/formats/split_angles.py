@@ -182,7 +182,12 @@ def _angle_at(
         name = name if name and not quadrant and not group else group or "bearing" * quadrant
         name = found[1] or name if (found := _DEGREES.fullmatch(name)) else name
     is_angle = bool(degrees or quadrant or ANGLE_WORD.search(name))
-    if not (is_angle or (minutes and (_ANY_VALUE.fullmatch(name) or second[-1] in "'′’"))):
+    has_kinds = any(heading.lower() in ("kind", "type") for heading in headings)
+    if not (
+        is_angle
+        or (has_kinds and _ANY_VALUE.fullmatch(name))
+        or (minutes and (_ANY_VALUE.fullmatch(name) or second[-1] in "'′’"))
+    ):
         return None  # such as hours, minutes and seconds
     if re.search(r"(?i)\b(?:gons?|grads?|rad)\b", name):
         return None

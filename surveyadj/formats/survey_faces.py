@@ -2,13 +2,19 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from surveyadj.arrays import wrap
 from surveyadj.errors import InputError, Problem
 from surveyadj.formats.cells import read_numbers, write_numbers
+from surveyadj.formats.header_row import MOST_TITLE_ROWS, is_units
+from surveyadj.formats.headings import match_heading
 from surveyadj.formats.sheet import Sheet
+from surveyadj.formats.survey_headings import known_words
+from surveyadj.formats.text_table import TextTable
+from surveyadj.model.kinds import KINDS
 from surveyadj.model.units import Measure
 from surveyadj.phrases import counted
 
@@ -16,7 +22,60 @@ SAME_READING = np.radians(1.0)
 _PREFIX = r"(?:face|lage|pos(?:ition)?|circle|[fc])?[ ._-]*"
 _FIRST = re.compile(rf"{_PREFIX}(?:1|i|l|left|d|dir|direct|n|normal|one)|", re.IGNORECASE)
 _SECOND = re.compile(rf"{_PREFIX}(?:2|ii|r|right|rev|reversed?|inverted|two)", re.IGNORECASE)
+_FACE = r"(?P<face>(?:face|lage)[ _]?(?:[12]|ii?|left|right)|[fc][lr12]|ii?|left|right|direct|reversed?)"
+_UNIT = r" ?(?P<unit>[\[(].*)?"
+_HEADED_FACE = tuple(
+    re.compile(pattern + _UNIT, re.IGNORECASE)
+    for pattern in (rf"(?P<name>.+?)[ _,(]+{_FACE}\)?", rf"{_FACE}[ _]+(?P<name>[^\[(]+?)")
+)
+_FACE_HEADING = re.compile(r"face|lage", re.IGNORECASE)
+_IN_FACES = ("direction", "zenith", "vertical", "slope_distance", "distance", "sd")
 _BOTH = re.compile(r"mean|both|avg|average|1 ?[+/&] ?2|i ?[+/&] ?ii|-", re.IGNORECASE)
+
+
+def _field(heading: str) -> str:
+    return (match_heading(heading, known_words("observations"))[0] or "").removesuffix("?")
+
+
+def _split_face(heading: str) -> tuple[str, int] | None:
+    """'Hz FR [gon]' as ('Hz [gon]', 2)."""
+    for pattern in _HEADED_FACE:
+        if (match := pattern.fullmatch(heading[:100])) and _field(match["name"]) in _IN_FACES:
+            return f"{match['name']} {match['unit'] or ''}".strip(), 1 + bool(_SECOND.fullmatch(match["face"]))
+    return None
+
+
+def with_faces_in_rows(text: TextTable) -> TextTable:
+    """Where the two faces stand side by side, as under 'Hz I' and 'Hz II', face two gets a row of its own."""
+    for top, headings in enumerate(text.rows[:MOST_TITLE_ROWS]):
+        faces = {n: found for n, heading in enumerate(headings[:MOST_TITLE_ROWS]) if (found := _split_face(heading))}
+        first = {name: column for column, (name, face) in faces.items() if face == 1}
+        pairs = {first[name]: column for column, (name, face) in faces.items() if face == 2 and name in first}
+        if pairs and not any(_FACE_HEADING.fullmatch(heading) for heading in headings):
+            named = ["" if n in pairs.values() else faces[n][0] if n in pairs else h for n, h in enumerate(headings)]
+            return _with_second_rows(text, top, named, pairs)
+    return text
+
+
+def _with_second_rows(text: TextTable, top: int, named: list[str], pairs: dict[int, int]) -> TextTable:
+    """`pairs` gives each column of face one that of face two, and `named` are the headings without their faces."""
+    headings, width, seconds = text.rows[top], len(named), set(pairs.values())
+    # What was measured once must not be counted twice.
+    once = {n for n, heading in enumerate(named) if _field(heading) in (*KINDS, *_IN_FACES)}
+    rows, lines = [*text.rows[:top], [*named, "face"]], text.lines[: top + 1]
+    for line, row in zip(text.lines[top + 1 :], text.rows[top + 1 :], strict=True):
+        cells = [*row, *[""] * width][:width]
+        one = ["" if n in seconds else cell for n, cell in enumerate(cells)]
+        two = [cells[pairs[n]] if n in pairs else "" if n in once else cell for n, cell in enumerate(one)]
+        if row == headings:
+            found = [rows[top]]
+        elif is_units(row) or not any(cells[n] for n in seconds):
+            found = [[*one, "", *row[width:]]]
+        else:
+            found = [[*one, "1", *row[width:]]] * any(one[n] for n in once) + [[*two, "2"]]
+        rows += found
+        lines += [line] * len(found)
+    return replace(text, rows=rows, lines=lines)
 
 
 def with_faces_heeded(sheet: Sheet, faces: Sequence[str], unit: str, notes: list[str]) -> Sheet:

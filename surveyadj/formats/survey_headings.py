@@ -33,8 +33,8 @@ WORDS = {
         "kind": "type observation_type",
         "value": "observed observation measured measurement reading",
         "sigma": " ".join(SIGMA_WORDS[3:]),
-        "station_height": "hi ih instrument_height height_of_instrument inst_height",
-        "target_height": "ht th hr reflector_height prism_height rod_height height_of_target",
+        "station_height": "hi ih instr_ht inst_ht instrument_height height_of_instrument inst_height",
+        "target_height": "ht th hr tgt_ht target_ht reflector_height prism_height rod_height height_of_target",
         "length": "run section_length line_length",
         "direction_set": "round", "active": "used enabled", "unit": "units", "note": NOTE_WORDS,
         "error_unit": "sigma_unit", "face": "faces telescope_face face_no lage fernrohrlage fl_fr f1_f2",
@@ -148,6 +148,8 @@ def meaning_of(table: str, headings: Sequence[str], literal: bool = False) -> Me
         settle(part, None)
     if has("kind", "backsight") and not has("value", "angle"):
         settle("dms?", "value" if has("kind") else "angle")
+    if has("kind") and not has("value", "sd?", "vertical?", *KINDS):
+        settle("distance?", "value")
     upright = has("zenith", "vertical?")
     if has("sd?"):
         unit = units[fields.index("sd?")]

@@ -55,6 +55,8 @@ def find_layout(text: TextTable, options: ReadOptions) -> Layout:
 
 def _stated(text: TextTable, columns: str, headed: Layout | None) -> Layout:
     words = [word.strip() for word in columns.split(",")]
+    if headed and headed.meaning.fields[len(words) :] == ["face"]:  # it may have been added to the file's own columns
+        words.append("face")
     if undecided := [number for number, word in enumerate(words, 1) if word.startswith(UNDECIDED)]:
         raise Ambiguous(Problem(f"it is not yet clear what column {undecided[0]} holds.", text.name), "columns")
     meaning = recognise(words, literal=True)
@@ -70,7 +72,8 @@ def _stated(text: TextTable, columns: str, headed: Layout | None) -> Layout:
             raise Ambiguous(Problem(message, text.name), "columns")
     top, first = (headed.top, 0) if headed else find_header(text)
     headings = [*(text.rows[top] if top is not None else ()), *[""] * len(words)]
-    units = [unit or split_heading(heading)[1] for unit, heading in zip(meaning.units, headings, strict=False)]
+    found = headed.meaning.units if headed else [split_heading(heading)[1] for heading in headings]
+    units = [unit or own for unit, own in zip(meaning.units, [*found, *[None] * len(words)], strict=False)]
     fields = [field or "" for field in meaning.fields]
     return Layout(replace(meaning, fields=list(fields), units=units), top, first)
 

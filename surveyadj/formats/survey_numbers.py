@@ -46,6 +46,8 @@ class SurveyNumbers:
         if field not in self.taken and field in self.columns and any(cells):
             self.taken.add(field)
             self.columns.note_overridden_unit(field)
+        if not "".join(cells).isascii():
+            cells = [re.sub(r"^–(?=\d)", "-", cell.removeprefix("±" * (measure in SMALL)).strip()) for cell in cells]
         cells = with_decimal_points(cells, lines, self.columns.table)
         bare = (n for n, cell in enumerate(cells) if _bare(cell) and cell.strip("+-0."))
         if (first := next(bare, None)) is None or measure is Measure.NUMBER:
@@ -55,6 +57,7 @@ class SurveyNumbers:
         if unit and stated and unit not in stated.split(",") and stated in measure.accepted:
             self._note(f"{place}: the row says {unit}, which is taken, although '{heading}' is in {stated}.")
         unit = unit or stated or self._unstated_unit(field, measure, kind, cells[first], place)
+        unit = "gon" if (unit, measure) == ("g", Measure.ANGLE) else unit
         # A column of lengths and angles is headed with a unit for each, as in [m, gon].
         fitting = [*measure.accepted, *["dms", "packed"] * (measure is Measure.ANGLE)]
         unit = next((name for name in map(unit_name, unit.split(",")) if name in fitting), unit)

@@ -18,7 +18,8 @@ from surveyadj.formats.schema import TABLES, Column
 from surveyadj.formats.sheet import Sheet
 from surveyadj.formats.split_angles import SplitAngle
 from surveyadj.formats.stated_units import FEET
-from surveyadj.formats.survey_faces import with_faces_heeded
+from surveyadj.formats.survey_doubts import doubts
+from surveyadj.formats.survey_faces import with_faces_heeded, with_faces_in_rows
 from surveyadj.formats.survey_headings import kind_of, meaning_of
 from surveyadj.formats.survey_layout import Layout, find_layout
 from surveyadj.formats.survey_numbers import SurveyNumbers
@@ -27,14 +28,12 @@ from surveyadj.formats.table import TextTable, collector_paused
 from surveyadj.model.kinds import ANGULAR, KINDS
 from surveyadj.model.settings import CHOICES, Settings
 from surveyadj.model.units import Measure, unit_name
-from surveyadj.phrases import listed
 
 NAMES = ("name", "station", "target", "backsight")
 OF_THE_SETUP = ("station_height", "direction_set", "setup", "instrument")
 ANGLE_PARTS = ("minutes", "seconds")
 UNIT_COLUMNS = {"value": "unit", "sigma": "error_unit"}
 _QUADRANT = re.compile(r"[NS][\s.]*\d.*[EW]\.?", re.IGNORECASE)
-_PRISM_CONSTANT = re.compile(r"(?=.*[1-9])(?:[-+−]\d+(?:[.,]\d+)?|\d+[.,]\d+|\d+(?= ?mm)) ?(?:mm|m)?")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -49,6 +48,7 @@ def read_survey_table(text: TextTable, settings: Settings, options: ReadOptions 
     Without `options`, as in a paste, bare numbers are in the units of `settings`.
     """
     options = options or ReadOptions(length_unit=settings.length_unit, angle_unit=settings.angle_unit)
+    text = with_faces_in_rows(text)
     return SurveyTable(text, find_layout(text, options), options).draft(settings)
 
 
@@ -77,6 +77,7 @@ class SurveyTable:
         columns.note_unused(column for column, field in enumerate(meaning.fields) if field is None)
         if self.table == "observations" and not as_project:
             columns.remarks.note_corrections()
+            columns.remarks.note_conventions([columns.heading("distance")] if "distance" in columns else [], "slope")
         if layout.top is None and layout.first:
             self.notes.append(f"{text.place(layout.first - 1)}: this and any lines above were taken as titles.")
 
@@ -131,23 +132,8 @@ class SurveyTable:
             if faces:
                 sheet = with_faces_heeded(sheet, faces, settings.angle_unit, self.notes)
         if self.table == "observations" and not self.as_project:
-            self._note_idle_columns(sheet)
+            self.notes += doubts(sheet, self.numbers)
         return Draft(settings=settings, notes=tuple(self.notes)).replace(**{self.table: sheet})
-
-    def _note_idle_columns(self, sheet: Sheet) -> None:
-        """Those that are understood, but act on none of the table's observations."""
-        columns, kinds = self.columns, set(sheet.column("kind"))
-        idle = [f for f in columns.fields if f and f.startswith("sigma") and f not in self.numbers.taken]
-        idle += ["length"] * ("height_difference" not in kinds)
-        idle += ["error_unit"] * (self.is_wide or "sigma" not in columns)
-        if idle := [f"'{columns.heading(field)}'" for field in idle if any(columns.cells(field))]:
-            verb = "belong to no measurement of the table, and are" if idle[1:] else "belongs to no measurement, and is"
-            self.notes.append(f"{columns.name}: {listed(idle)} {verb} not used.")
-        if constant := next(filter(_PRISM_CONSTANT.fullmatch, dict.fromkeys(columns.cells("prism"))), None):
-            self.notes.append(
-                f"{columns.name}: '{constant}' under '{columns.heading('prism')}' is taken as the name of a prism, "
-                "and is not added to the distances. Check that they include their prism constants."
-            )
 
     def _with_own_sigmas(self, cells: dict[str, Sequence[str]]) -> dict[str, Sequence[str]]:
         """Beside kind and value, a column such as 'sigma distance' serves the rows of that kind."""
@@ -211,16 +197,28 @@ class SurveyTable:
         kinds = [kind for kind in KINDS if kind in self.columns]
         values = np.array([self._values(kind, kinds) for kind in kinds], object).T
         filled = values != ""
-        filled[~filled.any(axis=1), 0] = True
+        filled[[row for row in np.flatnonzero(~filled.any(axis=1)) if not self._opens_a_setup(row)], 0] = True
         rows, which = np.nonzero(filled)
         if self.is_zenith_unsure:
             self._require_zeniths(values[:, kinds.index("zenith")])
         cells: dict[str, Texts] = {field: np.array(column, object)[rows] for field, column in shared.items()}
         cells |= {"kind": np.array(kinds, object)[which], "value": values[rows, which]}
+        if "backsight" in cells and "angle" in kinds:
+            cells["backsight"][cells["kind"] != "angle"] = ""
         if any(str(field).startswith("sigma") for field in self.columns.fields):
             sigmas = [self._sigmas(kind, kinds, np.flatnonzero(filled[:, n]).tolist()) for n, kind in enumerate(kinds)]
             cells["sigma"] = np.array(sigmas, object).T[rows, which]
         return {field: column.tolist() for field, column in cells.items()}, np.array(self.columns.lines)[rows].tolist()
+
+    def _opens_a_setup(self, row: int) -> bool:
+        """Whether the row only names the station of the rows below it."""
+        rows, fields = self.columns.rows[row : row + 2], self.columns.fields
+        given = [n for n, cell in enumerate(rows[0]) if cell and fields[n] not in ("note", None)]
+        return (
+            len(rows) > 1
+            and all(fields[n] in ("station", *OF_THE_SETUP) and rows[0][n] == rows[1][n] for n in given)
+            and bool(given)
+        )
 
     def _values(self, kind: str, kinds: list[str]) -> Texts:
         """A column of units serves each measurement that its unit fits. One that fits none is refused."""
@@ -245,7 +243,7 @@ class SurveyTable:
 
     def _require_zeniths(self, cells: Texts) -> None:
         zeniths, _ = read_numbers(cells.tolist(), Measure.ANGLE, self.numbers.units.angle)
-        if (np.abs(np.sin(zeniths)) < 0.5).any() or (zeniths < 0).any():
+        if (np.abs(np.sin(zeniths)) < 0.5).any() or (zeniths < 0).any() or (zeniths < np.pi / 3).all():
             message = (
                 f"'{self.columns.heading('zenith')}' may be counted from the horizon. "
                 "Only zenith angles can be read: if that is what they are, head the column zenith."

@@ -15,6 +15,7 @@ from surveyadj.formats.files import PathLike, read_bytes, require_few_lines
 from surveyadj.formats.options import SEPARATORS, Ambiguous, ReadOptions
 from surveyadj.formats.separators import BLANK, NUMBER, ONE_COLUMN, find_separator, is_spaced_value, split_on_blanks
 from surveyadj.formats.split_angles import with_joined_angles
+from surveyadj.formats.stacked_headings import with_joined_headings
 from surveyadj.formats.text_table import TextTable
 from surveyadj.phrases import choices, listed
 
@@ -95,7 +96,9 @@ def parse_table(text: str, name: str, separator: str | None = None, decimal: str
         cure = "If its parts are columns, say so (--separator blank)."
         notes += (f"{name}, line {numbers[0]}: '{rows[0][0]}' is read as one value. {cure}",)
     remarks = tuple((number, lines[number - 1]) for number in comments if number not in numbers[:1])
-    return TextTable(name, *with_joined_angles(rows, numbers), mark, decimal, notes, comments=remarks)
+    return TextTable(
+        name, *with_joined_headings(*with_joined_angles(rows, numbers)), mark, decimal, notes, comments=remarks
+    )
 
 
 def _is_like(comment: str, mark: str, rows: list[list[str]]) -> bool:

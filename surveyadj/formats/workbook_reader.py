@@ -14,6 +14,7 @@ from surveyadj.formats.files import LARGEST_FILE
 from surveyadj.formats.number_formats import cell_text
 from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.split_angles import with_joined_angles
+from surveyadj.formats.stacked_headings import with_joined_headings
 from surveyadj.formats.text_table import TextTable
 from surveyadj.phrases import choices, listed
 
@@ -71,7 +72,7 @@ def _table(sheet: Any, formulas: Any, markup: bytes, place: str) -> TextTable:
             f"{place}, line {listed(struck)}: what is struck through is read too. Delete what should not count."
         )
     merged = _merged_down(markup, rows)
-    cells, lines = with_joined_angles(list(rows.values()), list(rows))
+    cells, lines = with_joined_headings(*with_joined_angles(list(rows.values()), list(rows)))
     return TextTable(place, cells, lines, "", notes=tuple(notes), comments=((0, sheet.title), *comments), merged=merged)
 
 

@@ -23,6 +23,7 @@ SPELLINGS = {
     "millimetres": "mm", "millimeters": "mm", "mm/√km": "mm", "°'\"": "dms", "°′″": "dms", "radians": "rad",
     "d.mmss": "packed", "dd.mmss": "packed", "ddd.mmss": "packed", "d.mmsss": "packed", "ddd.mmsss": "packed",
     "ussurveyfeet": "usft", "ussurveyfoot": "usft", "ussurveyft": "usft", "usfoot": "usft", "ft(us)": "usft",
+    "d.ms": "packed", "dd.mmsss": "packed", "ddmmss": "dms", "dd-mm-ss": "dms", "ddd-mm-ss": "dms", "ᵍ": "gon",
     "inch": "in", "inches": "in", "yard": "yd", "yards": "yd", "decimaldegrees": "deg", "gradians": "gon",
     "centimetres": "cm", "centimeters": "cm", "kilometres": "km", "kilometers": "km", "arcseconds": "arcsec",
 }  # fmt: skip
@@ -32,6 +33,7 @@ _NUMBER = re.compile(r"([-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)
 _DMS = re.compile(
     r"""([-+]?)(\d{1,4})\s*[-°º:\s]\s*(\d{1,2})\s*[-'′’:\s]\s*(\d{1,2}(?:[.,]\d*)?)\s*(?:["″”]|'')?""", re.ASCII
 )
+_LETTERED_DMS = re.compile(r"""([-+]?)(\d{1,3})d ?(\d{1,2})[m'′] ?(\d{1,2}(?:[.,]\d*)?)[s"″]?""", re.ASCII)
 _DEGREES_MINUTES = re.compile(r"([-+]?)(\d{1,4})[°º]\s*(\d{1,2}(?:[.,]\d+)?)['′’]", re.ASCII)
 _QUADRANT = re.compile(r"([NSns])[\s.]*(\d.*?)\s*([EWew])\.?")
 _PACKED = re.compile(r"([-+]?)(\d{1,4})(?:[.,](\d*))?", re.ASCII)
@@ -94,7 +96,9 @@ def unit_name(spelling: str) -> str:
 
 def parse_quantity(text: str, measure: Measure, unit: str | None = None) -> float:
     """Read '2mm', '39,85' or '12-34-56.7'. A bare number is in `unit`; with None, only zero may be bare."""
-    typed = text.strip().replace("−", "-")
+    typed = text.strip().replace("−", "-").replace("–", "-")
+    if measure is Measure.ANGLE and (parts := _LETTERED_DMS.fullmatch(typed)):
+        return _from_dms(text, *parts.groups())
     if measure is Measure.ANGLE and (parts := _DMS.fullmatch(typed)):
         return _from_dms(text, *parts.groups())
     if measure is Measure.ANGLE and (parts := _DEGREES_MINUTES.fullmatch(typed)):
@@ -105,6 +109,7 @@ def parse_quantity(text: str, measure: Measure, unit: str | None = None) -> floa
     match = _NUMBER.fullmatch(typed)
     written = unit_name(match[2]) if match else ""
     written = "ft" if measure is Measure.LENGTH and written in ("'", "′") else written
+    written = "gon" if measure is Measure.ANGLE and written == "g" else written
     if not match or (written and not written[0].isalpha()):
         example = "12-34-56.7 or 13.9737gon" if measure is Measure.ANGLE else "12.345"
         raise InputError(f"'{text}' is not a number. Type one such as {example}.")

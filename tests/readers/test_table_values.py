@@ -55,6 +55,7 @@ def degrees(project, kind="direction"):
         ("Measured length\n1 200,5\n1 200,7", ["1200.5", "1200.7"]),
         ("x y\n1 200,5\n2 200,7", ["200.5", "200.7"]),
         ("x y\n0 1\u202f003,5\n10 1\u202f005,5", ["1003.5", "1005.5"]),
+        ("101 102\n101 103\n102 101\n101 104", ["102", "103", "101", "104"]),
         ("1 200.5\n2 200.7\n3 200.1", ["200.5", "200.7", "200.1"]),
     ],
 )
@@ -86,6 +87,7 @@ def test_a_reading_with_blanks_and_no_heading_is_said_to_be_one():
         "from,to,Hz g,c,cc,HD\nA,B,13,98,4.62963,50",
         "kind,from,to,value,min,sec\ndirection,A,B,12,34,56.7\ndistance,A,B,50,,",
         "kind,from,to,deg,min,sec\ndirection,A,B,12,34,56.7\ndistance,A,B,50,,",
+        "kind,from,to,value,,\ndirection,A,B,12,34,56.7\ndistance,A,B,50,,",
         "from,to,Hz,HD\nA,B,12°34.945',50",
     ],
 )
@@ -297,6 +299,37 @@ def test_a_column_of_faces(read, rows, expected, turned):
         assert ["half a circle" in note for note in project.notes] == [True] * turned
 
 
+@pytest.mark.parametrize(
+    "headings",
+    ["from,to,Hz I,Hz II,HD", "from,to,Direction (FL),Direction (FR),HD", "from,to,Hz,,HD\n,,face left,face right,"],
+)
+def test_faces_side_by_side(read, headings):
+    project = read(f"{headings}\nA,B,10,190.002,50\nA,C,,250,60\nA,D,80,,70", angle_unit="deg")
+    assert (degrees(project), values(project, "distance")) == (approx([10, 10.002, 70, 80]), [50, 60, 70])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "From,To,Hz,Slope,Instrument,Target\n,,deg,distance,height,height\nA,B,10,50,1.5,1.6\nA,C,20,60,1.5,1.6",
+        "From,To,Hz [deg],Distance,Height [m],\n,,,slope,instrument,target\nA,B,10,50,1.5,1.6\nA,C,20,60,1.5,1.6",
+        "From,To,Hz [deg],Slope,HI,HT\nA,B,10,50,1.5,1.6\n〃,C,20,60,〃,ditto",
+        "From,To,Hz [deg],Slope,HI,HT\nA,,,,1.5,\n,B,10,50,,1.6\n,C,20,60,,1.6",
+        "From,To,Hz,Slope,HI,HT\nA,B,10d00m00s,50,1.5,1.6\nA,C,22.222222222222g,60,1.5,1.6",
+    ],
+    ids=["two rows of headings", "grouped headings", "ditto", "station on its own row", "lettered angles"],
+)
+def test_layouts_of_a_field_book(read, text):
+    project = read(text)
+    assert (degrees(project), values(project, "slope_distance")) == (approx([10, 20]), [50, 60])
+    assert {(o.station, o.station_height, o.target_height) for o in project.observations} == {("A", 1.5, 1.6)}
+
+
+def test_a_traverse_sheet_gives_the_backsight_to_its_angles_only(read):
+    distance, angle = read("station,backsight,foresight,angle,distance\nA,B,C,10-00-00,100").observations
+    assert (distance.backsight, distance.target, angle.backsight) == ("", "C", "B")
+
+
 def test_a_face_that_the_zenith_angle_shows_is_left_to_the_engine(read):
     assert degrees(read("from,to,Hz [deg],zenith [deg],face\nA,B,10,90,1\nA,C,250,270,2")) == approx([10, 250])
 
@@ -314,6 +347,13 @@ def test_a_face_that_the_zenith_angle_shows_is_left_to_the_engine(read):
         ("from,to,distance\nA,B,10\nB,C,20 ft", "'10' is taken to be in m"),
         ("from,to,distance\nA,B,10\nObserved by the second party", "taken as a footer"),
         ("name,x,y,fixed\nA,1,2,x", "the x axis alone"),
+        ("from,to,distance,use\nA,B,10,x\nB,C,20,", "line 3: a row with nothing under 'use' is used too"),
+        ("from,to,dh,length\nA,B,1.2,0.8", "If they are km"),
+        ("from,to,Hz [deg]\nA,B,380.5", "more than a full circle"),
+        ("from,to,Hz [deg]" + "".join(f"\nA,P{n},12.{n}{n + 1}" for n in range(20, 32)), "If they are packed"),
+        ("from,to,azimuth (magnetic)\nA,B,10-00-00", "'magnetic' in the heading"),
+        ("Azimuths from south\nfrom,to,azimuth\nA,B,10-00-00", "'Azimuths from south' is only a remark"),
+        ("Slope distances\nfrom,to,distance\nA,B,10", "head the column 'slope distance'"),
     ],
 )
 def test_what_is_not_used_is_named(read, text, note):
