@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from surveyadj.adjustment.analysis.variance_components import variance_components
     from surveyadj.adjustment.result import Result, adjust
     from surveyadj.errors import InputError, SurveyAdjError, UnsolvableError
+    from surveyadj.formats.converting import convert_axes
     from surveyadj.formats.gama_writer import write_gama
     from surveyadj.formats.loading import load
     from surveyadj.model.instruments import ErrorSource, Instrument
@@ -42,6 +43,7 @@ __all__ = [
     "blunder_effects",
     "calibration",
     "chain",
+    "convert_axes",
     "correlated",
     "export",
     "find_blunders",
@@ -69,6 +71,7 @@ _HOMES = {
     "blunder_effects": "adjustment.analysis.reliability",
     "calibration": "calibration",
     "chain": "adjustment.analysis.chaining",
+    "convert_axes": "formats.converting",
     "correlated": "model.observations",
     "export": "report.export",
     "find_blunders": "adjustment.analysis.blunders",

@@ -57,12 +57,12 @@ class Stored:
 class Change:
     """What the file is to hold. The user is told that the parts in `lost` were replaced.
 
-    A `contested` change drops what someone else saved meanwhile, whose previous version is then never deleted.
+    The previous version is `lasting`, and so never deleted, if it may hold the only copy of someone else's work.
     """
 
     draft: Draft
     lost: Sequence[Part] = ()
-    contested: bool = False
+    lasting: bool = False
 
 
 def check_target(path: PathLike) -> None:
@@ -92,14 +92,13 @@ def update(path: PathLike, change: Callable[[Draft], Change], base: Stored | Non
         content, copy = draft_bytes(wanted.draft), None
         # Comments and a layout of the user's own do not survive the writing.
         if content != stored.data and (replaced(before, wanted.draft) or draft_bytes(before) != stored.data):
-            copy = replace_keeping(path, content, lasting=wanted.contested)
+            copy = replace_keeping(path, content, wanted.lasting)
         elif content != stored.data:
             with replacement(path) as stream:
                 stream.write(content)
     if copy and wanted.lost:
-        meanwhile = ", which had been changed there meanwhile," * wanted.contested
         verb = "were" if wanted.lost[1:] else "was"
-        notify(f"In {stored.name}, {named(wanted.lost)}{meanwhile} {verb} replaced. {kept_as(copy)}")
+        notify(f"In {stored.name}, {named(wanted.lost)} {verb} replaced. {kept_as(copy)}")
     written = Stored(content, stored.name)
     vars(written)["draft"] = wanted.draft  # which spares the next save from parsing it
     return written
@@ -126,26 +125,21 @@ def _require_readable(before: Mapping[str, Any], after: Mapping[str, Any], name:
         read_items(before)
 
 
-def overlaid(stored: Draft, draft: Draft) -> Change:
-    merged = laid_over(stored, draft)
-    return Change(merged, replaced(stored, merged))
-
-
 def save(project: Project, path: PathLike) -> None:
     """Write a project file. If it exists, the parts that `project` lacks stay, and a replaced version is kept."""
     draft = to_draft(project)
-    update(path, lambda stored: overlaid(stored, draft))
+    update(path, lambda stored: Change(merged := laid_over(stored, draft), replaced(stored, merged)))
 
 
 def save_edited(project: Project, path: PathLike, base: Stored) -> None:
     """Saves a project that was read from this file when it held `base`, with what others have saved since."""
-    draft = to_draft(project)
+    draft = laid_over(base.draft, to_draft(project))
 
     def change(stored: Draft) -> Change:
         if stored is base.draft or stored == Draft():
             return Change(draft, replaced(stored, draft))
         merged, clashes = reconciled(base.draft, draft, stored, prefer_mine=True)
-        return Change(merged, clashes or replaced(stored, merged), contested=bool(clashes))
+        return Change(merged, clashes or replaced(stored, merged), lasting=bool(clashes))
 
     update(path, change, base)
 

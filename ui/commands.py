@@ -36,6 +36,7 @@ COMMANDS = (
     Command("&File", "New &line", lambda window: window.files.new("line"), "Ctrl+Shift+N", "New line"),
     Command("&File", "&Open…", lambda window: window.files.ask_open(), Key.Open, "Open"),
     Command("&File", "Open &recent", fills="fill_recent"),
+    Command("&File", "Previous &versions", fills="fill_previous"),
     Command("&File", "E&xamples", fills="fill_examples"),
     Command("&File", SEPARATOR),
     Command("&File", "&Save", lambda window: window.files.save(), Key.Save, "Save"),

@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 from pkgutil import resolve_name
 
-from PyQt6.QtCore import QByteArray, QTimer
+from PyQt6.QtCore import QByteArray, QEvent, QTimer
 from PyQt6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PyQt6.QtWidgets import (
     QApplication,
@@ -18,6 +18,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from surveyadj.formats.previous_versions import previous_versions
 from surveyadj.ui import theme
 from surveyadj.ui.adjustment.page import AdjustmentPage
 from surveyadj.ui.commands import COMMANDS, SEPARATOR, Command
@@ -162,6 +163,12 @@ class MainWindow(QMainWindow):
         if menu.isEmpty():
             present(menu.addAction("No files yet")).setEnabled(False)
 
+    def fill_previous(self, menu: QMenu) -> None:
+        for time, path in previous_versions(self.opened.path) if self.opened.path else ():
+            menu.addAction(f"As it was until {time}", partial(self.files.open_previous, path))
+        if menu.isEmpty():
+            present(menu.addAction("None of this project yet")).setEnabled(False)
+
     def fill_examples(self, menu: QMenu) -> None:
         from surveyadj.formats.sadj import read_draft
 
@@ -183,6 +190,11 @@ class MainWindow(QMainWindow):
 
     def fill_panels(self, menu: QMenu) -> None:
         menu.addActions([present(dock.toggleViewAction()) for dock in self.adjustment.docks.values()])
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        if present(event).type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self.files.look_for_changes()
+        super().changeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
         event = present(event)

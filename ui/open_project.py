@@ -16,6 +16,7 @@ from surveyadj.model.project import Project
 from surveyadj.progress import Progress
 from surveyadj.report.network_drawing import NetworkDrawing, draw_network
 from surveyadj.report.notation import Notation
+from surveyadj.saving import Stored
 from surveyadj.ui.worker import Worker
 
 MOST_LIVE_OBSERVATIONS = 5000
@@ -70,7 +71,8 @@ class OpenProject(QObject):
     """Every change goes through `edit`, which makes it undoable and has the result brought up to date.
 
     `project` is the draft as last read, `problems` what stops its adjustment, and `last_result` the latest
-    result, which is `stale` once the draft has moved on.
+    result, which is `stale` once the draft has moved on. `stored` is the file at `path` as it was last
+    opened or saved here.
     """
 
     draft_changed = pyqtSignal()
@@ -83,6 +85,7 @@ class OpenProject(QObject):
         super().__init__(parent)
         self.draft, self.project, self.selection = Draft(), Project(), Selection()
         self.path: Path | None = None
+        self.stored: Stored | None = None
         self.name = "Untitled"
         self.problems: tuple[Problem, ...] = ()
         self.last_result: Result | None = None
@@ -111,7 +114,11 @@ class OpenProject(QObject):
     def notation(self) -> Notation:
         return Notation(self.draft.settings.units, self.extra_digits)
 
-    def open(self, draft: Draft, path: Path | None = None, name: str = "Untitled", unsaved: bool = False) -> None:
+    def open(
+        self, draft: Draft, path: Path | None = None, name: str = "Untitled", unsaved: bool = False,
+        stored: Stored | None = None,
+    ) -> None:  # fmt: skip
+        self.stored = stored
         self.draft, self.path, self.name = without_origins(draft), path, path.name if path else name
         self.project, self.problems, self.last_result = Project(settings=draft.settings), (), None
         self.selection, self.stale, self.drawing = Selection(), True, None

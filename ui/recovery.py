@@ -8,9 +8,10 @@ from pathlib import Path
 from PyQt6.QtCore import QLockFile, QObject, QTimer, pyqtSignal
 
 from surveyadj.errors import InputError
-from surveyadj.formats.files import write_text
+from surveyadj.formats.draft import Draft
+from surveyadj.formats.replacing import replacement
 from surveyadj.formats.sadj import write_draft
-from surveyadj.progress import Progress
+from surveyadj.saving import Stored
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.worker import Worker
 from surveyadj.user_folder import user_folder
@@ -38,8 +39,26 @@ class Orphan:
                 return Path(text)
         return None
 
+    @property
+    def base(self) -> Stored | None:
+        """The original as it was then, which tells this draft's changes from those that were saved since."""
+        with suppress(OSError):
+            if (original := self.original) and (data := self.path.with_suffix(".base").read_bytes()):
+                return Stored(data, original.name)
+        return None
+
+    def write(self, draft: Draft, original: Path | None, base: Stored | None) -> None:
+        for suffix, data in ((".origin", str(original or "").encode(errors="replace")), (".base", base and base.data)):
+            side = self.path.with_suffix(suffix)
+            with suppress(OSError):
+                if side.read_bytes() == (data or b""):
+                    continue
+            with replacement(side) as stream:
+                stream.write(data or b"")
+        write_draft(draft, self.path)
+
     def discard(self) -> None:
-        for suffix in (".sadj", ".origin"):
+        for suffix in (".sadj", ".origin", ".base"):
             with suppress(OSError):
                 self.path.with_suffix(suffix).unlink()
 
@@ -74,28 +93,23 @@ class Autosave(QObject):
             self._timer.start(DELAY_MS)
 
     def save(self) -> None:
-        draft, original, path = self.opened.draft, self.opened.path, self.copy.path
+        draft, original, base = self.opened.draft, self.opened.path, self.opened.stored
         if self.worker.busy:
             self._schedule()
         elif not self.opened.modified:
             self.copy.discard()
         else:
             with suppress(OSError):  # reported below, when writing fails
-                path.parent.mkdir(parents=True, exist_ok=True)
+                self.copy.path.parent.mkdir(parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-
-            def work(progress: Progress) -> None:
-                write_text(path.with_suffix(".origin"), str(original or ""))
-                write_draft(draft, path)
-
-            self.worker.start(work)
+            self.worker.start(lambda progress: self.copy.write(draft, original, base))
 
     def save_now(self) -> bool:
         """For when there may be no later."""
         try:
             self.copy.path.parent.mkdir(parents=True, exist_ok=True)
-            write_draft(self.opened.draft, self.copy.path)
+            self.copy.write(self.opened.draft, self.opened.path, self.opened.stored)
         except (OSError, InputError):
             return False
         return self._lock.isLocked() or self._lock.tryLock(0)

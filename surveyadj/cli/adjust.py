@@ -10,6 +10,7 @@ from surveyadj.adjustment.estimates import Estimate
 from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import Result, adjust, require_small
 from surveyadj.cli.analyses import add_analysis_options, analyse, check_data, prepared
+from surveyadj.cli.axes_options import add_axes_options, changed_meanings, in_wanted_axes
 from surveyadj.cli.exports import add_export_options, export_paths, write_exports
 from surveyadj.cli.idle_flags import idle_flags
 from surveyadj.cli.options import flag_of, names, pair
@@ -51,6 +52,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="save the input, with these options, as the network of a project; or as OUT.gkf for GNU Gama",
     )
     add_export_options(output)
+    add_axes_options(output)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -61,20 +63,23 @@ def run(arguments: argparse.Namespace) -> None:
     refuse_overwriting([*not_projects, arguments.control], [*outputs, arguments.save])
     check_outputs(outputs)
     base = _edited_in_place(arguments)
-    to_save = None
+    to_save, cautions = None, list[str]()
     try:
         with terminal_progress() as progress:
             progress("Reading", 0.0)
             project = prepared(with_registered(read_project(arguments), arguments), arguments, progress)
+            project, cautions = in_wanted_axes(project, arguments), list(changed_meanings(arguments))
             if arguments.covariance:
                 require_small(int(project.observations.active.sum()), "D(ΔX)")
             to_save = project
-            analyses = analyse(adjust(project, progress=progress), arguments, progress)
+            noted = project.replace(notes=[*cautions, *project.notes]) if cautions else project
+            analyses = analyse(adjust(noted, progress=progress), arguments, progress)
     except SurveyAdjError:
+        warn(cautions)
         _save(to_save, arguments.save, base)  # so that it can be mended in the window
         raise
     result, notation = analyses.result, Notation(project.settings.units)
-    _save(result.project, arguments.save, base)
+    _save(result.project.replace(notes=[n for n in result.project.notes if n not in cautions]), arguments.save, base)
     warn([*idle_flags(project, arguments), *result.warnings])
     derived, matrices = _derived(result, arguments), _matrices(result, arguments)
     small = checked_by_default(result)

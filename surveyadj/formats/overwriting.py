@@ -81,7 +81,7 @@ def certificate_wording(data: bytes) -> str:
 def _pdf_text(data: bytes) -> str:
     """Good for our own PDF only, whose fonts give ASCII its usual codes."""
     pieces = []
-    for stream in re.findall(rb"(?s)stream\r?\n([!-z\s]*~>)", data):
+    for stream in re.findall(rb">>\s*stream\r?\n([!-z\s]*~>)", data):
         with suppress(ValueError, zlib.error):
             page = zlib.decompressobj().decompress(base64.a85decode(stream, adobe=True), LARGEST_CERTIFICATE)
             pieces += re.findall(rb"\(((?:[^()\\]|\\.)*)\) Tj", page)

@@ -58,7 +58,16 @@ def _versions(folder: Path, stem: str, suffix: str) -> list[tuple[str, str, int,
     return sorted((match[1], match[2], int(match[3] or 1), folder / match[0]) for match in matches if match)
 
 
+def previous_versions(path: Path) -> list[tuple[str, Path]]:
+    """The copies of this file, each with the time at which it was replaced, the newest first."""
+    found = []
+    for stem in (path.stem, f"{path.stem} replaced"):
+        with suppress(OSError):
+            found += _versions(path.resolve().parent / FOLDER, stem, path.suffix)
+    return [(f"{day} {time.replace('.', ':')}", copy) for day, time, _, copy in sorted(found, reverse=True)]
+
+
 def kept_as(copy: Path) -> str:
     """The sentence that tells where it is."""
     here = Path.cwd()
-    return f"The previous version is kept as {copy.relative_to(here) if copy.is_relative_to(here) else copy}."
+    return f'The previous version is kept as "{copy.relative_to(here) if copy.is_relative_to(here) else copy}".'

@@ -81,11 +81,11 @@ def joined(parts: Parts) -> Draft:
 def laid_over(stored: Draft, new: Draft) -> Draft:
     """The parts of `new`, and those of `stored` that it lacks."""
     old, parts = split(stored), split(new)
-    if not has_network(new) and (has_network(stored) or parts[NETWORK] == Draft()):
-        parts[NETWORK] = old[NETWORK].replace(title=new.title or stored.title)
-    elif not has_network(stored):  # then its title is that of the parts that stay
+    if not (has_network(new) and has_network(stored)):
+        # Only a network that is replaced takes its title with it.
         texts = {name: getattr(new, name) or getattr(stored, name) for name in ("title", "description")}
-        parts[NETWORK] = parts[NETWORK].replace(**texts)
+        stays = has_network(stored) or parts[NETWORK] == Draft()
+        parts[NETWORK] = (old if stays else parts)[NETWORK].replace(**texts)
     return joined(old | parts)
 
 

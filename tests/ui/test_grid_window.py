@@ -49,6 +49,7 @@ def test_the_grid_tab_and_the_choice_of_a_system(window, qtbot, monkeypatch, dia
 
     monkeypatch.setattr(SystemSearch, "exec", first_match)
     click_tab(window.adjustment.inputs, "Settings")
+    dialogs.answers.append("Keep the numbers")
     type_system(window, qtbot, "4326")
     assert "not a map grid" in str(window.opened.problems[0])
     editor = type_system(window, qtbot, "etrs89 utm 32n")

@@ -218,6 +218,7 @@ def test_north_is_up_in_any_axes_and_pictures_are_saved(window, qtbot, dialogs, 
     plot, project = page.drawing.network, window.opened.project
     north = plot.view.scene.to_pixels(plot.view.scene.drawing.position)
     assert north[:, 1].argmin() == project.points.x.argmax() and north[:, 0].argmax() == project.points.y.argmax()
+    dialogs.answers.append("Keep the numbers")
     pick(page.settings.editors["axes"], "x west, y south")
     settle(qtbot, window)
     turned = plot.view.scene.to_pixels(plot.view.scene.drawing.position)

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QScrol
 from surveyadj.errors import InputError
 from surveyadj.model.settings import CHOICES, OPTIONAL
 from surveyadj.model.units import Measure, parse_quantity
-from surveyadj.report.result_tables import COMPASS
+from surveyadj.ui.adjustment.setting_questions import axes_title, with_setting
 from surveyadj.ui.adjustment.system_search import SystemEditor
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.widgets.basics import Banner, choose, chooser, label, tooltip
@@ -54,10 +54,10 @@ ENTRIES = (
         "Hold the fixed points", "Free: release the fixed points",
     ),
     _choice(
-        "axes", "Axes", "Where +x and +y point. This says what your numbers mean; it does not convert them.",
-        *(f"x {COMPASS[axes[0]]}, y {COMPASS[axes[1]]}" for axes in CHOICES["axes"]), on_line=False,
+        "axes", "Axes", "Where +x and +y point. You are asked whether to convert what is typed.",
+        *map(axes_title, CHOICES["axes"]), on_line=False,
     ),
-    Entry("crs", "Coordinate system", "The map grid that x and y are on. It converts no numbers.", on_line=False),
+    Entry("crs", "Coordinate system", "The map grid that x and y are on.", on_line=False),
     Entry(
         "geoid_height", "Geoid height", "Above the ellipsoid. A point may have its own in the table of points.",
         measure=Measure.LENGTH, on_line=False,
@@ -144,10 +144,14 @@ class SettingsForm(QScrollArea):
             if entry.measure is not None:
                 typed = str(value).strip()
                 value = parse_quantity(typed, entry.measure, draft.settings.units.of(entry.measure)) if typed else None
-            self.opened.edit(f"change of {entry.title.lower()}", draft.with_settings(**{entry.name: value}))
-            self.complaint.hide()
+            self.opened.edit(f"change of {entry.title.lower()}", with_setting(self, draft, entry.name, value))
+            self._show()  # the user may have cancelled
         except InputError as error:
-            self.complaint.say(f"{entry.title} was not changed: {error.problems[0].message}", "bad")
+            if entry.options:
+                self._show()
+            problem = error.problems[0]
+            cause = problem.message if problem.table == "settings" else problem
+            self.complaint.say(f"{entry.title} was not changed: {cause}", "bad")
             self.form.takeRow(self.complaint)
             self.form.insertRow(len(TEXTS) + ENTRIES.index(entry) + 1, self.complaint)
             self.complaint.show()

@@ -60,8 +60,13 @@ class CertificateStep(FormStep):
         with errors_shown(self):
             result = self._result()
             stem = re.sub(r"[^\w-]+", "-", f"certificate {result.job.options.get('number', '')}").strip("-")
-            if path := ask_save_path(self, "Save the certificate", stem, FORMATS):
-                wait_for(self, "Writing", lambda progress: write_certificate(result, path), cancellable=False)
+            if (path := ask_save_path(self, "Save the certificate", stem, FORMATS)) is None:
+                return
+
+            def write(replace: bool) -> None:
+                wait_for(self, "Writing", lambda _: write_certificate(result, path, replace=replace), cancellable=False)
+
+            if replacing(self, write):
                 self.said.setText(f"Saved as {path.name}.")
 
     def _ready(self, convert: Callable[[CalibrationResult, str], object]) -> CalibrationResult | None:

@@ -32,7 +32,7 @@ def replacing(parent: QWidget, change: Callable[[bool], object]) -> bool:
         try:
             change(False)
         except Conflict as conflict:
-            if ask(parent, f"{conflict} Replace it?", "Replace", "Cancel") != "Replace":
+            if ask(parent, f"{conflict} Replace it? A copy is kept.", "Replace", "Cancel") != "Replace":
                 return False
             change(True)
         return True

@@ -3,6 +3,7 @@
 import datetime
 
 import numpy as np
+from PyQt6.QtCore import QEvent
 from PyQt6.QtWidgets import QInputDialog, QSplitter, QWidget
 
 from surveyadj.calibration.baseline import Baseline
@@ -12,7 +13,7 @@ from surveyadj.report.calibration import register as shown
 from surveyadj.report.document import Block, Document, Heading, Paragraph
 from surveyadj.ui.calibration.open_job import OpenJob
 from surveyadj.ui.calibration.register_dialogs import StatedDialog, replacing
-from surveyadj.ui.widgets.basics import WhenVisible, ask, button, column, errors_shown, label, row
+from surveyadj.ui.widgets.basics import WhenVisible, ask, button, column, errors_shown, label, row, tell
 from surveyadj.ui.widgets.blocks_view import BlocksView
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths, ask_save_path
 from surveyadj.ui.widgets.table_view import TableView
@@ -35,7 +36,7 @@ class RegisterStep(QSplitter):
         self.interval = button("Interval…", self._ask_interval, "How long this instrument's calibrations hold.")
         self.remove = button("Remove…", self._remove)
         self.export = button("Export…", self._export, "The whole register as one file, to keep or to pass on.")
-        self.take_in = button("Import…", self._import, "Add the entries of an exported register.")
+        self.take_in = button("Import…", self._import, "Add an exported register, or a kept version of an entry.")
         left, right = QWidget(), QWidget()
         lists = column(row(self.enter, self.take_in, self.export, None), self.instruments, self.baselines, margin=6)
         lists.addWidget(label(USAGE, wrap=True, faint=True))
@@ -55,6 +56,12 @@ class RegisterStep(QSplitter):
     def reload(self, wanted: str = "") -> None:
         self._wanted = wanted or self._wanted
         self._refresh.request()
+
+    def event(self, event: QEvent | None) -> bool:
+        """Other windows and commands change the register too."""
+        if event and event.type() in (QEvent.Type.Hide, QEvent.Type.WindowActivate) and hasattr(self, "_refresh"):
+            self._refresh.request()
+        return super().event(event)
 
     def _read(self) -> None:
         register = Register()
@@ -106,7 +113,10 @@ class RegisterStep(QSplitter):
             self.reload()
 
     def _remove(self) -> None:
-        if (entry := self.chosen) is None:
+        shown_entry = self.chosen
+        self._read()
+        if (entry := self.chosen) is None or entry != shown_entry:
+            tell(self, "This entry was changed by another window or a command. Look at it again before you remove it.")
             return
         dates, date = {}, None
         if isinstance(entry, RegisteredInstrument) and len(entry.calibrations) > 1:
@@ -131,6 +141,6 @@ class RegisterStep(QSplitter):
                 Register().export(path)
 
     def _import(self) -> None:
-        for path in ask_open_paths(self, "Import a register", {"Register": (".toml",)}):
+        for path in ask_open_paths(self, "Import a register", {"Register": (".toml", ".removed")}):
             replacing(self, lambda replace, path=path: Register().merge(path, replace=replace))  # type: ignore[misc]
         self.reload()

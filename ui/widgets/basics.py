@@ -23,6 +23,7 @@ from PyQt6.QtWidgets import (
 )
 
 from surveyadj.errors import SurveyAdjError
+from surveyadj.notices import notices_to
 from surveyadj.progress import Cancelled
 from surveyadj.ui import theme
 
@@ -189,10 +190,14 @@ def ask(parent: QWidget | None, question: str, *answers: str) -> str:
 
 @contextmanager
 def errors_shown(parent: QWidget) -> Iterator[None]:
-    """Our own errors become a dialog, and a cancel is no error."""
+    """Our own errors become a dialog, as does the news that a file was replaced. A cancel is no error."""
+    notices: list[str] = []
     try:
-        yield
+        with notices_to(notices.append):
+            yield
     except SurveyAdjError as error:
         tell(parent, without_flags(str(error)))
     except Cancelled:
         pass
+    if notices:
+        message_box(parent, QMessageBox.Icon.Information, "\n\n".join(notices)).exec()

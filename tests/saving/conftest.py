@@ -1,0 +1,24 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+PROJECTS = Path(__file__).parents[2] / "projects"
+
+
+@pytest.fixture(autouse=True)
+def job_folder(tmp_path, monkeypatch):
+    """The working folder, with a project of a line and the tables of other work."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(PROJECTS / "line-abcd.sadj", "job.sadj")
+    Path("line.csv").write_text("from,to,distance\nP,Q,10.001\nQ,R,20.002\nP,R,30.004\n")
+    Path("three.csv").write_text("from,to,distance\n1,2,41.2713\n2,3,88.6402\n1,3,129.9127\n")
+    Path("d.csv").write_text("d\n14.9\n14.6\n14.8\n")
+    Path("xy.csv").write_text("x,y\n1,2.1\n2,3.9\n3,6.2\n4,7.9\n")
+    return tmp_path
+
+
+@pytest.fixture
+def kept(job_folder):
+    """The contents of the previous versions."""
+    return lambda folder=job_folder: sorted(path.read_bytes() for path in folder.glob("previous versions/*"))
