@@ -160,8 +160,9 @@ def read_parts(
         parts[n] = without_stray_coordinates(parts[n], [*filter(None, [joined]), *others], files[n].name)
     order, base = sorted(parts), [joined] if joined else []
     read = [parts[n] for n in order]
-    whole = without_repeats([*base, *read], [True] * len(base) + [formats[n].key == "sadj" for n in order])
-    whole = hold_azimuths(whole, [False] * len(base) + [n in field for n in order])[len(base) :]
+    settled = [True] * len(base) + [formats[n].key == "sadj" for n in order]
+    raw = [False] * len(base) + [n in field for n in order]
+    whole = hold_azimuths(without_repeats([*base, *read], settled, raw), raw)[len(base) :]
     if joined and any(len(part.observations) for part in read) and not any(len(part.observations) for part in whole):
         names = listed(path.name for path in files)
         raise InputError(f"The observations of {names} are in the project already, and would count twice.")

@@ -51,7 +51,10 @@ def merge(parts: Sequence[Project], complete: Sequence[bool], line: Sequence[str
     elif loose and not project.settings.is_line:
         project = with_points(project, (n for p in loose for role in ROLES for n in p.observations.coded(role)[1]))
     if len(parts) > 1 and (superseded := superseded_azimuths(project)).any():
-        project = project.switched_off(np.flatnonzero(superseded).tolist())
+        rows = np.flatnonzero(superseded).tolist()
+        lines = listed(map(project.observations.label, rows), 4)
+        note = f"The recorded azimuth of {lines} is switched off, since the added data orient that set-up."
+        project = project.switched_off(rows).replace(notes=[*project.notes, note])
     if not project.instruments and loose:
         named = [name for name in project.observations.coded("instrument")[1] if name not in ("", NO_INSTRUMENT)]
         project = project.replace(instruments=map(Instrument, named))

@@ -22,17 +22,12 @@ from surveyadj.phrases import counted
 
 FEWEST_OF_A_FILE, FEWEST_ANGLES, FEWEST_OF_A_RUN = 3, 10, 24
 NEARLY_ALL, FEWEST_OF_NEARLY_ALL = 0.85, 6
-# The last places that files keep, the coarsest first. The last of each is taken where none fits.
-LENGTH_STEPS = (
-    0.01 * FACTORS["ft"],
-    0.01 * FACTORS["usft"],
-    1e-3,
-    1e-3 * FACTORS["ft"],
-    1e-3 * FACTORS["usft"],
-    1e-4,
-    1e-5,
-)
-ANGLE_STEPS = (ARCSEC, math.radians(1e-4), 1e-4 * FACTORS["gon"], 0.1 * ARCSEC, 1e-5 * FACTORS["gon"], 0.01 * ARCSEC)
+# The last places that files keep, the coarsest first.
+LENGTH_STEPS = (1e-3, 1e-3 * FACTORS["ft"], 1e-3 * FACTORS["usft"], 1e-4, 1e-5)
+ANGLE_STEPS = (
+    ARCSEC, math.radians(1e-4), 1e-4 * FACTORS["gon"], 0.1 * ARCSEC, math.radians(1e-5), 1e-5 * FACTORS["gon"],
+)  # fmt: skip
+FINE_LENGTH, FINE_ANGLE = 2e-5, 0.04 * ARCSEC
 
 
 @dataclass
@@ -45,6 +40,7 @@ class _Source:
     rows: Ints
     sights: Ints
     is_settled: bool
+    is_raw: bool
 
     @cached_property
     def angular(self) -> Bools:
@@ -62,17 +58,23 @@ class _Source:
         return np.where(self.table.of_kind("direction")[self.rows], self.values - self.values[first[number]], np.nan)
 
     @cached_property
-    def steps(self) -> tuple[float, ...]:
-        """The last place of its lengths, and that of its angles."""
-        return tuple(
-            next((step for step in steps if (np.abs(own / step - np.rint(own / step)) < 0.01).all()), steps[-1])
-            for own, steps in ((self.values[~self.angular], LENGTH_STEPS), (self.values[self.angular], ANGLE_STEPS))
-        )
+    def steps(self) -> Floats:
+        """The last place of each value, kind by kind. A mean of two faces may end in half of it."""
+        found, codes = np.zeros(len(self.rows)), self.table.coded("kind")[0][self.rows]
+        for rows in (codes == code for code in np.unique(codes)):
+            angular, doubled = self.angular[rows][0], 2 * self.values[rows]
+            steps = ANGLE_STEPS if angular else LENGTH_STEPS
+            fitting = (step for step in steps if (np.abs(doubled / step - np.rint(doubled / step)) < 0.05).all())
+            found[rows] = next(fitting, FINE_ANGLE if angular else FINE_LENGTH)
+        return found
 
 
-def without_repeats(parts: Sequence[Project], settled: Sequence[bool]) -> list[Project]:
-    """Readings that another file holds too are left out, with a note. A `settled` part keeps all of its own."""
-    sources = _sources(parts, settled)
+def without_repeats(parts: Sequence[Project], settled: Sequence[bool], raw: Sequence[bool]) -> list[Project]:
+    """Readings that another file holds too are left out, with a note. A `settled` part keeps all of its own.
+
+    `raw` parts are field files, whose levelling has been compared by its staff readings, which tell more.
+    """
+    sources = _sources(parts, settled, raw)
     gone = [np.zeros(len(part.observations), bool) for part in parts]
     notes: list[list[str]] = [[] for _ in parts]
     for index, later in enumerate(sources):
@@ -98,7 +100,7 @@ def _sets(table: Observations) -> Ints:
     return group_rows(*(table.coded(name)[0] for name in ("kind", "station", "setup", "direction_set")))[0]
 
 
-def _sources(parts: Sequence[Project], settled: Sequence[bool]) -> list[_Source]:
+def _sources(parts: Sequence[Project], settled: Sequence[bool], raw: Sequence[bool]) -> list[_Source]:
     found = []
     for number in sorted(range(len(parts)), key=lambda number: not settled[number]):
         table = parts[number].observations
@@ -114,9 +116,8 @@ def _sources(parts: Sequence[Project], settled: Sequence[bool]) -> list[_Source]
     for number, name, rows in found:
         rows = rows[measured[starts[number] + rows]]
         table = parts[number].observations
-        sources.append(
-            _Source(number, name or "the project", table, rows, sights[starts[number] + rows], settled[number])
-        )
+        own = sights[starts[number] + rows]
+        sources.append(_Source(number, name or "the project", table, rows, own, settled[number], raw[number]))
     return [source for source in sources if len(source.rows)]
 
 
@@ -128,10 +129,15 @@ def _equal_pairs(first: _Source, second: _Source) -> tuple[Ints, Ints]:
     if not len(new):
         return new, new
     old = order[np.arange(len(new)) + np.repeat(high - np.cumsum(high - low), high - low)]
-    limits = [0.1 * a if a == b else 0.51 * (a + b) for a, b in zip(first.steps, second.steps, strict=True)]
+    # Only files that round differently may differ, and only a long run shows that they hold the same readings.
+    steps = first.steps[old], second.steps[new]
+    may_differ = (steps[0] != steps[1]) & (min(len(first.rows), len(second.rows)) >= FEWEST_ANGLES)
     angular, miss = second.angular[new], first.values[old] - second.values[new]
-    same = np.where(angular, np.abs(wrap(miss)) <= limits[1], np.abs(miss) <= limits[0])
-    same |= np.abs(wrap(first.turned[old] - second.turned[new])) <= 2 * limits[1]
+    limit = np.where(may_differ, 0.51 * (steps[0] + steps[1]), np.where(angular, FINE_ANGLE, FINE_LENGTH / 4))
+    same = np.abs(np.where(angular, wrap(miss), miss)) <= limit
+    same |= np.abs(wrap(first.turned[old] - second.turned[new])) <= 2 * limit
+    if first.is_raw and second.is_raw:
+        same &= ~second.table.of_kind("height_difference")[second.rows[new]]
     same &= ~(np.abs(first.table.length[first.rows[old]] - second.table.length[second.rows[new]]) > 0.51)
     return old[same], new[same]
 

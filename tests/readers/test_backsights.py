@@ -12,7 +12,7 @@ from surveyadj import Instrument, adjust, load, save
 from surveyadj.formats.adding import with_imports
 from surveyadj.formats.draft import to_draft, to_project
 from surveyadj.formats.loading import ReadOptions, read_parts
-from surveyadj.model.orientation import Layout, line
+from surveyadj.model.orientation import Layout
 from surveyadj.model.recorded_azimuths import superseded_azimuths
 
 # north + i·east
@@ -159,6 +159,13 @@ def test_what_the_collector_computed_adds_no_redundancy(read, ending):
     assert math.hypot(two.sx, two.sy) == approx(math.sqrt(2 * (1e-5 * abs(TRUE["2"] - TRUE["1"])) ** 2 + 2e-6), 1e-3)
 
 
+def test_a_second_day_starts_on_a_station_that_the_first_computed(written):
+    mode, *records = traverse(noise=1).files["rw5"].replace("OC,OP3", "\fOC,OP3").splitlines(keepends=True)
+    days = "".join(records).split("\f")
+    project = load(*(written(mode + text, f"{day}.rw5") for day, text in enumerate(days)), coordinates="fixed")
+    assert azimuths(project) == [("1", "RO")] and solved(project).summary.dof == 6
+
+
 def test_a_station_whose_coordinates_are_not_those_of_its_shot_is_control(read):
     job = Job(noise=3).stand("1").back("RO").shoot("2")
     job.known["2"] = TRUE["2"] + 0.01
@@ -279,4 +286,4 @@ def test_layouts_that_orient_a_set(sights, is_oriented):
         if sign == "=":
             layout.measure(station, target)
     assert layout.orient(("set", "S")) != is_oriented
-    assert not layout.orient(line("S", "A" if "A" in sights.split()[0] and sights[0] == "S" else "p"))
+    assert not layout.orient(("set", "S"))

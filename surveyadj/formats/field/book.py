@@ -11,6 +11,7 @@ from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.model.units import FACTORS, Measure, parse_quantity, unpacked
 
 MIL = math.pi / 3200
+SAME_STATION = 0.05
 _DECIMAL = re.compile(r"[-+]?(?:\d{1,15}(?:\.\d*)?|\.\d+)", re.ASCII)
 Place = tuple[float | None, float | None, float | None]
 
@@ -199,7 +200,7 @@ class Book:
             raise InputError("the station has no name. Give it one.")
         last, (north, east, _) = self.setups[-1] if self.setups else None, coordinates
         place = None if north is None or east is None else (north, east)
-        has_moved = last and last.place and place and math.dist(last.place, place) > 0.05
+        has_moved = last and last.place and place and math.dist(last.place, place) > SAME_STATION
         if last is not None and last.station == station and not last.pointings:
             last.height = height
         elif last is None or (last.station, last.height) != (station, height) or has_moved:

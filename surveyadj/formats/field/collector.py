@@ -7,14 +7,14 @@ the earlier sights. Places are complex numbers, north + i·east, whose phase is 
 import cmath
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from statistics import fmean
 
 from surveyadj.formats.field.book import Book, Orientation, Pointing, Position, SetUp
+from surveyadj.formats.field.moved_stations import part_moved_stations
 from surveyadj.formats.field.sets import ANGLE_LIMIT, grouped
 from surveyadj.model.recorded_azimuths import ASSUMED, COMPUTED, KEYED_IN
-from surveyadj.phrases import listed
 
 # What rounding leaves between the collector's result and ours. A known backsight may agree by chance, so it gets less.
 ROUNDING, ROUNDING_RATIO, BACKSIGHT_ROUNDING = 0.001, 5e-6, 0.0003
@@ -31,10 +31,12 @@ class _Shot:
     tolerance: float = ROUNDING
 
 
-def follow_collector(book: Book) -> None:
+def follow_collector(books: Sequence[Book]) -> None:
     """Marks the positions that were computed, and gives each orientation its azimuth and its origin."""
-    _part_moved_stations(book)
-    _Collector(book).run()
+    shots: dict[str, list[_Shot]] = defaultdict(list)  # a day may start on a station that was shot the day before
+    for book in books:
+        part_moved_stations(book)
+        _Collector(book, shots).run()
 
 
 def _plan(position: Position) -> complex | None:
@@ -45,58 +47,14 @@ def _apart(first: float, second: float) -> float:
     return abs(math.remainder(first - second, math.tau))
 
 
-def _part_moved_stations(book: Book) -> None:
-    """A station that is occupied again at other coordinates is another point, unless its distances have stayed."""
-    used = [setup for setup in book.setups if setup.place and any(not p.is_setting for p in setup.pointings)]
-    renamed = []
-    for name, visits in grouped(used, lambda setup: setup.station).items():
-        start = 0
-        for index, (old, new) in enumerate(pairwise(visits), 1):
-            if math.dist(old.place or (), new.place or ()) <= GROSS_LENGTH:
-                continue
-            before = {p.target: p.level_distance for visit in visits[start:index] for p in visit.pointings}
-            pairs = [(p.level_distance, before.get(p.target)) for p in new.pointings]
-            same = [abs(now - was) < GROSS_LENGTH / 2 for now, was in pairs if now and was]
-            if 2 * sum(same) > len(same):
-                for visit in visits[start:index]:
-                    visit.is_outdated = True
-                continue
-            renamed.append(f"{name} (line {visits[start].line})")
-            stored = (p for p in book.positions[name] if p.line > old.line and (p.north, p.east) != old.place)
-            _rename(book, name, renamed[-1], next((p.line for p in stored if p.north is not None), new.line), new)
-            start = index
-    if renamed:
-        book.remark(
-            "a station's name comes again with other coordinates, and is taken as another point. "
-            f"The earlier is named {listed(renamed, 4)}; rename it if it is the same mark."
-        )
-
-
-def _rename(book: Book, old: str, new: str, until: int, moved: SetUp) -> None:
-    for setup in book.setups[: book.setups.index(moved)]:
-        setup.station = new if setup.station == old else setup.station
-        # The set-up that gives the station its new place shoots it before that is stored.
-        place = complex(*moved.place or ())
-        for pointing in (p for p in setup.pointings if p.target == old and p.line < until):
-            reach = abs(place - complex(*setup.place)) if setup.place else math.inf
-            if abs(reach - pointing.level_distance) > GROSS_LENGTH:
-                pointing.target = new
-        for orientation in setup.orientations.values():
-            if orientation.backsight == old and all(p.target != old for p in setup.pointings):
-                orientation.backsight = new
-    book.positions[new] = [p for p in book.positions[old] if p.line < until]
-    book.positions[old] = [p for p in book.positions[old] if p.line >= until]
-
-
 class _Collector:
-    def __init__(self, book: Book) -> None:
-        self.book = book
+    def __init__(self, book: Book, shots: dict[str, list[_Shot]]) -> None:
+        self.book, self.shots = book, shots
         found = ((name, position) for name, positions in book.positions.items() for position in positions)
         self.waiting = sorted(found, key=lambda pair: -pair[1].line)
         self.places: dict[str, complex] = {}
         self.heights: dict[str, float] = {}
         self.given: set[str] = set()
-        self.shots: dict[str, list[_Shot]] = defaultdict(list)
         self.unplaced: list[tuple[SetUp, Orientation, complex]] = []
         self.reads_azimuths = book.reads_azimuths
 
@@ -195,7 +153,7 @@ class _Collector:
         computed = any(p.is_computed for sight in sights for p in self.book.positions.get(sight.target, ()))
         if known and (step := self.places[known.target] - here):
             self.reads_azimuths &= _apart(cmath.phase(step), known.bearing) < GROSS_ANGLE + GROSS_LENGTH / abs(step)
-        if setup.place:
+        if setup.place or computed:
             aim = known or next((sight for sight in sights if sight.level_distance), sights[0])
             origin = COMPUTED if computed or known else ASSUMED
             setup.orientations[circle] = Orientation(aim.line, aim.target, None, aim.bearing, origin, False)

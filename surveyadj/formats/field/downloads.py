@@ -1,5 +1,6 @@
 """Set-ups and levelling lines that come again reading for reading, as in a later download of the same job."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -24,9 +25,10 @@ class _Run:
 def mark_repeats(books: Sequence[Book]) -> None:
     """One that a download cut short gives way to the whole one."""
     runs = [run for book in books for run in _runs(book) if run.readings]
+    sizes = Counter(id(run.book) for run in runs for _ in run.readings)
     for alike in grouped(runs, lambda run: run.readings[0]).values():
         whole: list[_Run] = []
-        for run in sorted(alike, key=lambda run: -len(run.readings)):
+        for run in sorted(alike, key=lambda run: (-len(run.readings), -sizes[id(run.book)])):
             run.original = next((own for own in whole if own.readings[: len(run.readings)] == run.readings), None)
             whole += [] if run.original else [run]
     repeats = []

@@ -42,6 +42,7 @@ def read_field_files(
             with book.errors_placed():
                 fill(book)
         mark_repeats(books)
+        follow_collector(books)
         return [_checked(reduce_book(book, frame), decoded) for book, decoded in zip(books, texts, strict=True)]
 
 
@@ -56,7 +57,6 @@ def _checked(project: Project, decoded: Decoded) -> Project:
 def reduce_book(book: Book, frame: Settings) -> Project:
     """On the axes of `frame`, in the book's own units."""
     units = Units(book.length_unit or frame.length_unit, book.angle_unit or frame.angle_unit)
-    follow_collector(book)
     sights = list(_sights(book, units, frame))
     found = sorted([*((mean.first.line, own) for _, mean, own in sights), *level_observations(book)], key=_line)
     ends = [name for _, observation in found for name in (observation.station, observation.target)]

@@ -59,7 +59,7 @@ class _Reader:
                 self.book.skip(f"record {sort}" + (f" ({TITLES[sort]})" if sort in TITLES else ""))
             for key in sorted(self.fields.keys() - FIELDS.get(sort, self.fields.keys()) - {"", "--"}):
                 self.book.skip("field CE (change of elevation)" if key == "CE" else f"field {key} of record {sort}")
-            if name := self.fields.get("FP") or self.fields.get("PN"):
+            if name := self.fields.get("OP" if sort == "OC" else "FP") or self.fields.get("PN"):
                 self.book.describe(name, description)
 
     def _comment(self, line: str) -> None:
