@@ -10,7 +10,7 @@ from surveyadj.adjustment.estimates import Estimate
 from surveyadj.adjustment.records import Covariance
 from surveyadj.adjustment.result import Result, adjust, require_small
 from surveyadj.cli.analyses import add_analysis_options, analyse, check_data, prepared
-from surveyadj.cli.axes_options import add_axes_options, changed_meanings, in_wanted_axes
+from surveyadj.cli.axes_options import add_axes_options, changed_meanings, idle_units, in_wanted_axes
 from surveyadj.cli.exports import add_export_options, export_paths, write_exports
 from surveyadj.cli.idle_flags import idle_flags
 from surveyadj.cli.options import flag_of, names, pair
@@ -80,7 +80,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise
     result, notation = analyses.result, Notation(project.settings.units)
     _save(result.project.replace(notes=[n for n in result.project.notes if n not in cautions]), arguments.save, base)
-    warn([*idle_flags(project, arguments), *result.warnings])
+    warn([*idle_flags(project, arguments), *idle_units(arguments), *result.warnings])
     derived, matrices = _derived(result, arguments), _matrices(result, arguments)
     small = checked_by_default(result)
 

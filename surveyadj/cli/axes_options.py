@@ -1,10 +1,11 @@
-"""Flags that change the axes or the map grid of files which state their own."""
+"""Flags that change the axes, the map grid or the units of files which state their own."""
 
 import argparse
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from surveyadj.cli.options import flag_of
 from surveyadj.errors import InputError
 from surveyadj.formats.converting import convert_axes, reinterprets
 from surveyadj.formats.draft import to_draft
@@ -22,6 +23,13 @@ def add_axes_options(group: Any) -> None:
 
 def in_wanted_axes(project: Project, arguments: argparse.Namespace) -> Project:
     return convert_axes(project, arguments.convert_axes) if arguments.convert_axes else project
+
+
+def idle_units(arguments: argparse.Namespace) -> Iterator[str]:
+    for name in ("length_unit", "angle_unit"):
+        formats = (format_of(path, arguments.format) for path in arguments.files)
+        if getattr(arguments, name) and all(known.key in ("sadj", "gama") for known in formats):
+            yield f"{flag_of(name)} changes nothing: a project or Gama file has its own units, and is read in those."
 
 
 def changed_meanings(arguments: argparse.Namespace) -> Iterator[str]:

@@ -16,9 +16,9 @@ from surveyadj.report.workbench.data import run_data
 from surveyadj.saving import check_target, save_items
 from surveyadj.uncertainty.distributions import DISTRIBUTIONS
 from surveyadj.uncertainty.tools.bench import Bench, adjuster, no_adjustment
+from surveyadj.uncertainty.tools.data import with_table
 from surveyadj.uncertainty.tools.schema import TOOLS
 from surveyadj.uncertainty.tools.store import Item, read_items, unused_name
-from surveyadj.uncertainty.tools.table_import import with_table
 
 INPUT_FORMS = f"""\
 A result is written as

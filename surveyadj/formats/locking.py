@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from filelock import BaseFileLock
 
 LOOK_SECONDS = 0.5
-LONGEST_HOLD_SECONDS = 30.0
-"""Several times what the largest project takes to be merged and written."""
+LONGEST_HOLD_SECONDS = 60.0
+"""Several times what a million observations take to be merged and written."""
 ABANDONED_SECONDS = 24 * 3600
 """More than the clocks of a file server and its clients differ."""
 

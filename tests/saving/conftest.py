@@ -1,4 +1,7 @@
+import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,6 +19,24 @@ def job_folder(tmp_path, monkeypatch):
     Path("d.csv").write_text("d\n14.9\n14.6\n14.8\n")
     Path("xy.csv").write_text("x,y\n1,2.1\n2,3.9\n3,6.2\n4,7.9\n")
     return tmp_path
+
+
+@pytest.fixture
+def at_once():
+    """Runs a script in a process for each argument. They go on together once all have printed a line and wait."""
+
+    def run(script, arguments):
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        processes = [subprocess.Popen([sys.executable, "-c", script, word], **pipes) for word in arguments]
+        for process in processes:
+            process.stdout.readline()
+        for process in processes:
+            os.write(process.stdin.fileno(), b"\n")
+        for process in processes:
+            process.communicate()
+        assert not any(process.returncode for process in processes)
+
+    return run
 
 
 @pytest.fixture

@@ -100,3 +100,11 @@ def test_the_flag_for_axes_says_that_it_does_not_convert(cli):
     done = cli("adjust", TRAVERSE, "--axes", "sw", "--save", "turned.sadj", "--json", "-")
     assert "--convert-axes sw" in done.err and "points move" in str(done.json["warnings"])
     assert load("turned.sadj").notes == ()
+
+
+def test_a_unit_that_a_saved_project_cannot_take_is_named(cli):
+    assert "--length-unit changes nothing" in cli("adjust", TRAVERSE, "--length-unit", "ft").err
+    assert (
+        "--length-unit"
+        not in cli("adjust", "line.csv", "--line", "P,Q,R", "--sigma-c", "1mm", "--length-unit", "ft").err
+    )

@@ -1,8 +1,5 @@
 """Saving into a project that exists."""
 
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -167,19 +164,13 @@ def test_edits_of_different_rows_merge_and_others_clash():
         assert reconciled(base, mine, theirs, True)[1] == [NETWORK]
 
 
-def test_processes_that_save_at_once_keep_every_item():
+def test_processes_that_save_at_once_keep_every_item(at_once):
     script = (
         "import sys; from surveyadj.saving import *; from surveyadj.uncertainty.tools.store import Item\n"
         "print(flush=True); input()\n"
         "for n in range(8): save_items([Item('formulas', f'{sys.argv[1]}{n}')], 'job.sadj', Draft())"
     )
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    processes = [subprocess.Popen([sys.executable, "-c", script, name], **pipes) for name in "abc"]
-    for process in processes:
-        process.stdout.readline()
-    for process in processes:
-        os.write(process.stdin.fileno(), b"\n")
-    assert [(process.communicate(), process.returncode)[1] for process in processes] == [0, 0, 0]
+    at_once(script, "abc")
     assert len(items()) == 24 and len(load(JOB).observations) == 6
 
 

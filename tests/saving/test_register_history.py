@@ -1,8 +1,5 @@
 """The register loses no record."""
 
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 from surveyadj.calibration import Register
@@ -29,14 +26,8 @@ def records():
     return [(str(record.date), record.corrections[0]) for record in Register().instrument("TS").calibrations]
 
 
-def test_processes_that_add_at_once_keep_every_record():
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    processes = [subprocess.Popen([sys.executable, "-c", ADDER, month], **pipes) for month in "1234"]
-    for process in processes:
-        process.stdout.readline()
-    for process in processes:
-        os.write(process.stdin.fileno(), b"\n")
-    assert [(process.communicate(), process.returncode)[1] for process in processes] == [0] * 4
+def test_processes_that_add_at_once_keep_every_record(at_once):
+    at_once(ADDER, "1234")
     assert len(records()) == 40 and Register().warnings() == []
 
 
