@@ -19,11 +19,12 @@ from surveyadj.formats.files import PathLike
 from surveyadj.formats.headings import match_heading
 from surveyadj.formats.options import TABLE_OPTIONS
 from surveyadj.formats.sadj import read_draft
-from surveyadj.formats.separators import NUMBER
+from surveyadj.formats.separators import NUMBER, unit_after
 from surveyadj.formats.sheet import Sheet
 from surveyadj.formats.stated_units import FEET
 from surveyadj.formats.table import TextTable, read_table
-from surveyadj.phrases import choices
+from surveyadj.formats.unit_doubts import note_bare_among_units, note_overridden_unit
+from surveyadj.phrases import choices, listed
 
 TableSource = PathLike | Iterable[Mapping[str, Any]]
 FAMILIES = {"m": "length", "mm": "length", "°C": "temperature", "hPa": "pressure"}
@@ -44,9 +45,9 @@ def _cells(columns: Columns, name: str, field: Field) -> list[str]:
     if not field.unit:
         return columns.notes_of_rows() if name == "note" else columns.texts(name)
     cells, heading = columns.number_cells(name), columns.heading(name)
-    columns.note_overridden_unit(name)
+    note_overridden_unit(columns, name)
     bare = [bool(cell) and (cell[-1].isdigit() or cell[-1] == ".") for cell in cells]
-    is_needed = any(cell.strip("+-0.") or field.unit == "°C" for cell, own in zip(cells, bare, strict=True) if own)
+    is_needed = any(_is_not_zero(cell) or field.unit == "°C" for cell, own in zip(cells, bare, strict=True) if own)
     unit = plain_unit(columns.unit(name) or (_unstated_unit(columns, name, field) if is_needed else ""))
     if unit and unit not in accepted_units(field.unit):
         message = f"the unit '{unit}' of '{heading}' does not fit. Use {choices(accepted_units(field.unit))}."
@@ -74,7 +75,7 @@ def _unstated_unit(columns: Columns, name: str, field: Field) -> str:
         columns.notes.append(
             f"{place}: '{heading}' has no unit, and is taken as °C beside units that are not metric. {cure}"
         )
-    columns.note_bare_among_units(name, field.unit)
+    note_bare_among_units(columns, name, field.unit)
     return ""
 
 
@@ -126,7 +127,25 @@ def with_table(job: Job, table: str, text: TextTable, append: bool = False) -> J
     changes: dict[str, Any] = {table: getattr(job, table).joined(sheet) if append else sheet}
     changes |= {"baseline": None} if table == "pillars" else {}
     job = dataclasses.replace(job, notes=tuple(dict.fromkeys([*job.notes, *notes])), **changes)
+    if note := _feet_beside_metres(job):
+        job = dataclasses.replace(job, notes=tuple(dict.fromkeys([*job.notes, note])))
     return job.with_options(slope_reduction="applied") if horizontal else job
+
+
+def _feet_beside_metres(job: Job) -> str:
+    """Heights and offsets that were meant in feet too would spoil the reductions without failing any test."""
+    in_feet = any(unit_after(cell) in FEET for cell in job.readings.column("distance"))
+    bare = [
+        name
+        for name in ("height", "offset")
+        if any(map(NUMBER.fullmatch, filter(_is_not_zero, job.pillars.column(name))))
+    ]
+    note = f"The readings are in feet, and the pillars' {listed(bare)} in metres. Check that this is so."
+    return note if in_feet and bare else ""
+
+
+def _is_not_zero(cell: str) -> bool:
+    return bool(cell.strip("+-0."))
 
 
 def _sheet_of_records(table: str, records: Iterable[Mapping[str, Any]]) -> Sheet:

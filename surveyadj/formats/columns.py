@@ -15,7 +15,7 @@ from surveyadj.formats.header_row import MOST_TITLE_ROWS, NOT_A_UNIT, find_heade
 from surveyadj.formats.headings import heading_words, known_unit, match_heading, split_heading
 from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.remarks import Remarks, is_footer
-from surveyadj.formats.separators import BLANK, NUMBER
+from surveyadj.formats.separators import BLANK, NUMBER, unit_after
 from surveyadj.formats.table import TextTable
 from surveyadj.model.checks import MOST_OF_A_SORT
 from surveyadj.model.units import Measure, unit_name, unpacked
@@ -24,10 +24,6 @@ from surveyadj.phrases import choices, listed
 DITTO = frozenset(('"', "''", "〃", "″", "”", "„", '-"-', "ditto", "Ditto", "do.", "dto."))
 _SPACED_ANGLE = re.compile(r"-?\d{1,3} +\d\d? +\d\d?(?:[.,]\d*)?")
 _SUMMARY = re.compile(r"(?:grand |sub-?)?(?:totals?|sum|summe|mean|average|count|std\.? ?dev\.?)\s*:?", re.IGNORECASE)
-
-
-def _unit_after(cell: str) -> str | None:
-    return known_unit(cell[match.end() :]) if (match := NUMBER.match(cell)) else None
 
 
 class Columns:
@@ -54,6 +50,8 @@ class Columns:
             self.rows = [row for row in self.rows if row != header]
         if not self.rows:
             raise InputError(Problem("there are no rows of data under the headings. Add some.", table.name))
+        if header:
+            self._join_units(header)
         self._fit_rows()
         self._warn_of_cut_numbers()
 
@@ -128,34 +126,7 @@ class Columns:
     def written_unit(self, field: str) -> str | None:
         """The unit after the column's first number."""
         first = next(filter(None, self.cells(field)), "")
-        return _unit_after(first)
-
-    def note_overridden_unit(self, field: str) -> None:
-        """One cell may well have a unit of its own. If all have, they or the heading are wrong."""
-        stated, written = self.unit(field), self.written_unit(field)
-        if (
-            stated
-            and not all(map(known_unit, stated.split(",")))
-            and not re.fullmatch(r"g|[dms°º'′\"″\W]+|deg.*sec", stated)
-        ):
-            self.notes.append(f"{self.name}: '{stated}' in the heading '{self.heading(field)}' is not understood.")
-            return
-        differ = stated and written and written not in stated.split(",") and {stated, written} != {"dms", "deg"}
-        if differ and not any(map(NUMBER.fullmatch, self.cells(field))):
-            message = (
-                f"'{self.heading(field)}' is in {stated} by its heading, but its cells say {written}, which is taken."
-            )
-            self.notes.append(f"{self.name}: {message}")
-
-    def note_bare_among_units(self, field: str, usual: str) -> None:
-        """Where some cells of a column have another unit than the usual one, the bare ones may have lost theirs."""
-        cells = self.cells(field)
-        for cell in () if "".join(cell[-1:] for cell in cells).isdecimal() else cells:
-            if _unit_after(cell) in ("ft", "usft", "f", "mmhg", "inhg"):
-                row = next(row for row, bare in enumerate(cells) if NUMBER.fullmatch(bare))
-                message = f"{self.heading(field)} '{cells[row]}' is taken to be in {usual}, although '{cell}' is not."
-                self.notes.append(f"{self.place(row)}: {message} If that is wrong, put the unit in the heading.")
-                return
+        return unit_after(first)
 
     def fill_merged(self, fields: Iterable[str | None]) -> None:
         """Fills in merged cells and ditto marks. Not for measurements, which would count twice."""
@@ -226,6 +197,18 @@ class Columns:
             if suspect and all(row[column - 1].lstrip("-").isdigit() and row[column].isdigit() for row in rows):
                 both = ",".join(rows[0][column - 1 : column + 1])
                 self.notes.append(f"{self.place(0)}: {both} is read as two cells. If it is one number, quote it.")
+
+    def _join_units(self, header: list[str]) -> None:
+        """A column of units that has no heading belongs to the numbers on its left."""
+        for column in range(1, len(self.rows[0])):
+            if any(header[column : column + 1]) or not any(header[column - 1 : column]):
+                continue
+            filled = [row for row in self.rows if any(row[column : column + 1])]
+            if filled and all(known_unit(row[column]) and NUMBER.fullmatch(row[column - 1]) for row in filled):
+                self.rows = [
+                    [*row[: column - 1], " ".join(row[column - 1 : column + 1]).strip(), "", *row[column + 1 :]]
+                    for row in self.rows
+                ]
 
     def _fit_rows(self) -> None:
         width = len(self.fields)

@@ -40,7 +40,7 @@ def is_footer(table: TextTable, row: int, width: int, notes: list[str]) -> bool:
     cells, text = list(filter(None, table.rows[row])), _text(table, row)
     if any(map(NUMBER.match, cells)) or not re.search(r"[^\W\d]{4}", text):
         return False
-    if len(text.split()) > 1 and any(stated.subjects for stated in stated_units([(0, text)])):
+    if (len(text.split()) > 1 or text[0] in "[(") and any(stated.subjects for stated in stated_units([(0, text)])):
         return True
     is_sentence = len(text.split()) > 2 or ": " in text
     if is_sentence and len(cells) == 1 and width > 1 and table.separator != BLANK and table.rows[row][0]:

@@ -60,6 +60,11 @@ def _blanks_are_within_values(sample: list[str]) -> bool:
     return len(words) == 1 or (are_close and (has_decimals or not words or len(spaced) < len(values)))
 
 
+def unit_after(cell: str) -> str | None:
+    """Our name for the unit after a number."""
+    return known_unit(cell[match.end() :]) if (match := NUMBER.match(cell)) else None
+
+
 def is_spaced_value(cell: str) -> bool:
     """Whether ordinary blanks stand between the digits, so that it could be several cells too."""
     return bool(_ONE_VALUE.fullmatch(cell) and re.search(r"\d \d", cell))

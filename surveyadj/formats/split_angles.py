@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from surveyadj.formats.headings import known_unit
+
 HEADING_ROWS = 100
 SAMPLE_ROWS = 200
 UNNAMED = "D-M-S"
@@ -25,7 +27,7 @@ _DEGREES = _part("d|dd|ddd|degs?|degrees?|grad|o", "[°º]")
 _MINUTES = _part("m|mm|mins?|minutes?|minuten|arcmin", "(?<!['′’])['′’]")
 _SECONDS = _part("s|ss|secs?|seconds?|sek|sekunden|arcsec", "[\"″”]|''|′′|’’")
 _GON, _CENTIGON, _CC = _part("g|gons?|grads?", "ᵍ"), _part("c|cgon", "ᶜ"), _part("cc", "ᶜᶜ")
-_WHOLE = re.compile(r"(?:[NS] ?|[-+−])?\d{1,3}[°º]?")
+_WHOLE = re.compile(r"(?:[NS] ?|[-+−])?\d{1,3}(?:[.,]0*)?[°º]?")
 _SIXTIETHS = re.compile(r"-?[0-5]?\d(?:[.,]\d*)?['′’\"″”]{0,2}(?: ?[EW])?")
 _HOLDS_VALUE = re.compile(r"[-+−]?\d")
 _SIGNS = "°º'′’\"″” "
@@ -54,12 +56,16 @@ class SplitAngle:
         # A spreadsheet cannot hold −0°, so there the sign is on the minutes or the seconds.
         sign = "-" if "-" in (whole[:1], minutes[:1], seconds[:1]) else ""
         whole, minutes, seconds = (part.removeprefix("-") for part in (whole, minutes, seconds))
+        whole, minutes = (re.sub(r"[.,]0*$", "", part) for part in (whole, minutes))
         if not seconds and (decimal := re.fullmatch(r"(\d+)[.,](\d+)", minutes)):
             minutes, seconds = decimal[1], f"{Decimal(f'0.{decimal[2]}') * (100 if self.gon else 60):f}"
-        whole, minutes, seconds = whole or "?", minutes or ("?" if seconds else "0"), seconds or "0"
+        # A gap beside a filled part is an omission, which the reading of the cell will name.
+        lacks_seconds = bool(minutes) and self.parts == 3
+        whole, minutes = whole or "?", minutes or ("?" if seconds else "0")
+        seconds = seconds or ("?" if lacks_seconds else "0")
         if self.gon:
             return f"{sign}{whole}.{minutes:0>2}{_centesimal(seconds)}" + ("gon" if len(minutes) < 3 else "?")
-        return f"{pole}{sign}{whole}-{minutes:0>2}-{seconds:0>2}{side}"
+        return pole + sign + "-".join((whole, *(p.zfill(2) if p.isdecimal() else p for p in (minutes, seconds)))) + side
 
     def joined(self, row: list[str]) -> list[str]:
         """The other columns keep their places, so that they are counted as in the file."""
@@ -81,28 +87,41 @@ def _placed(row: list[str], span: range, text: str) -> list[str]:
 
 def with_joined_angles(rows: list[list[str]], lines: list[int]) -> tuple[list[list[str]], list[int]]:
     """Only the headings show that three columns are one angle, so a table without any stays as it is."""
-    for top in range(min(len(rows) - 1, HEADING_ROWS)):
-        if _holds_values(rows[top]) or not _holds_values(rows[top + 1]):
+    for first in range(1, min(len(rows), HEADING_ROWS)):
+        if _holds_values(rows[first - 1]) or not _holds_values(rows[first]):
             continue
-        above = rows[top - 1] if top and not _holds_values(rows[top - 1]) else []
-        sample = [row for row in rows[top + 1 : top + SAMPLE_ROWS] if _holds_values(row)]
-        headings = rows[top] if _is_headed(rows[top], sample) else _spread(rows[top], sample)
-        angles = _find_angles(headings, above, sample)
-        if not angles:
-            continue
-        # Under the names of the columns, a second row may name just the parts and some units.
-        is_second = sum(map(bool, above)) > 1 and bool(above[0]) and not headings[0]
-        for angle, name in angles.items():
-            headings = _placed(headings, angle.span, "" if is_second else name)
-            above = _placed(above, angle.span, name) if is_second else above
-        data = rows[top + 1 :]
-        for angle in angles:
-            data = [angle.joined(row) if _holds_values(row) else row for row in data]
-        # Headings that come again, as on a second page, must still equal the first.
-        renamed = {tuple(rows[top]): headings} | ({tuple(rows[top - 1]): above} if is_second else {})
-        rows = [renamed.get(tuple(row), row) for row in (*rows[: top + 1], *data)]
-        return list(filter(any, rows)), [line for line, row in zip(lines, rows, strict=True) if any(row)]
+        has_units = first > 1 and not _holds_values(rows[first - 2]) and all(map(_is_unit, rows[first - 1]))
+        for top in (first - 2, first - 1) if has_units else (first - 1,):
+            if joined := _joined_under(rows, top, first):
+                return list(filter(any, joined)), [line for line, row in zip(lines, joined, strict=True) if any(row)]
     return rows, lines
+
+
+def _joined_under(rows: list[list[str]], top: int, first: int) -> list[list[str]] | None:
+    """If the row `top` names split angles. The data start in `first`, and a row of units may lie between."""
+    above = rows[top - 1] if top and not _holds_values(rows[top - 1]) else []
+    sample = list(filter(_holds_values, rows[first : first + SAMPLE_ROWS]))
+    headings = rows[top] if _is_headed(rows[top], sample) else _spread(rows[top], sample)
+    angles, units = _find_angles(headings, above, sample), rows[first - 1]
+    if not angles or (top < first - 1 and any(_GON.fullmatch(_at(units, a.column)) and not a.gon for a in angles)):
+        return None
+    # Under the names of the columns, a second row may name just the parts and some units.
+    is_second = sum(map(bool, above)) > 1 and bool(above[0]) and not headings[0]
+    data = rows[first:]
+    for angle, name in angles.items():
+        headings, units = _placed(headings, angle.span, "" if is_second else name), _placed(units, angle.span, "")
+        above = _placed(above, angle.span, name) if is_second else above
+        data = [angle.joined(row) if _holds_values(row) else row for row in data]
+    # Headings that come again, as on a second page, must still equal the first.
+    renamed = {tuple(rows[first - 1]): units, tuple(rows[top]): headings}
+    renamed |= {tuple(rows[top - 1]): above} if is_second else {}
+    return [renamed.get(tuple(row), row) for row in (*rows[:first], *data)]
+
+
+def _is_unit(cell: str) -> bool:
+    return (
+        not cell.strip("-–") or cell[0] in "[(" or bool(known_unit(cell)) or cell.lower() in ("min", "'", "′", "d", "s")
+    )
 
 
 def _holds_values(row: list[str]) -> bool:
@@ -130,7 +149,7 @@ def _is_sexagesimal(sample: list[list[str]], column: int) -> bool:
     """Most rows decide, so that a slip in one is named as a slip."""
     filled = [row for row in sample if _at(row, column + 1) or _at(row, column + 2)]
     fitting = sum(
-        bool(_WHOLE.fullmatch(_at(row, column)) and _at(row, column + 1).strip(_SIGNS + "-").isdecimal())
+        bool(_WHOLE.fullmatch(_at(row, column)) and _WHOLE.fullmatch(_at(row, column + 1).strip(_SIGNS)))
         and all(_SIXTIETHS.fullmatch(_at(row, column + n) or "0") for n in (1, 2))
         for row in filled
     )

@@ -33,6 +33,7 @@ _UNITS = {
         "ft": rf"(?:int(?:ernational|l)?\.? ?|i)?{_FOOT}",
         "mm": r"mm|millimet\w+", "cm": r"cm|centimet\w+", "km": r"km|kilomet\w+", "um": r"[µμu]m|micromet\w+|microns",
         "m": r"m|met(?:er|re)s?|metern", "in": r"inch(?:es)?", "yd": r"yd|yards", "links": "links", "chains": "chains",
+        "imperial": "imperial",
     },
 }  # fmt: skip
 _NAMED = [(family, unit) for family, units in _UNITS.items() for unit in units]
@@ -51,8 +52,9 @@ _SUBJECTS = {
     "coordinate": r"coord\w*|northings?|eastings?|koordinaten",
     "direction": r"directions?|bearings?|azimuths?|hz|horizontal angles?|richtungen",
     "zenith": r"zeniths?(?: angles?| distances?)?|vertical angles?",
-    "all": r"units?|all|lengths?|linear|dimensions?|values?|measurements?|readings?|observations?|data|angles?|angular|"
-    r"temp\w*|bulb|press\w*|barometer|weather|einheit(?:en)?|winkel|längen",
+    "measured": r"lengths?|measurements?|readings?|observations?|längen",
+    "all": r"units?|all|linear|dimensions?|values?|data|angles?|angular|"
+    r"temp\w*|bulb|press\w*|barometer|weather|einheit(?:en)?|winkel",
 }  # fmt: skip
 _SUBJECT = re.compile(r"\b(?:" + "|".join(f"(?P<{name}>{words})" for name, words in _SUBJECTS.items()) + r")\b", re.I)
 _LIST_GOES_ON = re.compile(r"[\W_]*(?:and|und)?[\W_]*", re.IGNORECASE)
@@ -91,17 +93,18 @@ def _mentions(line: int, text: str) -> Iterator[StatedUnit]:
             done, subjects = match.end(), frozenset()
             continue
         clause = re.split(r";|\. ", before)[-1]
-        named = {str(found.lastgroup) for found in _SUBJECT.finditer(clause)}
+        named = _subjects(clause)
         is_attached = bool(_INTRODUCED.search(before) or re.search(rf"(?i)(?:{_SUBJECT.pattern})\W*(?:are )?$", clause))
         is_alone = not re.search(r"\w", text[: match.start()] + text[match.end() :])
         if len(written) == 1 and family == "temperature" and not re.search(r"(?i)temp|bulb|unit", text):
             continue
-        if re.fullmatch(r"Ft\.? [A-Z][a-z].*", text[match.start() :]):  # Ft Worth
+        if re.match(r"Ft\.? [A-Z][a-z]|[Kk]m \d", text[match.start() :]):  # Ft Worth, km 12
             continue
         if done and subjects and _LIST_GOES_ON.fullmatch(before):
             pass
         elif named and (is_attached or _UNMISTAKABLE.search(written)):
-            subjects = frozenset(named & {"other"} or named & {"sigma"} or named - {"all"} or named)
+            are_initials = written.isupper() and len(written) == 2 and not re.search(r"(?i)\bin $|unit", before)
+            subjects = frozenset(() if are_initials and "other" not in named and unit not in FEET else named)
         elif is_alone or _UNMISTAKABLE.search(written):
             subjects = frozenset({"all"})
         elif _INTRODUCED.search(before) or (not re.search(r"\w", text[: match.start()]) and written.islower()):
@@ -109,8 +112,25 @@ def _mentions(line: int, text: str) -> Iterator[StatedUnit]:
         else:
             continue
         done = match.end()
+        subjects = frozenset() if unit == "imperial" else subjects
         if "other" not in subjects:
             yield StatedUnit(line, written, family, unit, frozenset() if _HEDGED.search(text) else subjects)
+
+
+def _subjects(clause: str) -> set[str]:
+    """What the words before a unit speak of. In 'Distance accuracy in mm' and 'σ of distances' it is no distance."""
+    parts = [part for part in clause.split(",") if _SUBJECT.search(part)]
+    if not parts:
+        return set()
+    *earlier, last = _SUBJECT.finditer(parts[-1])
+    if last.lastgroup == "other" and re.fullmatch(r"(?i)(?:\W|are|is|given|in)*", parts[-1][last.end() :]):
+        return {"other"}
+    if all(_SUBJECT.fullmatch(part.strip(" #")) for part in parts[:-1]):  # a list, as in 'Distances, heights and …'
+        earlier += [found for part in parts[:-1] for found in _SUBJECT.finditer(part)]
+    named = {str(found.lastgroup) for found in (*earlier, last)} - {"other"}
+    if "sigma" in named and (re.search(r"(?i)\b(?:of|for)\b", clause) or not re.search(r"(?i)\band\b|&", clause)):
+        return {"sigma"}
+    return named - {"all", "measured"} or named | ({"all"} if named else set())
 
 
 def unit_for(stated: Sequence[StatedUnit], family: str, subject: str) -> tuple[StatedUnit | None, bool]:
@@ -121,8 +141,10 @@ def unit_for(stated: Sequence[StatedUnit], family: str, subject: str) -> tuple[S
         choices = [[one for one in said if subject in one.subjects], [one for one in small if "all" in one.subjects]]
         said = []
     else:
-        said = [one for one in said if "sigma" not in one.subjects]
+        said = [one for one in said if one.subjects != {"sigma"} and (one.unit, subject) != ("km", "height")]
         general = [one for one in said if "all" in one.subjects]
+        if subject == "height":  # beside readings in mm, heights are often in metres
+            general = [one for one in general if "measured" not in one.subjects or one.unit not in ("mm", "cm")]
         # In 'Units: m, gon, mm, mgon' the small ones are those of the σ.
         general = [one for one in general if one not in small or one.line != general[0].line or one is general[0]]
         in_feet = [one for one in said if one.unit in FEET and one.subjects & {"distance", "coordinate"}]

@@ -8,20 +8,21 @@ import numpy as np
 
 from surveyadj.arrays import wrap
 from surveyadj.errors import InputError, Problem
-from surveyadj.formats.cells import read_numbers, write_numbers
+from surveyadj.formats.cells import read_numbers
 from surveyadj.formats.header_row import MOST_TITLE_ROWS, is_units
 from surveyadj.formats.headings import match_heading
+from surveyadj.formats.separators import NUMBER
 from surveyadj.formats.sheet import Sheet
 from surveyadj.formats.survey_headings import known_words
 from surveyadj.formats.text_table import TextTable
 from surveyadj.model.kinds import KINDS
-from surveyadj.model.units import Measure
+from surveyadj.model.units import FACTORS, Measure, format_dms
 from surveyadj.phrases import counted
 
 SAME_READING = np.radians(1.0)
 _PREFIX = r"(?:face|lage|pos(?:ition)?|circle|[fc])?[ ._-]*"
-_FIRST = re.compile(rf"{_PREFIX}(?:1|i|l|left|d|dir|direct|n|normal|one)|", re.IGNORECASE)
-_SECOND = re.compile(rf"{_PREFIX}(?:2|ii|r|right|rev|reversed?|inverted|two)", re.IGNORECASE)
+_FIRST = re.compile(rf"{_PREFIX}(?:1(?:\.0)?|i|l|left|d|dir|direct|n|normal|one)|", re.IGNORECASE)
+_SECOND = re.compile(rf"{_PREFIX}(?:2(?:\.0)?|ii|r|right|rev|reversed?|inverted|two)", re.IGNORECASE)
 _FACE = r"(?P<face>(?:face|lage)[ _]?(?:[12]|ii?|left|right)|[fc][lr12]|ii?|left|right|direct|reversed?)"
 _UNIT = r" ?(?P<unit>[\[(].*)?"
 _HEADED_FACE = tuple(
@@ -114,13 +115,20 @@ def with_faces_heeded(sheet: Sheet, faces: Sequence[str], unit: str, notes: list
     ]
     if not turned:
         return sheet
-    for row, cell in zip(
-        turned, write_numbers((values[turned] + np.pi) % (2 * np.pi), Measure.ANGLE, unit), strict=True
-    ):
-        cells[row] = cell
+    for row in turned:
+        cells[row] = _turned(cells[row], values[row], unit)
     doubt = "" if is_raw else " If that was done already, write 1 as the face."
     notes.append(
         f"{sheet.place('observations', turned[0])}: what was read in face two is turned by half a circle "
         f"({counted(len(turned), 'row')}).{doubt}"
     )
     return sheet.with_column("value", cells)
+
+
+def _turned(cell: str, value: float, unit: str) -> str:
+    """In the cell's own notation."""
+    angle = (value + np.pi) % (2 * np.pi)
+    own = unit if NUMBER.fullmatch(cell) else next((name for name in ("gon", "deg") if cell.endswith(name)), "dms")
+    if own == "dms":
+        return format_dms(angle, 5).rstrip("0").removesuffix(".")
+    return f"{round(angle / FACTORS[own], 10)}{own}"

@@ -8,6 +8,7 @@ from surveyadj.formats.columns import Columns
 from surveyadj.formats.decimals import with_decimal_points
 from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.formats.separators import NUMBER
+from surveyadj.formats.unit_doubts import note_bare_among_units, note_overridden_unit
 from surveyadj.model.units import ANGLES, Measure, Units, bare_number, unit_name, unpacked, with_unit
 from surveyadj.phrases import choices
 
@@ -45,7 +46,7 @@ class SurveyNumbers:
             cells, lines = [cells[row] for row in rows], [lines[row] for row in rows]
         if field not in self.taken and field in self.columns and any(cells):
             self.taken.add(field)
-            self.columns.note_overridden_unit(field)
+            note_overridden_unit(self.columns, field)
         if not "".join(cells).isascii():
             cells = [re.sub(r"^–(?=\d)", "-", cell.removeprefix("±" * (measure in SMALL)).strip()) for cell in cells]
         cells = with_decimal_points(cells, lines, self.columns.table)
@@ -124,5 +125,5 @@ class SurveyNumbers:
             )
             raise Ambiguous(Problem(message, place), "length_unit")
         if not unit:
-            self.columns.note_bare_among_units(field, "m")
+            note_bare_among_units(self.columns, field, "m")
         return unit or "m"

@@ -39,7 +39,12 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 def find_fields(table: str, headings: list[str]) -> list[str | None]:
     """The field, or for observations also the kind, that each heading names."""
-    return meaning_of(table, headings).fields
+    meaning = meaning_of(table, headings)
+    # The minutes and seconds of an angle leave empty headings beside it.
+    return [
+        field or ("-" if meaning.is_complete and not h else None)
+        for h, field in zip(headings, meaning.fields, strict=True)
+    ]
 
 
 def read_survey_table(text: TextTable, settings: Settings, options: ReadOptions | None = None) -> Draft:
@@ -197,7 +202,7 @@ class SurveyTable:
         kinds = [kind for kind in KINDS if kind in self.columns]
         values = np.array([self._values(kind, kinds) for kind in kinds], object).T
         filled = values != ""
-        filled[[row for row in np.flatnonzero(~filled.any(axis=1)) if not self._opens_a_setup(row)], 0] = True
+        filled[[row for row in np.flatnonzero(~filled.any(axis=1)).tolist() if not self._opens_a_setup(row)], 0] = True
         rows, which = np.nonzero(filled)
         if self.is_zenith_unsure:
             self._require_zeniths(values[:, kinds.index("zenith")])

@@ -103,7 +103,7 @@ def _merged_down(markup: bytes, rows: dict[int, list[str]]) -> dict[tuple[int, i
     """The text of each merged cell for the rows below its first, by line and column."""
     from openpyxl.utils import column_index_from_string
 
-    merged = {}
+    merged: dict[tuple[int, int], str] = {}
     lines = list(rows)
     for letters, first, last in _MERGED.findall(markup):
         column, row = column_index_from_string(letters.decode()) - 1, rows.get(int(first), [])

@@ -4,7 +4,8 @@ import pytest
 from pytest import approx
 
 from surveyadj import InputError
-from surveyadj.calibration.importing import read_sheet
+from surveyadj.calibration.importing import read_sheet, with_table
+from surveyadj.calibration.job import Job
 from surveyadj.calibration.tables import read_rows
 from surveyadj.formats.table import parse_table
 
@@ -74,6 +75,12 @@ def test_units_wherever_they_are_stated(text):
 def test_a_unit_in_doubt_is_asked(text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_pillars_in_metres_beside_readings_in_feet_are_named():
+    job = with_table(Job("iso"), "readings", parse_table("from,to,SD [ft]\n1,2,100", "a"))
+    for heading, count in (("height", 1), ("height [ft]", 0)):
+        assert len(with_table(job, "pillars", parse_table(f"pillar,{heading}\n1,50\n2,53", "b")).notes) == count
 
 
 def test_a_bare_temperature_beside_inches_of_mercury_is_named():

@@ -83,6 +83,7 @@ def test_a_reading_with_blanks_and_no_heading_is_said_to_be_one():
         "from,to,Direction,,,HD\n,,deg,min,sec,m\nA,B,12,34,56.7,50",
         "Job 7\nfrom,to,Direction,,,HD\n,,°,',″,\nA,B,12,34,56.7,50",
         ",,Direction,,,\nfrom,to,D,M,S,HD\nA,B,12,34,56.7,50",
+        "from,to,Hz,min,sec,HD\n-,-,deg,min,sec,m\nA,B,12.0,34.0,56.7,50",
         "from,to,Hz,min,HD\nA,B,12,34.945,50",
         "from,to,Hz g,c,cc,HD\nA,B,13,98,4.62963,50",
         "kind,from,to,value,min,sec\ndirection,A,B,12,34,56.7\ndistance,A,B,50,,",
@@ -132,6 +133,7 @@ def test_units_that_look_like_the_parts_of_an_angle_are_not_joined(read):
     [
         ("from,to,Hz,min,sec\nA,B,12,74,5", "line 2.*beyond 59"),
         ("from,to,Hz,min,sec\nA,B,12,4,5\nA,C,,5,6", "line 3.*not a number"),
+        ("from,to,Hz,min,sec\nA,B,12,4,", "line 2.*not a number"),
         ("from,to,deg,min,sec\nA,B,12,4,5", "could be a direction, an azimuth"),
         ("from,to,bearing\nA,B,S54.2945E", "--angle-unit"),
         ("from,to,distance [ft],HI\nA,B,10,5", "HI '5' has no unit"),
@@ -139,6 +141,9 @@ def test_units_that_look_like_the_parts_of_an_angle_are_not_joined(read):
         ("kind,from,to,value,unit,HI\nslope,A,B,10,ft,5", "HI '5' has no unit"),
         ("Distances in mm\nfrom,to,distance,HI\nA,B,10000,1.5", "speak of 'mm', but HI"),
         ("from,to,distance\nA,B,10\n# from here in feet\nB,C,33\nC,D,40", "line 3.*speak of 'feet'"),
+        ("Readings in mm\nfrom,to,distance,HI\nA,B,10000,1.5", "speak of 'mm', but HI"),
+        ("Measurements: MM\nfrom,to,distance\nA,B,10", "speak of 'MM'"),
+        ("Units: imperial\nfrom,to,distance\nA,B,10", "speak of 'imperial'"),
         ("Distances in chains\nfrom,to,distance\nA,B,10", "'chains' does not fit"),
         ("from,to,Hz [deg],face\nA,B,10,3", "line 2: the face '3'"),
         ("name,x (west),y\nA,1,2", "not one pair"),
@@ -159,6 +164,14 @@ def test_what_is_unclear_is_refused(read, text, message):
         ("NAD83 Texas Central (US survey feet)", US_FOOT),
         ("Angles in gon, lengths in mm", 0.001),
         ("Heights in m; distances in km", 1000),
+        ("Scale 1:500, distances in feet", FOOT),
+        ("Distances corrected for the prism constant and given in feet", FOOT),
+        ("Precision traverse in feet", FOOT),
+        ("Distances and standard deviations in mm", 0.001),
+        ("Distances, heights and offsets in cm", 0.01),
+        ("Standard deviations of distances and heights in mm", 1),
+        ("Distance accuracy in mm", 1),
+        ("Baseline (km 12 to km 14)", 1),
         ("Units: m, gon, mm", 1),
         ("Distances in metres", 1),
         ("Standard deviations in mm", 1),
@@ -195,6 +208,16 @@ def test_a_footer(read, separator):
 )
 def test_an_angle_unit_in_a_title(read, title, cell, options):
     assert degrees(read(f"{title}\nfrom,to,Hz\nA,B,{cell}", **options)) == [approx(ANGLE, abs=1e-8)]
+
+
+def test_runs_in_km_leave_the_height_differences_in_metres(read):
+    level = read("Lengths in km\nfrom,to,dh,length\nA,B,1.2,0.8").observations[0]
+    assert (level.value, level.length) == (1.2, 800)
+
+
+def test_units_in_columns_without_headings(read):
+    project = read("from,to,distance,,Hz,\nA,B,100,ft,50,gon")
+    assert (values(project, "distance"), degrees(project), project.notes) == (approx([30.48]), approx([45]), ())
 
 
 def test_titles_give_the_unit_of_sigmas_and_the_option_says_which_foot(read):
@@ -267,6 +290,20 @@ def test_a_merged_cell_holds_for_its_rows_but_a_measurement_counts_once(read):
     project = read(data, "a.xlsx")
     assert [(o.station, o.target, o.station_height) for o in project.observations] == [("A", "B", 1.5)] * 3
     assert (values(project, "distance"), project.notes) == ([50], ())
+
+
+def test_other_sheets_speak_of_the_units(read):
+    def book(*rows):
+        def add(sheet):
+            other = sheet.parent.create_sheet("Other")
+            for row in rows:
+                other.append(row)
+
+        return workbook([["from", "to", "distance"], ["A", "B", 100]], add)
+
+    assert values(read(book(["Job", "Bridge"], ["Units", "feet"]), "a.xlsx"), "distance") == approx([30.48])
+    with pytest.raises(InputError, match="other lengths are in feet"):
+        read(book(["name", "north [ft]", "east [ft]"], ["A", 1, 2]), "a.xlsx")
 
 
 def test_hidden_and_struck_cells_and_the_name_of_a_sheet(read):
