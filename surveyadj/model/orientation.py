@@ -76,8 +76,9 @@ class Layout:
         lines = self._sighted | self._measured
         count = Counter(name for ends in lines for name in ends)
         ties = {ends for ends in lines if all(count[name] > 1 or name in self.control for name in ends)}
-        anchor = min(self.control, default="")
-        self._links = [(NORTH, anchor, name) for name in self.control]
+        control = self.control.intersection(name for ends in ties for name in ends)
+        anchor = min(control, default="")
+        self._links = [(NORTH, anchor, name) for name in control]
         self._links += [(ends, *ends) for ends in ties & self._measured]
         return list(ties - self._measured)
 
@@ -86,9 +87,9 @@ class Layout:
         figures, frames = _Classes(), self._frames
         nodes = set()
         for frame, *ends in self._links:
-            pair = [(frames.find(frame), name) for name in ends]
-            figures.join(*pair)
-            nodes.update(pair)
+            linked = [(frames.find(frame), name) for name in ends]
+            figures.join(*linked)
+            nodes.update(linked)
         nodes.update((frames.find(ends), name) for ends in sights for name in ends)
         holding: dict[str, set[Hashable]] = defaultdict(set)
         for node in nodes:

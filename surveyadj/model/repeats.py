@@ -22,6 +22,7 @@ from surveyadj.phrases import counted
 
 FEWEST_OF_A_FILE, FEWEST_ANGLES, FEWEST_OF_A_RUN = 3, 10, 24
 NEARLY_ALL, FEWEST_OF_NEARLY_ALL = 0.85, 6
+MOST_PAIRS, MOST_CHANCES = 2500, 3
 # The last places that files keep, the coarsest first.
 LENGTH_STEPS = (1e-3, 1e-3 * FACTORS["ft"], 1e-3 * FACTORS["usft"], 1e-4, 1e-5)
 ANGLE_STEPS = (
@@ -50,6 +51,13 @@ class _Source:
     def values(self) -> Floats:
         values = self.table.value[self.rows]
         return np.where(self.table.of_kind("zenith")[self.rows], np.abs(wrap(values)), values)
+
+    @cached_property
+    def repeats(self) -> Ints:
+        """How often each one's sight has come before it."""
+        order, found = np.argsort(self.sights, kind="stable"), np.empty(len(self.rows), np.intp)
+        found[order] = np.arange(len(order)) - np.searchsorted(self.sights[order], self.sights[order])
+        return found
 
     @cached_property
     def turned(self) -> Floats:
@@ -87,9 +95,9 @@ def without_repeats(parts: Sequence[Project], settled: Sequence[bool], raw: Sequ
                 gone[copy.part][copy.rows[rows]] = True
             if len(rows):
                 notes[copy.part].append(_note(copy, rows, original, is_sure))
-    for part, rows, own in zip(parts, _repeated_control(parts, settled, gone), notes, strict=True):
-        if len(rows):
-            own.append(f"{part.observations.place(rows[0])}: weighted control that is given twice is used once.")
+    for part, control, own in zip(parts, _repeated_control(parts, settled, gone), notes, strict=True):
+        if control:
+            own.append(f"{part.observations.place(control[0])}: weighted control that is given twice is used once.")
     return [
         part.replace(observations=_without(part.observations, mask), notes=[*part.notes, *own]) if own else part
         for part, mask, own in zip(parts, gone, notes, strict=True)
@@ -125,6 +133,10 @@ def _equal_pairs(first: _Source, second: _Source) -> tuple[Ints, Ints]:
     """The positions in each of values that are the same, as far as both files give them."""
     order = np.argsort(first.sights, kind="stable")
     low, high = (np.searchsorted(first.sights[order], second.sights, side) for side in ("left", "right"))
+    # Of a sight that both files repeat very often, only readings of the same number are compared.
+    often = (high - low) * np.bincount(second.sights)[second.sights] > MOST_PAIRS
+    low = np.where(often, np.minimum(low + second.repeats, high), low)
+    high = np.where(often, np.minimum(low + 1, high), high)
     new = np.repeat(np.arange(len(second.rows)), high - low)
     if not len(new):
         return new, new
@@ -139,7 +151,15 @@ def _equal_pairs(first: _Source, second: _Source) -> tuple[Ints, Ints]:
     if first.is_raw and second.is_raw:
         same &= ~second.table.of_kind("height_difference")[second.rows[new]]
     same &= ~(np.abs(first.table.length[first.rows[old]] - second.table.length[second.rows[new]]) > 0.51)
-    return old[same], new[same]
+    old, new = old[same], new[same]
+    if not len(new):
+        return old, new
+    # Among many readings of a sight each finds its like somewhere, but a copy keeps their order.
+    shifts = first.repeats[old] - second.repeats[new]
+    number, _ = group_rows(second.sights[new], shifts - shifts.min(initial=0))
+    counts, best = np.bincount(number)[number], np.zeros(second.sights.max() + 1, np.intp)
+    np.maximum.at(best, second.sights[new], counts)
+    return old[counts == best[second.sights[new]]], new[counts == best[second.sights[new]]]
 
 
 def _runs(source: _Source, other: _Source, hits: Ints) -> Iterator[Ints]:
@@ -150,9 +170,15 @@ def _runs(source: _Source, other: _Source, hits: Ints) -> Iterator[Ints]:
     yield from np.split(np.flatnonzero(hit), np.flatnonzero(np.diff(run)) + 1)
 
 
+def _chances(first: _Source, second: _Source) -> float:
+    """At how many places the smaller file could agree with the larger."""
+    small, large = sorted((first, second), key=lambda source: len(source.rows))
+    return max(1.0, 1 + (np.isin(large.sights, small.sights).sum() - len(small.rows)) / len(np.unique(small.sights)))
+
+
 def _telling(source: _Source, other: _Source, hits: Ints) -> Ints:
     """The hits in runs that chance does not explain."""
-    whole = max(min(len(source.rows), len(other.rows)), FEWEST_OF_A_FILE)
+    whole = max(min(len(source.rows), len(other.rows)), FEWEST_OF_A_FILE * (1 + math.log2(_chances(source, other))))
     runs = [
         run
         for run in _runs(source, other, hits)
@@ -175,18 +201,23 @@ def _one_to_one(old: Ints, new: Ints) -> tuple[Ints, Ints]:
 def _common(earlier: _Source, later: _Source, gone: list[Bools]) -> tuple[Ints, Ints, bool]:
     """The positions in each of the readings that both hold, and whether that is beyond doubt."""
     old, new = _equal_pairs(earlier, later)
+    if not len(old):
+        return old, new, False
     kept = ~gone[earlier.part][earlier.rows[old]] & ~gone[later.part][later.rows[new]]
     old, new = old[kept], new[kept]
+    size = min(len(earlier.rows), len(later.rows))
+    if (old == new).sum() == size >= FEWEST_OF_A_FILE:  # one file begins with the other
+        return old[old == new], new[old == new], True
     telling = np.isin(old, _telling(earlier, later, old)) & np.isin(new, _telling(later, earlier, new))
     first, second = _one_to_one(old[telling], new[telling])
     is_sure = len(_telling(later, earlier, second)) > 0
     old, new = _one_to_one(old, new)
-    size = min(len(earlier.rows), len(later.rows))
     is_most = len(old) >= max(NEARLY_ALL * size, FEWEST_OF_NEARLY_ALL)
     if is_sure:
         # In a copy with a few values mended, the short runs between those are copies too.
         return (old, new, True) if is_most and len(old) > len(first) else (first, second, True)
-    is_doubtful = is_most or 1 < len(old) == len(earlier.rows) == len(later.rows)
+    is_whole = len(old) == size and (size >= FEWEST_OF_A_FILE or 1 < len(earlier.rows) == len(later.rows))
+    is_doubtful = (is_most or is_whole) and _chances(earlier, later) <= MOST_CHANCES
     return (old, new, False) if is_doubtful else (first[:0], second[:0], False)
 
 

@@ -108,6 +108,14 @@ def test_honest_repeats_are_not_accused(written):
     assert not accuses(load(written(table(LEGS)), written(table(some), "b.csv")))
 
 
+@pytest.mark.parametrize("counts", [(3, 12), (10, 10), (30, 40), (400, 400)])
+def test_one_distance_read_again_and_again(written, counts):
+    draw = random.Random(2)
+    first, second = ([("A", "B", round(draw.gauss(50, 0.001), 3)) for _ in range(count)] for count in counts)
+    assert not accuses(load(written(table(first)), written(table(second), "b.csv")))
+    assert accuses(load(written(table(second)), written(table(second + first), "b.csv")))
+
+
 def test_two_levelling_runs_may_agree_but_a_line_read_twice_counts_once(written):
     def run(lift, last=0.0):
         legs = [("BM1", "A", 0.31), ("A", "B", 0.17), ("B", "BM2", -0.4 + last)]

@@ -145,6 +145,10 @@ class Book:
                 yield line
 
     @property
+    def has_repeats(self) -> bool:
+        return any(setup.is_repeat for setup in self.setups) or any(line.is_repeat for line in self.level_lines)
+
+    @property
     def place(self) -> str:
         return f"{self.name}, line {self.line}"
 

@@ -72,7 +72,7 @@ def reduce_book(book: Book, frame: Settings) -> Project:
     ]
     more = f"; and {len(skipped) - MOST_SORTS_NAMED} more" if len(skipped) > MOST_SORTS_NAMED else ""
     left_out = f"{'; '.join(skipped[:MOST_SORTS_NAMED])}{more}."
-    if not points and not any(own.is_repeat for own in (*book.setups, *book.level_lines)):
+    if not points and not book.has_repeats:
         message = "no observations and no coordinates were found. Check the format and what was exported."
         raise InputError(Problem(f"{message} Skipped: {left_out}" if skipped else message, book.name))
     if skipped:
