@@ -21,10 +21,10 @@ from surveyadj.formats.sheet import Sheet
 from surveyadj.phrases import choices
 from surveyadj.uncertainty.expression import NAME
 from surveyadj.uncertainty.formulas import needed_inputs, parse_formulas
-from surveyadj.uncertainty.tools.data import Data, formula_name
 from surveyadj.uncertainty.tools.input_rows import is_value
 from surveyadj.uncertainty.tools.links import Link
 from surveyadj.uncertainty.tools.store import Item
+from surveyadj.uncertainty.tools.variables import Data, formula_name
 
 _NEXT_STATEMENT = re.compile(rf";(?=\s*{NAME.pattern}\s*(?:\[[^\]]*\]\s*)?=)(?![^(]*\))")
 _CORRELATION = re.compile(r"\s*([^,=\s]+)\s*,\s*([^,=\s]+)\s*=\s*(.+)")
@@ -52,15 +52,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     formulas, rows = [], []
-    for word in (part for typed in arguments.words for part in _NEXT_STATEMENT.split(typed)):
-        name, equals, text = (part.strip() for part in word.partition("="))
-        if equals and NAME.fullmatch(name) and is_value(input_cells(name, text)["value"]):
-            rows.append(input_cells(name, text))
-        else:
-            formulas.append(word)
+    words = [part for typed in arguments.words for part in _NEXT_STATEMENT.split(typed)]
+    defined = [match[0] for word in words if "=" in word and (match := NAME.match(word.strip()))]
     helpers, notes = [], list[str]()
     if arguments.readings:
         table, notes = table_item(arguments, "readings", arguments.readings, {})
+        defined += map(formula_name, Data(table).filled)
+    for word in words:
+        name, equals, text = (part.strip() for part in word.partition("="))
+        if equals and NAME.fullmatch(name) and is_value(input_cells(name, text)["value"], defined):
+            rows.append(input_cells(name, text))
+        else:
+            formulas.append(word)
+    if arguments.readings:
         names, needed = Data(table).filled, needed_inputs(parse_formulas(formulas))
         helpers.append(table.with_field("layout", "paired" if len(names) > 1 else ""))
         links = {formula_name(name): Link("mean", (table.name, name)) for name in names}

@@ -2,17 +2,27 @@
 
 import argparse
 import dataclasses
+import re
 
 from surveyadj.cli.table_options import add_table_options
 from surveyadj.cli.workbench_options import add_common_options, add_field, run_item, table_item, typed_fields
+from surveyadj.errors import InputError
+from surveyadj.formats.separators import NUMBER
 from surveyadj.formats.sheet import Sheet
-from surveyadj.uncertainty.tools.data import Data
+from surveyadj.phrases import listed
+from surveyadj.uncertainty.tools.rows_of_readings import line_of_readings
 from surveyadj.uncertainty.tools.store import Item
 from surveyadj.uncertainty.tools.typed import located
+from surveyadj.uncertainty.tools.variables import Data
+
+_FILE = re.compile(r"\.[A-Za-z]{2,5}$")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a table (.csv, .txt, .xlsx) with a column for each series")
+    parser.add_argument(
+        "file", nargs="+", metavar="FILE",
+        help='a table (.csv, .txt, .xlsx) with a column for each series, or the readings: "14.9; 14.6; 14.8"',
+    )  # fmt: skip
     parser.add_argument("--column", action="append", metavar="NAME", help="Use only this column; may be repeated.")
     add_field(parser, "readings", "nominal", "14.5")
     layouts = parser.add_mutually_exclusive_group()
@@ -30,8 +40,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    item, notes = table_item(arguments, "readings", arguments.file, typed_fields(arguments, "readings"))
-    run_item(arguments, _narrowed(item, arguments.column) if arguments.column else item, [arguments.file], notes)
+    fields, text, notes = typed_fields(arguments, "readings"), " ".join(arguments.file), list[str]()
+    if len(arguments.file) > 1 and all(map(NUMBER.fullmatch, arguments.file)):
+        text = "; ".join(word.rstrip(",") for word in arguments.file)
+    if not _FILE.search(text) and (line := line_of_readings(text, notes)):
+        sheet = Sheet(len(line[1]), {"0": line[1]})
+        item, files = Item("readings", "Readings", fields, {"data": sheet}, (line[0] or "reading",)), []
+    elif len(arguments.file) > 1:
+        raise InputError(f'{listed(arguments.file)}: give one file, or readings such as "14.9; 14.6; 14.8".')
+    else:
+        (item, notes), files = table_item(arguments, "readings", text, fields), [text]
+    run_item(arguments, _narrowed(item, arguments.column) if arguments.column else item, files, notes)
 
 
 def _narrowed(item: Item, wanted: list[str]) -> Item:

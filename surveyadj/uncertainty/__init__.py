@@ -5,15 +5,14 @@ from typing import TYPE_CHECKING
 from surveyadj.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from surveyadj.uncertainty.comparison import compare
     from surveyadj.uncertainty.fitting import fit_model, fit_polynomial
     from surveyadj.uncertainty.inputs import Input
     from surveyadj.uncertainty.pairs import summarise_multiples, summarise_pairs
-    from surveyadj.uncertainty.propagation import propagate
     from surveyadj.uncertainty.readings import summarise
     from surveyadj.uncertainty.rounding import round_to_uncertainty
     from surveyadj.uncertainty.sampling import monte_carlo
     from surveyadj.uncertainty.tools.bench import run_workbench
+    from surveyadj.uncertainty.tools.scripting import compare, propagate
 
 __all__ = [
     "Input",
@@ -32,11 +31,11 @@ __all__ = [
 # Imported on first use: every command needs rounding.py, and few need the rest.
 _HOMES = {
     "Input": "inputs",
-    "compare": "comparison",
+    "compare": "tools.scripting",
     "fit_model": "fitting",
     "fit_polynomial": "fitting",
     "monte_carlo": "sampling",
-    "propagate": "propagation",
+    "propagate": "tools.scripting",
     "round_to_uncertainty": "rounding",
     "run_workbench": "tools.bench",
     "summarise": "readings",

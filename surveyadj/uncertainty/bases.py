@@ -10,6 +10,7 @@ import numpy as np
 
 from surveyadj.arrays import Floats
 from surveyadj.errors import InputError, UnsolvableError
+from surveyadj.model.units import ANGLES
 from surveyadj.phrases import listed
 from surveyadj.uncertainty.doubled import Doubled
 from surveyadj.uncertainty.expression import CONSTANTS, Node, Source, parse_expression
@@ -72,6 +73,9 @@ def parse_model(text: str, columns: list[str]) -> Model:
     if equals < 0:
         raise InputError(source.problem(0, "a model starts with what was observed, as in y = a + b*x."))
     left, right = parse_expression(source, 0, equals), parse_expression(source, equals + 1)
+    for node in (node for side in (left, right) for node in side.walk() if node.operation == "number"):
+        if node.name not in ("", *ANGLES, "arcmin"):
+            raise InputError(source.problem(node.position, "columns enter a model as they stand. Leave this unit out."))
     strays = [node for node in left.names() if node.name not in (*columns, *CONSTANTS)]
     if strays or not any(node.name in columns for node in left.names()):
         message = f"the left side must be made of columns, which are {listed(columns)}."

@@ -6,8 +6,9 @@ from typing import Any
 
 from surveyadj.errors import UnsolvableError
 from surveyadj.uncertainty.coverage import Coverage, tail_probability
+from surveyadj.uncertainty.formulas import parse_formulas
 from surveyadj.uncertainty.inputs import as_input
-from surveyadj.uncertainty.propagation import propagate
+from surveyadj.uncertainty.propagation import propagate_parsed
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,14 +37,10 @@ class Comparison:
 def compare(
     measured: Any, accepted: Any, *, correlation: float = 0.0, k: float | None = None, probability: float | None = None
 ) -> Comparison:
-    """Each result is given as an input of `propagate` is. They agree if |z| is within the coverage factor.
-
-    >>> round(compare((2.3, 0.3), (1.3, 0.1)).z, 2)
-    3.16
-    """
+    """Of two results whose numbers are in one unit."""
     both = {"measured": as_input(measured, "Measured"), "accepted": as_input(accepted, "Accepted")}
     stated = {("measured", "accepted"): correlation} if correlation else {}
-    found = propagate("d = measured - accepted", both, correlations=stated, k=k, probability=probability)
+    found = propagate_parsed(parse_formulas("d = measured - accepted"), both, stated, 2, k, probability)
     output, (first, second) = found.outputs["d"], both.values()
     if output.sigma <= 1e-12 * max(first.sigma, second.sigma):
         raise UnsolvableError(

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from surveyadj.errors import InputError, Problem
-from surveyadj.model.units import ANGLES, unit_name
+from surveyadj.model.units import ANGLES
 from surveyadj.phrases import counted
 from surveyadj.uncertainty.operations import FUNCTIONS
+from surveyadj.uncertainty.units import parse_unit
 
 LONGEST_FORMULA = 2000
 DEEPEST_NESTING = 40
@@ -18,8 +19,11 @@ NAME = re.compile(r"[^\W\d²³¹][^\W²³¹]*")
 CONSTANTS = {"pi": math.pi, "π": math.pi}
 _SPELLINGS = {"**": "^", "×": "*", "·": "*", "⋅": "*", "÷": "/", "−": "-", "–": "-", ";": ","}
 _POWERS = {"²": 2.0, "³": 3.0}
+# 2m could be twice a mass, so most units of a number stand in square brackets.
+_UNITS = "|".join([*ANGLES, "arcmin", "mm", "cm", "km", "ft", "usft", "ppm", "hPa", "°C", "°F"])
 _TOKEN = re.compile(
-    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(?: ?(?P<angle>°|(?:{'|'.join(ANGLES)})\b))?"
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"(?: ?(?P<unit>(?:{_UNITS})\b|°|\[[^\[\]]*\]))?"
     rf"|(?P<name>{NAME.pattern})|\*\*|\S"
 )
 _SHOWN_AROUND = 45
@@ -48,12 +52,15 @@ class Source:
 
     def problem(self, position: int, message: str) -> FormulaProblem:
         place = f"{self.title}, character {position + 1}"
-        return FormulaProblem(message, place, "formula", self.row, "", self.text, position)
+        return FormulaProblem(message, place, "formula", self.row, formula=self.text, position=position)
 
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """`operation` is "number", "name", or a key of OPERATIONS. `name` is also the unit of a typed angle."""
+    """`operation` is "number", "name", or a key of OPERATIONS. `name` is also the unit of a number.
+
+    Such a number is in metres and radians already.
+    """
 
     operation: str
     position: int
@@ -119,7 +126,9 @@ class _Parser:
         """For a token that follows a complete value."""
         token = self._tokens[-1]
         if token["number"] or token["name"] or self._next == "(":
-            return self._refusal(f"an operator is missing before '{token[0]}'. Write * for a product.")
+            after_number = token["name"] and self._source.text[: token.start()].rstrip()[-1:].isdigit()
+            unit = f", or [{token[0]}] for a unit" if after_number else ""
+            return self._refusal(f"an operator is missing before '{token[0]}'. Write * for a product{unit}.")
         cures = {
             ")": "this bracket closes nothing. Remove it, or open one.",
             ",": "a comma only parts the arguments of a function. Write decimals with a point.",
@@ -163,10 +172,10 @@ class _Parser:
             return self._bracketed(many=False)[0]
         token = self._tokens.pop()
         if token["number"]:
-            unit = unit_name(token["angle"] or "")
-            if not math.isfinite(number := float(token["number"]) * ANGLES.get(unit, 1.0)):
+            unit = parse_unit((token["unit"] or "").strip("[]"))
+            if not math.isfinite(number := float(token["number"]) * unit.metric_size):
                 raise self._refusal(f"'{token[0]}' is too large. Check the exponent.", token.start())
-            return Node("number", token.start(), number=number, name=unit)
+            return Node("number", token.start(), number=number, name=str(unit))
         if not token["name"]:
             raise self._refusal(f"'{token[0]}' stands where a number, a name or a bracket belongs.", token.start())
         return self._call(token[0], token.start()) if self._next == "(" else Node("name", token.start(), name=token[0])

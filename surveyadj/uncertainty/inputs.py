@@ -104,10 +104,10 @@ class Input:
         sigma, dof = math.sqrt(variance_of(loadings)), max(effective_dof(loadings), 1.0)
         return cls(float(value), sigma, offset=offset, dof=dof, _shared=loadings)
 
-    def _converted(self, factor: float, offset: float = 0.0) -> "Input":
-        """The same error in another unit, with a further offset."""
+    def _converted(self, factor: float, shift: float = 0.0) -> "Input":
+        """The same error in another unit, whose zero may be shifted."""
         loadings = {origin: factor * factors for origin, factors in self._loadings.items()}
-        return Input._derived(self.value * factor, loadings, self.offset * factor + offset)
+        return Input._derived(self.value * factor + shift, loadings, self.offset * factor)
 
     @classmethod
     def from_adjustment(cls, result: "Result", estimates: Iterable["Estimate"]) -> tuple["Input", ...]:

@@ -1,7 +1,7 @@
 """The law of propagation, D(ΔF) = J·V·Jᵀ, for formulas of named inputs."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,12 +16,12 @@ from surveyadj.uncertainty.curvature import curvatures
 from surveyadj.uncertainty.formulas import (
     Formula,
     evaluate_all,
-    parse_formulas,
     require_defined,
     require_names,
     taylor_terms,
 )
 from surveyadj.uncertainty.inputs import LARGEST_NUMBER, Input, Loadings, as_input, correlation_of, effective_dof
+from surveyadj.uncertainty.units import conversion, parse_unit
 
 HIGHEST_ORDER = 8
 MOST_INPUTS = 100
@@ -34,7 +34,7 @@ class Output:
     """The result is value + offset ± expanded. Where the formula has no derivative, σ and what follows are NaN.
 
     `budget` sums to σ². `mean_shifts` is what curvature adds to the mean of random errors, to orders 2 and 4;
-    unlike the offset, it is not applied.
+    unlike the offset, it is not applied. `unit` is that of all these numbers, where the inputs' units tell it.
     """
 
     value: float
@@ -49,6 +49,7 @@ class Output:
     second_order_sigma: float
     mean_shifts: tuple[float, float]
     _loadings: Loadings = field(repr=False, compare=False)
+    unit: str = ""
 
     @property
     def expanded(self) -> float:
@@ -57,6 +58,13 @@ class Output:
     @property
     def _is_curved(self) -> bool:
         return abs(self.second_order_sigma - self.sigma) > NOTABLE_CHANGE * self.sigma + 1e-14 * abs(self.value)
+
+    def to(self, unit: str) -> Input:
+        """The value, σ and offset in another unit."""
+        source, target = parse_unit(self.unit), parse_unit(unit)
+        if source.dimension != target.dimension:
+            raise InputError(f"The output is in {self.unit or 'no known unit'}, which cannot be converted to {unit}.")
+        return self.as_input._converted(*conversion(source, target))
 
     @property
     def as_input(self) -> Input:
@@ -86,22 +94,10 @@ class Propagation:
         return self._errors.matrix @ self._errors.matrix.T
 
 
-def propagate(
-    formulas: str | Iterable[str],
-    inputs: Mapping[str, Any],
-    *,
-    correlations: Correlations | None = None,
-    order: int = 2,
-    k: float | None = None,
-    probability: float | None = None,
-) -> Propagation:
-    """Each input is an Input, a tuple (value, σ), an exact number, or a result of this package. Angles are radians.
-
-    >>> area = propagate("A = x*y", {"x": (10, 0.1), "y": (5, 0.05)}, correlations={("x", "y"): 0.5}).outputs["A"]
-    >>> area.value, round(area.sigma, 6)
-    (50.0, 0.866025)
-    """
-    parsed, stated = parse_formulas(formulas), correlations or {}
+def propagate_parsed(
+    parsed: tuple[Formula, ...], inputs: Mapping[str, Any], stated: Correlations, order: int, k: float | None,
+    probability: float | None,
+) -> Propagation:  # fmt: skip
     if order not in range(1, HIGHEST_ORDER + 1):
         raise InputError(f"The order is {order}. Give a whole number from 1 to {HIGHEST_ORDER}.")
     if len(inputs) > MOST_INPUTS:

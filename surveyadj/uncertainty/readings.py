@@ -10,9 +10,11 @@ from scipy import special
 from surveyadj.arrays import Floats
 from surveyadj.errors import InputError, UnsolvableError
 from surveyadj.phrases import counted
+from surveyadj.uncertainty.angles import across_zero
 from surveyadj.uncertainty.coverage import Coverage, coverage_of_readings
 from surveyadj.uncertainty.doubled import Doubled
 from surveyadj.uncertainty.inputs import Input, Origin, finite_column
+from surveyadj.uncertainty.quantities import read_quantity, split_readings
 
 OUTLIER_SIGNIFICANCE = 0.01
 FEWEST_FOR_A_TREND = 10
@@ -81,7 +83,7 @@ def last_place(values: Floats) -> float:
 
 
 def summarise(
-    values: Sequence[float] | Floats,
+    values: Sequence[float] | Floats | str,
     *,
     nominal: float | None = None,
     k: float | None = None,
@@ -92,10 +94,17 @@ def summarise(
 ) -> Statistics:
     """`shared_sigma` is the σ of an error that all readings share, such as that of the instrument's calibration.
 
+    Text such as "14.9; 14.6; 14.8 mm" gives numbers in the first unit that it names.
+
     >>> found = summarise([14.9, 14.6, 14.8, 14.9, 14.6, 14.7, 14.7, 14.8, 14.9, 14.8], nominal=14.5)
     >>> found.mean, round(found.random_error, 6), found.systematic_error
     (14.77, 0.347851, 0.27)
     """
+    if isinstance(values, str):
+        quantities = list(map(read_quantity, split_readings(values, [])))
+        unit = next((one.unit for one in quantities if one.unit), "")
+        values = np.array([one.in_unit(unit) for one in quantities])
+        values = values if (moved := across_zero(values, unit)) is None else moved
     readings = finite_column(values, "readings")
     if (n := len(readings)) < 2:
         raise UnsolvableError(f"A scatter needs at least 2 readings, and {counted(n, 'is', 'are')} given. Add more.")

@@ -179,7 +179,7 @@ def compared(*results):
     return Bench([item]).solve(item).result
 
 
-@pytest.mark.parametrize("units", [("km/h", "m/s"), ("m", "m²"), ("m", "m/s"), ("m/s", "m/min")])
+@pytest.mark.parametrize("units", [("m", "m²"), ("m", "m/s"), ("kg", "N"), ("rad", "%")])
 def test_results_in_units_that_do_not_convert_are_not_compared(units):
     with pytest.raises(InputError, match="cannot be compared"):
         compared(*(("5", unit) for unit in units))

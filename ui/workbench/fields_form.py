@@ -8,8 +8,8 @@ from surveyadj.errors import Problem
 from surveyadj.ui import theme
 from surveyadj.ui.widgets.basics import choose, chooser, label, set_options, tooltip
 from surveyadj.ui.workbench.open_item import OpenItem
-from surveyadj.uncertainty.tools.data import split_unit
 from surveyadj.uncertainty.tools.schema import Field
+from surveyadj.uncertainty.tools.variables import split_unit
 
 WHOLE_ROW = ("layout", "model")
 COLUMN_CHOICES = ("x", "y", "sigma", "weight")
@@ -76,7 +76,7 @@ class FieldsForm(QWidget):
             else:
                 names = [split_unit(heading)[0] for heading in item.headings]
                 options = field.options or {"": field.hint} | {name: name for name in names}
-                options = {**options, "none": "none"} if key == "sigma" else options
+                options = {**options, "none": "none"} if key in ("sigma", "weight") else options
                 set_options(editor, {**options, text: options.get(text, text)})
                 choose(editor, text)
             for widget in (editor, self._titles[key]):

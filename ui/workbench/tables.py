@@ -7,7 +7,6 @@ from functools import partial
 from PyQt6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from surveyadj.errors import Problem
-from surveyadj.formats.clipboard import split_range
 from surveyadj.formats.schema import Column
 from surveyadj.formats.sheet import Sheet
 from surveyadj.ui.widgets.basics import button, column, errors_shown, label, present, row, tell, tooltip
@@ -19,8 +18,9 @@ from surveyadj.ui.workbench.open_item import OpenItem, adjustment_of
 from surveyadj.ui.worker import wait_for
 from surveyadj.uncertainty.tools.bench import Bench
 from surveyadj.uncertainty.tools.data import with_table
-from surveyadj.uncertainty.tools.editing import offered_links, with_link, with_pasted
+from surveyadj.uncertainty.tools.editing import offered_links, with_link, with_pasted, with_typed
 from surveyadj.uncertainty.tools.links import Link
+from surveyadj.uncertainty.tools.store import Item
 
 TITLES = {
     "inputs": "Inputs",
@@ -136,16 +136,20 @@ class DataTable(ItemTable):
         """Takes over if the range brings headings, or needs more columns."""
         rows, columns, model = self.view.selected_rows(), self.view.selected_columns(), self.view.sheet_model
         top, left = model.sheet_row(rows[0] if rows else len(model.order)), columns[0] if columns else 0
-        if (item := with_pasted(self.current.item, split_range(text), top, left)) is not None:
-            self.view.reset_view()
-            self.current.edit("the data", item)
-        return item is not None
+        if pasted := with_pasted(self.current.item, text, top, left):
+            self._take(*pasted)
+        return pasted is not None
+
+    def _set_cells(self, cells: Mapping[tuple[int, str], str]) -> None:
+        self._store(with_typed(self.current.item.sheet(self.key), cells))
+
+    def _take(self, item: Item, notes: list[str]) -> None:
+        self.view.reset_view()
+        self.current.edit("the data", item)
+        if notes:
+            tell(self, "\n".join(notes))
 
     def ask_load(self) -> None:
         for path in ask_open_paths(self, "Load a table", TABLE_FILES)[:1]:
             with errors_shown(self):
-                item, notes = read_asking(self, path, partial(with_table, self.current.item))
-                self.current.edit("the data", item)
-                self.view.reset_view()
-                if notes:
-                    tell(self, "\n".join(notes))
+                self._take(*read_asking(self, path, partial(with_table, self.current.item)))

@@ -40,7 +40,8 @@ FIRST_STEPS = {
     "For several series, x, y pairs or known multiples, name more columns under Columns, such as x [mm], y [mm], "
     "and choose their Layout.",
     "formulas": "Type a formula such as A = x*y, one to a line, and press Tab. Each name gets a row under Inputs, "
-    "where you give its value and uncertainty.\n\nA value may be a number, an angle such as 30deg or 12-34-56.7, "
+    "where you give its value and uncertainty.\n\nA value may be a number with its unit, "
+    "such as 9.81 m/s², 30deg or 12-34-56.7, "
     "readings such as 14.9; 14.6; 14.8, or a result of this project.",
     "fits": "Type or paste x and y into the table, or load them from a file, and choose the Degree.\n\n"
     "For another model, write it in the names of the columns, such as y = a + b*sin(x). "

@@ -23,7 +23,7 @@ def run_data(run: Run) -> Data:
         keys = (
             "values sigmas correlation difference sigma dof z probability student_probability percent_difference agree"
         )
-        data = _named(run.result, keys) | _coverage(run.result.coverage)
+        data = _named(run.result, keys) | _coverage(run.result.coverage) | {"unit": run.rows[0].held}
     return data | {"warnings": run.warnings}
 
 
@@ -62,7 +62,13 @@ def _fit(run: FitRun) -> Data:
         for found in run.predictions
     ]
     data = _named(fit, "coefficients coefficient_std residual_std dof names covariance correlation r_squared scaled")
-    more = {"n": len(run.rows), "model": run.equation, "predictions": predictions, "residuals": fit.residuals}
+    more = {
+        "n": len(run.rows),
+        "model": run.equation,
+        "weights": run.weighting,
+        "predictions": predictions,
+        "residuals": fit.residuals,
+    }
     return data | _coverage(fit.coverage) | more
 
 
@@ -73,12 +79,18 @@ def _formulas(run: FormulaRun) -> Data:
         outputs[name] |= _named(
             output, "dof expanded sensitivities contributions budget second_order_sigma mean_shifts"
         )
-        outputs[name] |= _coverage(output.coverage) | {"monte_carlo": None}
+        outputs[name] |= _coverage(output.coverage) | {"unit": output.unit, "monte_carlo": None}
+        shown = run.shown[name]
+        outputs[name]["shown"] = {
+            "value": output.value / shown.scale,
+            "sigma": output.sigma / shown.scale,
+            "unit": shown.unit.replace("dms", "deg"),
+        }
         if run.check:
             sampled = _named(run.check.outputs[name], "mean sigma interval shortest tolerance adequate undefined")
             outputs[name]["monte_carlo"] = sampled | _named(run.check, "draws seed probability")
     inputs = {
-        name: _named(row.input, "value sigma dof") | {"bias": row.input.offset, "source": row.source}
+        name: _named(row.input, "value sigma dof") | {"bias": row.input.offset, "unit": row.held, "source": row.source}
         for name, row in run.rows.items()
     }
     return {"outputs": outputs, "inputs": inputs} | _named(result, "covariance correlation order")

@@ -12,8 +12,8 @@ from surveyadj.report.document import Block, Column, Facts, Figure, Heading, Par
 from surveyadj.report.workbench.wording import Scale, chance, coverage_text, figure, matrix_tables, numbers, worded
 from surveyadj.uncertainty.fitting import Fit
 from surveyadj.uncertainty.rounding import decimals_for
-from surveyadj.uncertainty.tools.data import Variable
 from surveyadj.uncertainty.tools.fit_run import FitRun
+from surveyadj.uncertainty.tools.variables import Variable
 
 MOST_LISTED = 1000
 MOST_ERROR_BARS = 400

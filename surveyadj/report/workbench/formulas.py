@@ -24,6 +24,7 @@ from surveyadj.uncertainty.propagation import NOTABLE_CHANGE, Output
 from surveyadj.uncertainty.sampling import MonteCarlo, Sampled
 from surveyadj.uncertainty.tools.formula_run import FormulaRun
 from surveyadj.uncertainty.tools.input_rows import InputRow
+from surveyadj.uncertainty.units import unit_scale
 
 MOST_CHARTED = 8
 LONGEST_LABEL = 32
@@ -60,7 +61,8 @@ def formula_blocks(run: FormulaRun, full: bool) -> list[Block]:
 
 
 def _conversions(run: FormulaRun) -> list[Block]:
-    converted = [f"{row.name} as {figure(row.input.value)}" for row in run.rows.values() if row.scale != 1]
+    sizes = {row.name: unit_scale(row.unit) * row.input.value / row.scale for row in run.rows.values()}
+    converted = [f"{name} as {figure(size)}" for name, size in sizes.items() if unit_scale(run.rows[name].unit) != 1]
     bare = [name for name, shown in run.shown.items() if shown.converted and not shown.unit]
     texts = [f"The formulas work in metres, radians and ratios, and so take {listed(converted)}."] if converted else []
     texts += [f"With no unit after {listed(bare)}, lengths and angles there are metres and radians."] if bare else []

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 from surveyadj.errors import InputError, SurveyAdjError
 from surveyadj.progress import Progress, silent
 from surveyadj.uncertainty.inputs import Input
+from surveyadj.uncertainty.quantities import PLUS_MINUS
 from surveyadj.uncertainty.tools.fit_run import FitRun, beyond_data, predict, run_fit
 from surveyadj.uncertainty.tools.formula_run import ComparisonRun, FormulaRun, checked, run_comparison, run_formulas
 from surveyadj.uncertainty.tools.links import OF_ADJUSTMENT, OF_TOOLS, Link, Linked, estimate_of, parse_link, pick
 from surveyadj.uncertainty.tools.readings_run import ReadingsRun, run_readings
 from surveyadj.uncertainty.tools.schema import TOOLS
 from surveyadj.uncertainty.tools.store import Item, read_items
-from surveyadj.uncertainty.tools.typed import PLUS_MINUS, unit_scale
+from surveyadj.uncertainty.units import unit_scale
 
 if TYPE_CHECKING:
     from surveyadj.adjustment.result import Result
@@ -156,9 +157,9 @@ def _result_of(run: Run, function: str, wanted: tuple[str, ...]) -> Linked:
     name = pick(wanted, run.shown, "output", owner)
     shown, output = run.shown[name], run.result.outputs[name]
     doubts = (f"it is taken to first order, which is not adequate in {owner}.",) if output._is_curved else ()
-    return Linked(
-        output.as_input._converted(1 if shown.converted else 1 / shown.scale), shown.unit, shown.converted, doubts
-    )
+    unit = shown.held if shown.derived or shown.held.startswith("Δ") else shown.unit
+    value = output.as_input._converted(1 if shown.derived else 1 / shown.scale)
+    return Linked(value, unit, shown.converted and not unit, doubts, shown.wants_si)
 
 
 def failure(item: Item, error: SurveyAdjError) -> SurveyAdjError:

@@ -1,165 +1,142 @@
-"""The table of a set of readings or of a fit: columns that the user names."""
+"""From a table as people keep it to the data of an item."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import replace
+from itertools import groupby, islice
 
 import numpy as np
 
-from surveyadj.arrays import Floats, Ints
 from surveyadj.errors import InputError, Problem
-from surveyadj.formats.cells import read_numbers
-from surveyadj.formats.columns import any_columns
+from surveyadj.formats.columns import Columns, any_columns
+from surveyadj.formats.header_row import MOST_TITLE_ROWS
 from surveyadj.formats.sheet import Sheet
+from surveyadj.formats.split_angles import ANGLE_WORD
 from surveyadj.formats.table import TextTable
-from surveyadj.model.checks import MOST_OF_A_SORT
-from surveyadj.model.units import Measure
-from surveyadj.phrases import choices, listed
-from surveyadj.uncertainty.inputs import LARGEST_NUMBER
+from surveyadj.phrases import listed
+from surveyadj.uncertainty.tools.column_kinds import counts_rows, holds_dates
+from surveyadj.uncertainty.tools.rows_of_readings import may_be_one_series, turned
 from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.typed import known_unit, read_quantity
+from surveyadj.uncertainty.tools.summary_rows import MOST_UNLABELLED, NUMBER_START, unlabelled_tail, without_labelled
+from surveyadj.uncertainty.tools.variables import MOST_COLUMNS, numbers_in
 
-MOST_COLUMNS = 100
 UNIT_SYMBOLS = {"c": "°C", "f": "°F", "k": "K", "hpa": "hPa", "kpa": "kPa", "pa": "Pa", "mmhg": "mmHg", "inhg": "inHg"}
-NUMBER_START = re.compile(r"[-+−]?[.,]?\d")
-_HEADING = re.compile(r"(.*?\S)\s*\[([^\[\]]*)\]", re.DOTALL)
-_DATE_OR_TIME = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./]\d{2,4}.*|\d\d?:\d\d(?::\d\d.*)?")
-_COUNTER = re.compile(r"(?:no|nr|n|i|id|index|row|number|run|trial|reading no|#|column 1)\.?", re.IGNORECASE)
-
-
-@dataclass(frozen=True, slots=True)
-class Variable:
-    """One column. `values` is NaN where a cell is blank."""
-
-    key: str
-    name: str
-    unit: str
-    values: Floats
-    cells: Sequence[str]
-
-    @property
-    def heading(self) -> str:
-        return f"{self.name} [{self.unit}]" if self.unit else self.name
-
-    @property
-    def last_digit(self) -> float | None:
-        """The finest decimal place that is written, if the cells are plain decimals or D-M-S."""
-        text, in_seconds = "\n".join(self.cells), self.unit == "dms"
-        if not in_seconds and re.search(r"[^-+\d.,\n]|\d-", text):
-            return None
-        decimals = max(map(len, re.findall(r"[.,](\d*)", text)), default=0)
-        return float(f"1e-{decimals}") / (3600 if in_seconds else 1) if decimals < 13 else None
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_MONTH = re.compile(r"(\d\d?)[-./ ]+([A-Za-z]{3,9})[-./, ]+(\d\d|\d{4})")
+_WITH_COLONS = re.compile(r"-?\d{1,3}:\d\d:\d\d(?:[.,]\d+)?")
 
 
 def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:
-    """The item with this table's columns of numbers as its data, and notes on what was left out."""
-    columns = any_columns(table)
-    mostly = columns.numeric_fields()
-    numeric = [field for field in filter(None, columns.fields) if _holds_numbers(columns.cells(field), field in mostly)]
+    """The item with this table's columns of numbers as its data, and notes on what was left out.
+
+    A fit keeps dates too, which may be chosen as its x.
+    """
+    columns = any_columns(without_labelled(turned(_with_plain_forms(table))))
+    fields, mostly = [field for field in columns.fields if field], columns.numeric_fields()
+    dates = [field for field in fields if holds_dates(field, columns.unit(field) or "", columns.cells(field))]
+    numeric = [
+        field for field in fields if field not in dates and _holds_numbers(columns.cells(field), field in mostly)
+    ]
     if not 0 < len(numeric) <= MOST_COLUMNS:
-        message = f"there are {len(numeric):,} columns of numbers. Give from 1 to {MOST_COLUMNS}, one row to a line."
-        raise InputError(Problem(message, table.name))
-    notes, headings = list(columns.notes), []
-    if skipped := [f"'{f}'" for f in columns.fields if f and f not in numeric and any(columns.cells(f))]:
-        notes.append(f"{table.name}: not used, for holding no plain numbers: {listed(skipped)}.")
-    for field in numeric:
-        written, unit = re.search(r"[\[(]([^\[\]()]*)[\])]$", columns.heading(field)), columns.unit(field) or ""
-        unit = written[1].strip() if written and unit else UNIT_SYMBOLS.get(unit, unit)
-        headings.append(" ".join((f"{field} [{unit}]" if unit else field).split()))
-    texts = {str(n): columns.number_cells(field) for n, field in enumerate(numeric)}
-    sheet = Sheet(len(columns), texts, columns.name, columns.lines)
-    return replace(item.with_sheet("data", sheet), headings=tuple(headings)), notes
+        besides = f", besides the dates or times of {listed(dates)}" if dates else ""
+        cure = (
+            "If those are angles, head them 'angle'." if dates else f"Give from 1 to {MOST_COLUMNS}, one row to a line."
+        )
+        raise InputError(Problem(f"there are {len(numeric):,} columns of numbers{besides}. {cure}", table.name))
+    texts, notes = {field: columns.number_cells(field) for field in numeric}, list(columns.notes)
+    texts |= {field: columns.cells(field) for field in dates if item.tool == "fits"}
+    left_out = {"dates or times": dates, "no plain numbers": [f for f in fields if f not in (*numeric, *dates)]}
+    for what, some in left_out.items():
+        if skipped := [f"'{field}'" for field in some if field not in texts and any(columns.cells(field))]:
+            notes.append(f"{table.name}: not used, for holding {what}: {listed(skipped)}.")
+    measured = [f for f in numeric if not counts_rows(f, columns.unit(f) or "", texts[f], any_heading=False)]
+    for backwards in (False, True):
+        notes += _clear_statistics(columns, {field: texts[field] for field in measured}, backwards)
+    if item.tool == "readings" and columns.top is None and may_be_one_series([texts[field] for field in measured]):
+        notes.append(f"{table.name}: each column is a series. If all are one, put them in one line or one column.")
+    kept = [field for field in fields if field in texts]
+    sheet = Sheet(len(columns), {str(n): texts[field] for n, field in enumerate(kept)}, columns.name, columns.lines)
+    return replace(item.with_sheet("data", sheet), headings=tuple(_heading(columns, field) for field in kept)), notes
 
 
-def split_unit(heading: str) -> tuple[str, str]:
-    """'T [°C]' as ('T', '°C')."""
-    return (match[1], match[2].strip()) if (match := _HEADING.fullmatch(heading)) else (heading, "")
+def _with_plain_forms(table: TextTable) -> TextTable:
+    """2-Mar-24 as 2024-03-02, and 12:34:56 under the heading of an angle as 12-34-56."""
+    top = table.rows[:MOST_TITLE_ROWS]
+    angles = {n for row in top for n, cell in enumerate(row) if ANGLE_WORD.search(cell) or "°" in cell[-2:]}
+
+    def plain(column: int, cell: str) -> str:
+        if (date := _NAMED_MONTH.fullmatch(cell)) and (month := date[2][:3].lower()) in MONTHS:
+            return f"{int(date[3]) + 2000 * (len(date[3]) == 2)}-{MONTHS.index(month) + 1:02d}-{date[1]:0>2}"
+        return cell.replace(":", "-") if column in angles and _WITH_COLONS.fullmatch(cell) else cell
+
+    if all(plain(n, cell) == cell for row in top for n, cell in enumerate(row)):
+        return table
+    return replace(table, rows=[[plain(n, cell) for n, cell in enumerate(row)] for row in table.rows])
 
 
-def formula_name(name: str) -> str:
-    """In a formula, the column 'air pressure' is air_pressure."""
-    return re.sub(r"\W+", "_", name).strip("_")
+def _heading(columns: Columns, field: str) -> str:
+    """Units keep their capitals: mV is no megavolt."""
+    heading, unit = columns.heading(field), columns.unit(field) or ""
+    if written := re.search(r"\[([^\[\]]*)\]$", heading) or re.search(r"\(([^\[\]()]*)\)$", heading):
+        unit = written[1].strip() if unit else ""
+    elif unit in UNIT_SYMBOLS:
+        unit = UNIT_SYMBOLS[unit]
+    elif unit and columns.top is not None:
+        below = columns.table.rows[columns.top + 1]
+        unit = next((cell.strip("[]() ") for cell in below if cell.strip("[]() ").lower() == unit), unit)
+    return " ".join((f"{field} [{unit}]" if unit else field).split())
 
 
 def _holds_numbers(cells: Sequence[str], mostly: bool) -> bool:
     """`mostly` is judged from rows further down, which a short column does not reach."""
     first = list(islice(filter(None, cells), 20))
-    return (mostly or all(map(NUMBER_START.match, first))) and not all(map(_DATE_OR_TIME.fullmatch, first))
+    return bool(first) and (mostly or all(map(NUMBER_START.match, first)))
 
 
-class Data:
-    def __init__(self, item: Item) -> None:
-        self.sheet = item.sheet("data")
-        split = list(map(split_unit, item.headings))
-        self.names, self._units = [name for name, _ in split], [unit for _, unit in split]
-        if repeated := [name for n, name in enumerate(self.names) if name in self.names[:n]]:
-            raise InputError(
-                Problem(f"two are called '{repeated[0]}'. Rename one.", "Columns", "fields", None, "columns")
+def _clear_statistics(columns: Columns, texts: dict[str, list[str]], backwards: bool) -> Iterator[str]:
+    """Empties the cells at the foot of the columns, or else at their head, that sum up the others without a label."""
+    order = slice(None, None, -1 if backwards else 1)
+    filled = {field: np.flatnonzero(np.array(cells, object) != "")[order] for field, cells in texts.items()}
+    others = [columns.fields.index(field) for field in columns.fields if field and field not in texts]
+    for _, group in groupby(sorted(texts, key=lambda f: filled[f][-1]), lambda field: filled[field][-1]):
+        fields = list(group)
+        rows = filled[fields[0]][-MOST_UNLABELLED - 4 :].tolist()
+        apart = [
+            count for count in range(1, len(rows) - 2) if _are_apart(columns, rows[:-count], rows[-count:], others)
+        ]
+        cells = [[texts[field][row] for row in filled[field].tolist()] for field in fields]
+        values = [numbers_in(some, "", keep_units=True)[0] for some in cells]
+        names: list[str] = []
+        with suppress(FloatingPointError), np.errstate(all="raise"):
+            names = (
+                []
+                if any(np.isnan(some).any() for some in values)
+                else unlabelled_tail([*zip(values, cells, strict=True)], apart)
             )
-        self.filled = [name for n, name in enumerate(self.names) if any(self.sheet.column(str(n)))]
-        if not self.filled:
-            raise InputError("The table is empty. Type, paste or load the readings.")
+        # The first of a rising series is far from the others, and may equal one of their statistics by chance.
+        if names and (not backwards or len(names) in apart or len(names) > 1):
+            for field in fields:
+                for row in filled[field][-len(names) :].tolist():
+                    texts[field][row] = ""
+            lines = listed(str(columns.lines[row]) for row in rows[-len(names) :][order])
+            yield f"{columns.name}, line {lines}: not used, for being the {listed(names[order])} of the other rows."
+        elif apart and others and not backwards:
+            numbers = [columns.rows[row][others[0]] for row in rows]
+            if all(map(str.isdecimal, numbers[: -apart[-1]])) and not NUMBER_START.match(numbers[-1]):
+                place = columns.place(rows[-apart[-1]])
+                yield f"{place}: the row is not numbered like the others, but is used. If it is no reading, delete it."
 
-    def unit(self, name: str) -> str:
-        """As its heading gives it, or else its first cell."""
-        number = self.names.index(name)
-        with suppress(InputError):
-            return self._units[number] or read_quantity(next(filter(None, self.sheet.column(str(number))), "")).unit
-        return ""
 
-    def find(self, wanted: str) -> str:
-        """A column's name from its name in any case, or its number."""
-        found = [n for n in self.names if n == wanted] or [n for n in self.names if n.casefold() == wanted.casefold()]
-        if not found and wanted.isdecimal() and 0 < int(wanted) <= len(self.names):
-            return self.names[int(wanted) - 1]
-        if not found:
-            raise InputError(f"there is no column of numbers called '{wanted}'. Use {choices(self.names)}.")
-        return found[0]
-
-    def without_counter(self, names: list[str], fewest: int, notes: list[str]) -> list[str]:
-        """A first column that only numbers the rows is left out, if enough others remain."""
-        if len(names) <= fewest or not _COUNTER.fullmatch(names[0]):
-            return names
-        cells = self.sheet.column(str(self.names.index(names[0])))
-        if list(cells) not in ([str(n + start) for n in range(len(cells))] for start in (1, 0)):
-            return names
-        notes.append(f"The column '{names[0]}' only counts the rows, and is not used.")
-        return names[1:]
-
-    def problem(self, name: str, row: int, message: str) -> Problem:
-        place = self.sheet.place("data", row) if self.sheet.lines else f"Row {row + 1}"
-        return Problem(f"{name}: {message}", place, "data", row, str(self.names.index(name)))
-
-    def variables(self, names: Sequence[str]) -> list[Variable]:
-        problems: list[Problem] = []
-        found = [self._variable(name, problems) for name in names]
-        if problems:
-            raise InputError(sorted(problems, key=lambda problem: problem.row or 0))
-        return found
-
-    def _variable(self, name: str, problems: list[Problem]) -> Variable:
-        number = self.names.index(name)
-        cells, unit = self.sheet.column(str(number)), self._units[number]
-        values, unread = read_numbers(cells, Measure.NUMBER, "")
-        # Without a unit in the heading, a cell may have one only if they all do.
-        faults, unit = {}, self.unit(name) if np.isnan(values).all() else unit
-        for row in unread:
-            try:
-                values[row] = read_quantity(cells[row]).in_unit(unit)
-            except InputError as error:
-                faults[row] = str(error)
-        for row in np.flatnonzero(np.abs(values) >= LARGEST_NUMBER).tolist():
-            faults[row] = f"'{cells[row]}' is too large. Check the exponent."
-        problems += [self.problem(name, row, faults[row]) for row in sorted(faults)[:MOST_OF_A_SORT]]
-        return Variable(str(number), name, "dms" if known_unit(unit)[0] == "dms" else unit, values, cells)
-
-    def complete_rows(self, variables: Sequence[Variable]) -> Ints:
-        """The rows that hold anything, each of which must then have all of these."""
-        blank = np.isnan([variable.values for variable in variables])
-        used = ~blank.all(axis=0)
-        if len(gaps := np.argwhere((blank & used).T)[:MOST_OF_A_SORT]):
-            message = "the cell is empty. Type the number, or delete the row."
-            raise InputError(self.problem(variables[column].name, row, message) for row, column in gaps.tolist())
-        return np.flatnonzero(used)
+def _are_apart(columns: Columns, body: list[int], tail: list[int], others: list[int]) -> bool:
+    """By an empty line, or by lacking the number or the name that the other rows have."""
+    steps = np.abs(np.diff([columns.lines[row] for row in (*body, tail[0])]))
+    if steps[-1] > steps[:-1].max():
+        return True
+    for column in others:
+        above, below = ([columns.rows[row][column] for row in rows] for rows in (body, tail))
+        if all(above) and not any(below):
+            return True
+        if all(map(NUMBER_START.match, above)) and not any(map(NUMBER_START.match, below)):
+            return True
+    return False

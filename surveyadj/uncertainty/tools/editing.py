@@ -1,21 +1,25 @@
 """Changes to items that go beyond one cell."""
 
 import dataclasses
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from surveyadj.errors import InputError, SurveyAdjError
+from surveyadj.formats.clipboard import split_range
 from surveyadj.formats.sheet import Sheet
+from surveyadj.formats.table import TextTable
 from surveyadj.uncertainty.formulas import needed_inputs, parse_formulas
+from surveyadj.uncertainty.quantities import PLUS_MINUS
 from surveyadj.uncertainty.tools.bench import Bench, Run, links_of
-from surveyadj.uncertainty.tools.data import MOST_COLUMNS, NUMBER_START
+from surveyadj.uncertainty.tools.data import with_table
 from surveyadj.uncertainty.tools.fit_run import FitRun
 from surveyadj.uncertainty.tools.formula_run import FormulaRun
 from surveyadj.uncertainty.tools.links import OF_TOOLS, Link, adjustment_links
 from surveyadj.uncertainty.tools.readings_run import ReadingsRun
+from surveyadj.uncertainty.tools.rows_of_readings import line_of_readings
 from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.typed import PLUS_MINUS
+from surveyadj.uncertainty.tools.summary_rows import NUMBER_START, without_labelled
+from surveyadj.uncertainty.tools.variables import MOST_COLUMNS
 
 MOST_OFFERED = 30
 
@@ -59,26 +63,48 @@ def with_link(sheet: Sheet, link: Link, row: int | None) -> tuple[Sheet, int]:
     return sheet.with_cells(cleared | {(row, "value"): str(link)}), row
 
 
-def with_pasted(item: Item, lines: list[list[str]], top: int, left: int) -> Item | None:
-    """A range under headings replaces whole columns, and a wide one adds columns. None for any other."""
+def with_pasted(item: Item, text: str, top: int, left: int) -> tuple[Item, list[str]] | None:
+    """The item, and notes on what was left out. None for a range that needs no more than its cells filled.
+
+    A range under headings is read as a file is, and replaces whole columns. A line of readings goes down a column, and
+    a wide range adds columns.
+    """
+    lines, notes, names = split_range(text), list[str](), list[str]()
     width = max(map(len, lines))
-    headed = len(lines) > 1 and any(lines[0]) and not any(map(NUMBER_START.match, lines[0]))
-    if not headed and left + width <= len(item.headings):
+    is_row = 1 < width <= len(item.headings) - left or (item.tool == "fits" and width > 1)
+    if len(lines) == 1 and not is_row and (line := line_of_readings(text.replace("\t", ";"), notes)):
+        lines = [[cell] for cell in line[1]]
+    elif len(lines) > 1 and any(lines[0]) and not any(map(NUMBER_START.match, lines[0])):
+        read, notes = with_table(item, TextTable("Clipboard", *_numbered(lines), "\t"))
+        data, names, top = read.sheet("data"), list(read.headings), 0
+        lines = [[data.cell(row, str(n)) for n in range(len(names))] for row in range(data.length)]
+    elif (kept := without_labelled(TextTable("Clipboard", *_numbered(lines), "\t"))).notes:
+        lines, notes = kept.rows, list(kept.notes)
+    elif left + width <= len(item.headings):
         return None
+    width = max(map(len, lines))
     if left + width > MOST_COLUMNS:
         raise InputError(f"The table would have more than {MOST_COLUMNS} columns. Paste the readings downwards.")
     headings, sheet = [*item.headings, *[""] * (left + width - len(item.headings))], item.sheet("data")
-    if headed:
-        headings[left : left + width] = [
-            re.sub(r"\((.*)\)$", r"[\1]", text) for text in [*lines[0], *[""] * width][:width]
-        ]
-        for column in range(left, left + width):
-            sheet = sheet.with_column(str(column), [""] * sheet.length)
-        top, lines = 0, lines[1:]
+    for column, name in enumerate(names, left):
+        headings[column], sheet = name, sheet.with_column(str(column), [""] * sheet.length)
     cells = {(top + down, str(left + n)): text for down, line in enumerate(lines) for n, text in enumerate(line)}
     sheet = sheet.with_cells(cells)
     last = next((row for row in reversed(range(sheet.length)) if sheet.row(row)), -1)
-    return item.with_sheet("data", sheet.take(range(last + 1))).with_headings(headings)
+    return item.with_sheet("data", sheet.take(range(last + 1))).with_headings(headings), notes
+
+
+def _numbered(lines: list[list[str]]) -> tuple[list[list[str]], list[int]]:
+    return list(filter(any, lines)), [number for number, line in enumerate(lines, 1) if any(line)]
+
+
+def with_typed(sheet: Sheet, cells: Mapping[tuple[int, str], str]) -> Sheet:
+    """Several readings that are typed into the last cell of a column go down it."""
+    for (row, column), text in cells.items() if len(cells) == 1 else ():
+        notes: list[str] = []
+        if (line := line_of_readings(text, notes)) and not (line[0] or notes or any(sheet.column(column)[row + 1 :])):
+            cells = {(row + down, column): cell for down, cell in enumerate(line[1])}
+    return sheet.with_cells(cells)
 
 
 def offered_links(bench: Bench, user: Item) -> dict[str, list[Link]]:

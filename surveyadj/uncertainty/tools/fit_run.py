@@ -11,18 +11,18 @@ from surveyadj.arrays import Floats, Ints
 from surveyadj.errors import InputError
 from surveyadj.model.units import ANGLES
 from surveyadj.phrases import listed
+from surveyadj.uncertainty.angles import across_zero
 from surveyadj.uncertainty.bases import Model, parse_model
 from surveyadj.uncertainty.expression import CONSTANTS
 from surveyadj.uncertainty.fitting import HIGHEST_DEGREE, Fit, Prediction, fit_model, fit_polynomial
 from surveyadj.uncertainty.operations import TAKE_ANGLES
-from surveyadj.uncertainty.tools.data import Data, Variable, formula_name
+from surveyadj.uncertainty.quantities import split_list
+from surveyadj.uncertainty.tools.fit_columns import polynomial_columns, weighting_column
 from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.typed import Fields, known_unit, read_quantity, split_list, unit_scale
+from surveyadj.uncertainty.tools.typed import Fields
+from surveyadj.uncertainty.tools.variables import Data, Variable, formula_name
+from surveyadj.uncertainty.units import conversion, convertible, family, parse_unit, unit_scale
 
-WEIGHTING = {
-    "sigma": re.compile(r"(?:sigma|σ|stdev|std|uncertainty)(?:[ _]?y)?|[su][ _]?y", re.IGNORECASE),
-    "weight": re.compile(r"weights?", re.IGNORECASE),
-}
 SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -50,7 +50,7 @@ def predict(fit: Fit, variables: Mapping[str, Variable], texts: list[str]) -> Pr
     for key, text in zip(variables, texts, strict=False):
         name, _, number = text.rpartition("=")
         if (key := keys.get(name.strip(), "") if name else key) in variables:
-            at[key] = read_quantity(number).in_unit(variables[key].unit)
+            at[key] = variables[key].read(number)
     if not len(at) == len(texts) == len(variables):
         example = " ".join(f"{variable.name}=…" for variable in variables.values()) or "no value"
         raise InputError(f"'{' '.join(texts)}' does not give each of the model's variables once. Type {example}")
@@ -62,47 +62,13 @@ def beyond_data(prediction: Prediction) -> str:
     return f"The prediction at {place} lies outside the data. Its σ holds only if the model does there."
 
 
-def _chosen(fields: Fields, data: Data, key: str) -> str:
-    with fields.reading(key) as text:
-        return data.find(text) if text else ""
-
-
-def _weighting(fields: Fields, data: Data, taken: list[str]) -> tuple[str, str]:
-    """Which of sigma and weight is in use, and its column."""
-    if fields.item.text("sigma").lower() == "none":
-        return "", ""
-    found = [(key, name) for key in WEIGHTING if (name := _chosen(fields, data, key))]
-    free = [name for name in data.filled if name not in taken]
-    found = found or [(key, name) for key in WEIGHTING for name in free if WEIGHTING[key].fullmatch(name)]
-    with fields.reading("sigma"):
-        if len(found) > 1:
-            raise InputError(f"{listed(name for _, name in found)} would each weight the rows. Choose one.")
-    return found[0] if found else ("", "")
-
-
-def _axes(fields: Fields, data: Data, chosen: list[str], weighting: str, notes: list[str]) -> list[str]:
-    """The columns x and y: as chosen, else as headed, else the two that there are."""
-    free = [name for name in data.filled if name not in (*chosen, weighting)]
-    axes = [name or next((n for n in free if n.lower() == key), "") for name, key in zip(chosen, "xy", strict=True)]
-    wanted = axes.count("")
-    free = data.without_counter([name for name in free if name not in axes], wanted, notes) if wanted else []
-    with fields.reading("y" if axes[0] else "x"):
-        if len(free) < wanted:
-            raise InputError(f"a polynomial needs two columns of numbers, and the table has {listed(data.filled)}.")
-        if len(free) > wanted:
-            raise InputError(f"it is not clear which of {listed(free)} to fit. Name the x and y columns (--x, --y).")
-        if axes[0] and axes[0] == axes[1]:
-            raise InputError(f"'{axes[0]}' is both x and y. Choose two columns.")
-    return [name or free.pop(0) for name in axes]
-
-
 def _require_radians(model: Model, units: Mapping[str, str]) -> None:
     """A model takes its columns as they stand, so sin(t) of a column in degrees would be silently wrong."""
     for call in (node for side in (model.left, model.right) for node in side.walk() if node.operation in TAKE_ANGLES):
         converts = any(n.name in CONSTANTS or (n.operation == "number" and n.name) for n in call.walk())
         for node in call.names():
-            unit, family = known_unit(units.get(node.name, ""))
-            if family == "angle" and unit != "rad" and not converts:
+            unit = str(parse_unit(units.get(node.name, "")))
+            if family(unit) == "angle" and unit != "rad" and not converts:
                 factor = "1deg" if unit == "dms" else f"1{unit}" if unit in ANGLES else "1deg/60"
                 message = f"{call.operation} takes radians, and {node.name} is in {unit}. Write {node.name}*{factor}."
                 raise InputError(model.source.problem(node.position, message))
@@ -121,21 +87,23 @@ def run_fit(item: Item) -> FitRun:
         known = {formula_name(name): name for name in data.names}
         model = parse_model(text, list(known))
         keys, names = model.columns, [known[key] for key in model.columns]
-        weighting, weighted_by = _weighting(fields, data, names)
+        weighting, weighted_by = weighting_column(fields, data, names, warnings)
         _require_radians(model, {key: data.unit(known[key]) for key in keys})
     else:
-        chosen = [_chosen(fields, data, key) for key in "xy"]
-        weighting, weighted_by = _weighting(fields, data, chosen)
-        keys, names = ["x", "y"], _axes(fields, data, chosen, weighted_by, warnings)
+        keys, (names, weighting, weighted_by) = ["x", "y"], polynomial_columns(fields, data, warnings)
     read = data.variables([*names, *filter(None, [weighted_by])])
+    warnings += data.notes
     rows, columns = data.complete_rows(read), dict(zip(keys, read, strict=False))
     if not len(rows):
         raise InputError(f"The columns {listed(names)} are empty. Type, paste or load their numbers.")
     table = {key: variable.values[rows] for key, variable in columns.items()}
-    plain = columns.get(model.left.name) if text else columns["y"]
+    left = model.left.name if text else "y"
+    if (plain := columns.get(left)) and (moved := across_zero(table[left], plain.unit)) is not None:
+        table[left] = moved
+        warnings.append(f"The angles of {plain.name} lie about zero, so a whole turn is not counted as a difference.")
     options: dict[str, Any] = {"k": k, "probability": probability, "scaled": fields.flag("scaled")}
     if weighting:
-        stated = _stated_weights(data, read[-1], rows, plain.unit if plain and weighting == "sigma" else "")
+        stated = _stated_weights(data, read[-1], rows, plain if weighting == "sigma" else None)
         options["sigma" if weighting == "sigma" else "weights"] = stated
     if text:
         fit, equation, observed = fit_model(text, table, **options), text, text.partition("=")[0].strip()
@@ -173,13 +141,16 @@ def run_fit(item: Item) -> FitRun:
     )
 
 
-def _stated_weights(data: Data, column: Variable, rows: Ints, unit: str) -> Floats:
-    """σ in mm beside y in m is converted."""
+def _stated_weights(data: Data, column: Variable, rows: Ints, observed: Variable | None) -> Floats:
+    """σ in mm beside y in m is converted, and one in % is relative."""
     if bad := rows[column.values[rows] <= 0].tolist():
         message = "it must be above zero. Correct it, or delete the row."
         raise InputError(data.problem(column.name, row, message) for row in bad[:20])
+    unit = observed.unit if observed else ""
+    if observed and family(column.unit) == "ratio" != family(unit) and (unit or column.unit == "%"):
+        return np.asarray(column.values[rows] * unit_scale(column.unit) * np.abs(observed.values[rows]))
     if not (unit and column.unit) or unit == column.unit:
         return column.values[rows]
-    if not known_unit(unit)[1] or known_unit(unit)[1] != known_unit(column.unit)[1]:
+    if not convertible(unit, column.unit):
         raise InputError(f"The unit of {column.heading} cannot be converted to {unit}. Give σ in {unit}.")
-    return np.asarray(column.values[rows] * unit_scale(column.unit) / unit_scale(unit))
+    return np.asarray(column.values[rows] * conversion(parse_unit(column.unit), parse_unit(unit))[0])

@@ -8,15 +8,18 @@ from surveyadj.errors import InputError, Problem
 from surveyadj.formats.sheet import Sheet
 from surveyadj.progress import Progress
 from surveyadj.uncertainty.comparison import Comparison, compare
+from surveyadj.uncertainty.correlations import Correlations
 from surveyadj.uncertainty.expression import NAME
-from surveyadj.uncertainty.formulas import parse_formulas
+from surveyadj.uncertainty.formulas import Formula, parse_formulas, require_names
 from surveyadj.uncertainty.pairs import summarise_pairs
-from surveyadj.uncertainty.propagation import HIGHEST_ORDER, Propagation, propagate
+from surveyadj.uncertainty.propagation import HIGHEST_ORDER, Propagation, propagate_parsed
+from surveyadj.uncertainty.quantities import read_quantity
 from surveyadj.uncertainty.sampling import FEWEST_DRAWS, MOST_VALUES, MonteCarlo, monte_carlo
-from surveyadj.uncertainty.tools.formula_units import Shown, output_units, unit_cautions
+from surveyadj.uncertainty.tools.formula_units import Shown, with_units
 from surveyadj.uncertainty.tools.input_rows import InputRow, Resolver, read_row
 from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.typed import Fields, convertible, known_unit, located, read_quantity
+from surveyadj.uncertainty.tools.typed import Fields, located
+from surveyadj.uncertainty.units import conversion, convertible, family, parse_unit
 
 ROLES = ("Measured", "Accepted")
 
@@ -92,11 +95,22 @@ def run_formulas(item: Item, resolve: Resolver) -> FormulaRun:
     formulas, (k, probability) = parse_formulas(text), fields.coverage()
     rows = _read_inputs(item.sheet("inputs"), resolve)
     correlations = _read_correlations(item.sheet("correlations"), rows)
-    inputs, order = {name: row.input for name, row in rows.items()}, fields.whole("order", 1, HIGHEST_ORDER)
-    result = propagate(text, inputs, correlations=correlations, order=order, k=k, probability=probability)
+    order = fields.whole("order", 1, HIGHEST_ORDER)
+    result, shown = propagate_rows(formulas, rows, correlations, order, k, probability)
+    return FormulaRun(item, result, rows, shown, correlations, fields.digits, result.warnings)
+
+
+def propagate_rows(
+    formulas: tuple[Formula, ...], rows: Mapping[str, InputRow], correlations: Correlations, order: int,
+    k: float | None, probability: float | None,
+) -> tuple[Propagation, dict[str, Shown]]:  # fmt: skip
+    require_names(formulas, rows)
+    formulas, shown, cautions = with_units(formulas, rows)
+    inputs = {name: row.input for name, row in rows.items()}
+    result = propagate_parsed(formulas, inputs, correlations, order, k, probability)
+    outputs = {name: replace(output, unit=shown[name].held) for name, output in result.outputs.items()}
     own = (f"{row.name}: {text}" for row in rows.values() for text in row.warnings)
-    warnings = (*own, *dict.fromkeys(unit_cautions(formulas, rows)), *result.warnings)
-    return FormulaRun(item, result, rows, output_units(formulas, rows), correlations, fields.digits, warnings)
+    return replace(result, outputs=outputs, warnings=(*own, *cautions, *result.warnings)), shown
 
 
 def checked(run: FormulaRun, progress: Progress) -> FormulaRun:
@@ -109,6 +123,20 @@ def checked(run: FormulaRun, progress: Progress) -> FormulaRun:
     if not draws or not any(row.input.sigma for row in run.rows.values()):
         return run
     return replace(run, check=monte_carlo(run.result, draws=draws, seed=seed, progress=progress))
+
+
+def in_one_unit(first: InputRow, second: InputRow) -> tuple[InputRow, InputRow]:
+    """With their numbers in one unit, which is SI if theirs differ. Temperatures take the first one's scale."""
+    if not convertible(first.unit, second.unit):
+        raise InputError(f"Results in {first.unit} and in {second.unit} cannot be compared. Check the units.")
+    if first.held == second.held:
+        return first, second
+    target, rows = parse_unit(first.unit).si, []
+    for row in (first, second):
+        factor, shift = conversion(parse_unit(row.held), target)
+        unit, scale = (first.unit, 1.0) if shift else (row.unit, row.scale * factor)
+        rows.append(replace(row, input=row.input._converted(factor, shift), unit=unit, scale=scale, wants_si=True))
+    return rows[0], rows[1]
 
 
 def run_comparison(item: Item, resolve: Resolver) -> ComparisonRun:
@@ -125,13 +153,12 @@ def run_comparison(item: Item, resolve: Resolver) -> ComparisonRun:
     first, second = read("")
     if bool(first.unit) != bool(second.unit):
         first, second = read(first.unit or second.unit)
-    if not convertible(first.unit, second.unit):
-        raise InputError(f"Results in {first.unit} and in {second.unit} cannot be compared. Give both one unit.")
+    first, second = in_one_unit(first, second)
     k, probability = fields.coverage()
     with fields.reading("correlation") as text:
         rho = read_quantity(text or "0").in_unit("")
     result = compare(first.input, second.input, correlation=rho, k=k, probability=probability)
     warnings = tuple(f"{row.name}: {text}" for row in (first, second) for text in row.warnings)
-    if known_unit(first.unit)[1] == "angle" and abs(result.difference) > math.pi:
+    if family(first.unit) == "angle" and abs(result.difference) > math.pi:
         warnings += ("The angles differ by more than half a turn. If they lie about zero, add a turn to the smaller.",)
     return ComparisonRun(item, result, (first, second), fields.digits, warnings)

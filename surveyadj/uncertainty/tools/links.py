@@ -42,6 +42,7 @@ class Linked:
     unit: str = ""
     converted: bool = False
     warnings: tuple[str, ...] = ()
+    wants_si: bool = False
 
 
 def parse_link(text: str) -> Link | None:

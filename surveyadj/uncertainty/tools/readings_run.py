@@ -1,6 +1,6 @@
 """Running a set of readings."""
 
-import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import zip_longest
@@ -10,14 +10,19 @@ import numpy as np
 
 from surveyadj.arrays import Ints
 from surveyadj.errors import InputError, UnsolvableError
+from surveyadj.formats.split_angles import ANGLE_WORD
 from surveyadj.phrases import counted, listed
+from surveyadj.uncertainty.angles import across_zero
 from surveyadj.uncertainty.pairs import Multiples, Pairs, paired, summarise_multiples
+from surveyadj.uncertainty.quantities import split_list, split_readings
 from surveyadj.uncertainty.readings import Statistics, summarise
-from surveyadj.uncertainty.tools.data import Data, Variable
+from surveyadj.uncertainty.tools.column_kinds import tells_when
 from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.typed import Fields, known_unit, read_quantity, split_list, unit_scale
+from surveyadj.uncertainty.tools.typed import Fields
+from surveyadj.uncertainty.tools.variables import Data, Variable, numbers_in
+from surveyadj.uncertainty.units import family, unit_scale
 
-CLUSTER = 1 / 36  # of a turn
+_WEIGHTING = re.compile(r"sigma|σ|stdev|std|sd|uncertainty|weights?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,11 +48,12 @@ class ReadingsRun:
 def run_readings(item: Item) -> ReadingsRun:
     fields, data, warnings = Fields(item), Data(item), list[str]()
     layout, (k, probability) = fields.choice("layout"), fields.coverage()
-    names = data.without_counter(data.filled, 1 if layout == "series" else 2, warnings)
+    names = _series(data, layout, warnings)
     with fields.reading("layout"):
         if layout != "series" and (len(names) < 2 or (len(names) > 2 and layout != "paired")):
             raise InputError(f"'{layout}' needs two columns of numbers, and the table has {listed(names)}.")
     variables = data.variables(names)
+    warnings += data.notes
     nominals = [] if layout == "multiples" else _nominals(fields, variables)
     if layout != "multiples":
         variables = [
@@ -66,17 +72,19 @@ def run_readings(item: Item) -> ReadingsRun:
             f"A scatter needs at least 2 readings, and there is only one of {listed(short)}. Add more."
         )
     if layout == "multiples":
-        shared = fields.size("shared_sigma", variables[1].unit)
+        size = summarise_multiples(*values.values()).value
+        shared = fields.size("shared_sigma", variables[1].unit, size)
         multiples = summarise_multiples(*values.values(), shared_sigma=shared, **options)
         warnings += multiples.fit.warnings
         warnings += [f"The {key} is not used for multiples." for key in ("nominal", "resolution") if item.text(key)]
     else:
         for variable, nominal in zip_longest(variables, nominals):
+            size = float(values[variable.name].mean())
             series[variable.name] = summarise(
                 values[variable.name],
                 nominal=nominal,
-                resolution=fields.size("resolution", variable.unit) or variable.last_digit,
-                shared_sigma=fields.size("shared_sigma", variable.unit),
+                resolution=fields.size("resolution", variable.unit, size) or variable.last_digit,
+                shared_sigma=fields.size("shared_sigma", variable.unit, size),
                 **options,
             )
             found = _cautions(data, variable, rows[variable.name], series[variable.name], layout == "series")
@@ -90,31 +98,48 @@ def run_readings(item: Item) -> ReadingsRun:
     return ReadingsRun(item, layout, named, rows, series, pairs, multiples, fields.digits, tuple(warnings))
 
 
+def _series(data: Data, layout: str, warnings: list[str]) -> list[str]:
+    """The columns that hold readings."""
+    names = data.quantities(1 if layout == "series" else 2, any_heading=layout == "series")
+    if not names:
+        raise InputError(f"{listed(data.dates)} holds dates or times, and no readings. Head angles with [dms].")
+    if layout == "series" and len(names) > 1:
+        when = [name for name in names if tells_when(name, numbers_in(data.cells(name), "", keep_units=True)[0])]
+        if when and when != names:
+            names = [name for name in names if name not in when]
+            data.dates += when
+    warnings += [data.why_unused(name) for name in data.filled if name not in names]
+    if layout == "series" and len(names) > 1:
+        for name in (name for name in names[1:] if _WEIGHTING.fullmatch(name)):
+            if not (name.lower().startswith("weight") and data.unit(name)):
+                warnings.append(
+                    f"The column '{name}' is taken as a series of its own, and weights nothing. "
+                    "For a weighted mean, fit a model such as y = m."
+                )
+    return names
+
+
 def _nominals(fields: Fields, variables: list[Variable]) -> list[float]:
     with fields.reading("nominal") as text:
         # For two columns, 10,20 is two values and not a decimal.
-        texts = split_list(text.replace(",", ";") if len(variables) > 1 and ";" not in text else text)
+        texts = split_list(text) if len(variables) > 1 else split_readings(text, [])
+        texts = texts[0].split(",") if len(texts) == 1 < len(variables) else texts
         if len(texts) not in (0, len(variables)):
             raise InputError(
                 f"'{text}' gives {counted(len(texts), 'value')} for {listed(v.name for v in variables)}. "
                 "Give one for each column, parted by semicolons."
             )
-        return [read_quantity(one).in_unit(variable.unit) for one, variable in zip(texts, variables, strict=False)]
+        return [variable.read(one) for one, variable in zip(texts, variables, strict=False)]
 
 
 def _across_zero(variable: Variable, nominal: float | None, warnings: list[str]) -> Variable:
-    """Directions such as 359°59′58″ and 0°00′03″ are 5″ apart, and their mean is not 180°."""
-    if known_unit(variable.unit)[1] != "angle" or np.isnan(variable.values).all():
+    unit = variable.unit
+    if not variable.unit and ANGLE_WORD.search(variable.name) and not np.isnan(variable.values).all():
+        unit = "gon" if np.nanmax(variable.values) > 360 else "deg"
+    if (values := across_zero(variable.values, unit, nominal)) is None:
         return variable
-    turn = float(f"{math.tau / unit_scale(variable.unit):.15g}")
-    reference = np.nanmin(variable.values) if nominal is None else nominal
-    turns = np.round((variable.values - reference) / turn)
-    values = variable.values - turn * turns
-    if np.nanmax(np.abs(turns)) != 1 or np.nanmax(np.abs(values - reference)) > CLUSTER * turn:
-        return variable
-    if nominal is None and np.nanmean(values) < 0:
-        values += turn
-    warnings.append(f"The angles of {variable.name} lie about zero, so a whole turn is not counted as a difference.")
+    turn = "a whole turn" if variable.unit else f"a whole turn in {unit}"
+    warnings.append(f"The angles of {variable.name} lie about zero, so {turn} is not counted as a difference.")
     return replace(variable, values=values)
 
 
@@ -123,6 +148,6 @@ def _cautions(data: Data, variable: Variable, rows: Ints, found: Statistics, alo
     if alone and len(gaps := np.flatnonzero(np.isnan(variable.values[: rows[-1]]))):
         place = data.problem(variable.name, int(gaps[0]), "").place
         cautions.append(f"{counted(len(gaps), 'empty cell')} among the readings not counted, the first at {place}.")
-    if known_unit(variable.unit)[1] == "angle" and found.spread * unit_scale(variable.unit) > np.pi:
+    if family(variable.unit) == "angle" and found.spread * unit_scale(variable.unit) > np.pi:
         cautions.append("The angles span more than half a turn. If they lie about zero, add a turn to the small ones.")
     return cautions

@@ -47,7 +47,8 @@ INPUTS = (
     Column("name", "Name", "text", "As the formulas call it. Capitals count."),
     Column(
         "value", "Value", "value",
-        "A number, perhaps with a unit (30deg, 12-34-56.7, 2mm); readings (14.9; 14.6; 14.8); or a result of this "
+        "A number, perhaps with a unit (2mm, 9.81 m/s², 12-34-56.7) and its uncertainty (3.01 ± 0.03, "
+        "3.01(3)); readings (14.9; 14.6; 14.8); or a result of this "
         "project, such as distance(A, B), mean(Calliper), coefficient(Quartz, c1), fitted(Quartz, 25) or "
         "output(Rectangle, A).",
     ),
@@ -63,8 +64,8 @@ INPUTS = (
     ),
     Column(
         "unit", "Unit", "text",
-        "Lengths enter the formulas in metres, angles in radians, ppm and % as ratios. Other units are only labels.",
-        choices=("", "m", "mm", "deg", "gon", "arcsec", "mgon", "ppm"),
+        "Any unit, such as mm, gon, km/h or °C. Dimensions are checked, and results are converted.",
+        choices=("", "m", "mm", "deg", "gon", "arcsec", "mgon", "ppm", "s", "kg", "°C", "K", "hPa"),
     ),
     Column("offset", "Offset", Measure.NUMBER, "A known systematic shift Δx, which moves the result by ΔF."),
     Column("dof", "dof", Measure.NUMBER, "The degrees of freedom of the uncertainty. Blank means that it is known."),
@@ -102,8 +103,8 @@ FITS = Tool("fits", "Fits", "Fit", (
     Field("constant", "Constant term", "Without one, the polynomial passes through the origin.", "yes", options=YES_NO),
     Field("x", "x column", "The polynomial's variable.", hint="automatic"),
     Field("y", "y column", "What was observed.", hint="automatic"),
-    Field("sigma", "σ column", "The σ of each y. One headed sigma is used unasked.", hint="automatic"),
-    Field("weight", "Weight column", "Relative weights. One headed weight is used unasked.", hint="automatic"),
+    Field("sigma", "σ column", "The σ of each y. One headed sigma is used, or say none.", hint="automatic"),
+    Field("weight", "Weight column", "Relative weights. One headed weight is used, or say none.", hint="automatic"),
     Field("scaled", "Scale by residuals", "With stated σ, multiply D(ΔY) by s² all the same.", "no", options=YES_NO),
     _coverage("95 %"),
     Field("predict", "Predict at", "Values of x: 25; 30. For two variables: T=25 p=990; T=30 p=1000", hint="25; 30"),

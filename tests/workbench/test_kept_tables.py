@@ -1,0 +1,133 @@
+"""Tables as people keep them, with rows and columns that are no readings."""
+
+import numpy as np
+import openpyxl
+import pytest
+from pytest import approx
+
+READINGS = [20.3, 20.1, 20.4, 20.2]
+PLAIN = "d\n20.3\n20.1\n20.4\n20.2\n"
+NUMBERED = "1,20.3\n2,20.1\n3,20.4\n4,20.2\n"
+SPRING = "1,10,2\n2,25,5.1\n3,30,5.9\n4,60,12.2\n"
+SLOPE = np.polyfit([10, 25, 30, 60], [2, 5.1, 5.9, 12.2], 1)[0]
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    def command(name, text, *flags):
+        (tmp_path / "d.csv").write_text(text, encoding="utf-8")
+        return cli(name, tmp_path / "d.csv", *flags, "--json", "-")
+
+    return command
+
+
+def beside(heading, *cells):
+    return f"{heading},d\n" + "".join(f"{cell},{reading}\n" for cell, reading in zip(cells, READINGS, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("20.3, 20.1, 20.4, 20.2\n", ""),
+        ("20,3 20,1 20,4 20,2\n", ""),
+        ("20,3, 20,1, 20,4, 20,2\n", "decimal commas"),
+        ("d [mm]\n20.3\t20.1\t20.4\t20.2\n", ""),
+        ("d = 20.3; 20.1; 20.4; 20.2 mm\n", ""),
+        ("Trial,1,2,3,4,Mean\nd,20.3,20.1,20.4,20.2,20.25\n", "'Mean'"),
+        (f"Trial,d\n{NUMBERED}Min,20.1\nMax,20.4\nn,4\nRange,0.3\nResult,20.25 ± 0.06\n", "'Max' (line 7)"),
+        (f"Trial,d\nMean,20.25\nSD,0.13\n{NUMBERED}", "'SD'"),
+        (f"Moyenne,20.25\n\nEssai,d\n{NUMBERED}Écart-type,0.13\n", "'Moyenne'"),
+        (f"no,d\n{NUMBERED}Vidurkis,20.25\n", "line 6"),
+        (f"no,d\n{NUMBERED},20.1\n,20.4\n", "minimum and maximum"),
+        (f"{PLAIN}20.25\n0.129\n", "mean and s"),
+        (f"{PLAIN}81.0\n", "sum"),
+        (f"{PLAIN}\n20.4\n", "maximum"),
+        (f"{PLAIN}Mean\n20.25\nMax = 20.4\n", "'Mean'"),
+        ("no,d,,,\n1,20.3,,Mean,20.25\n2,20.1,,SD,0.13\n3,20.4,,,\n4,20.2,,,\n", "'SD'"),
+        ("no,d,remark\n1,20.3,\n2,20.1,min\n3,20.4,max\n4,20.2,about average\n", "'remark'"),
+        (beside("who", "Anna", "Ben", "Min", "Max"), "'who'"),
+        (beside("with", "Total station", "Tape", "N", "S"), "'with'"),
+        (beside("when", "02-03-24", "05-03-24", "08-03-24", "09-03-24"), "dates"),
+        (beside("a", "02-03-24", "05-03-24", "08-03-24", "09-03-24"), "dates"),
+        (beside("date", "24-03-02", "24-03-03", "24-03-04", "24-03-05"), "dates"),
+        (beside("date", 20240302, 20240303, 20240304, 20240307), "dates"),
+        (beside("date", "2-Mar-24", "5-Mar-24", "8-Mar-24", "9-Mar-24"), "dates"),
+        (beside("time [s]", 0, 10, 20, 30), "times"),
+        (beside("Point", 101, 102, 105, 107), "counts the rows"),
+        (beside("Bandymas", 1, 2, 3, 4), "counts the rows"),
+    ],
+)
+def test_only_the_readings_count(run, text, said):
+    outcome = run("stats", text)
+    found = outcome.json
+    assert (len(found["series"]), found["n"], found["mean"]) == (1, 4, approx(20.25))
+    assert said in outcome.err if said else not outcome.err
+
+
+def test_no_reading_is_taken_for_a_statistic(run):
+    random = np.random.default_rng(1)
+    for _ in range(40):
+        readings = np.round(random.normal(20, 0.15, random.integers(4, 9)), 1)
+        assert run("stats", "d\n" + "\n".join(map(str, readings))).json["n"] == len(readings)
+
+
+def test_formulas_of_a_workbook_are_no_readings(cli, tmp_path):
+    book = openpyxl.Workbook()
+    for cell in ["d", *READINGS, "=AVERAGE(A2:A5)", "=MAX(A2:A5)"]:
+        book.active.append([cell])
+    book.save(tmp_path / "d.xlsx")
+    assert cli("stats", tmp_path / "d.xlsx", "--json", "-").json["n"] == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"),
+    [
+        ("Hz (DDD.MMSS)\n359.5958\n0.0004\n0.0001\n", 1),
+        ("Hz D.MMSS\n12.3459\n12.35\n12.3501\n", 45_300),
+        ("angle [dms]\n12.3459\n12.35\n12.3501\n", 45_300),
+        ("set,deg,min,sec\n1,359,59,58\n2,0,0,4\n3,0,0,1\n", 1),
+        ("Hz\n12:34:59\n12:35:01\n", 45_300),
+        ("a\n12-03-24\n12-03-26\n", 43_405),
+        ("direction\n359.9995\n0.0015\n", 1.8),
+    ],
+)
+def test_angles(run, text, seconds):
+    assert run("stats", text).json["mean"] * 3600 == approx(seconds)
+
+
+def test_packed_angles_have_a_packed_nominal_and_are_suspected_without_a_heading(run):
+    found = run("stats", "a [d.mmss]\n12.3459\n12.3503\n", "--nominal", "12.35").json
+    assert (found["systematic_error"], found["resolution"]) == approx((1 / 3600, 1 / 3600))
+    assert "look packed" in run("stats", "angle\n12.3459\n12.3503\n").err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"trial,weight [N],extension\n{SPRING}",
+        f"No.,weight (g),extension\n{SPRING}Mean,31.25,6.3\n",
+        "weight,extension\n10,2\n25,5.1\n30,5.9\n60,12.2\n",
+        "F,s,Versuch\n10,2,3\n25,5.1,4\n30,5.9,6\n60,12.2,7\n",
+        "date,F,s\n01-01-24,10,2\n02-01-24,25,5.1\n03-01-24,30,5.9\n04-01-24,60,12.2\n",
+        "x;10;25;30;60\ny;2;5.1;5.9;12.2\n",
+    ],
+)
+def test_a_fit_takes_the_quantities(run, text):
+    assert run("fit", text).json["coefficients"][1] == approx(SLOPE)
+
+
+@pytest.mark.parametrize(
+    "text", [f"trial,weight,extension\n{SPRING}", f"trial,d\n{NUMBERED}", beside("date", *["2024-01-01"] * 4)]
+)
+def test_a_fit_asks_where_it_cannot_know(run, text):
+    outcome = run("fit", text)
+    assert (outcome.status, "--x" in outcome.err) == (2, True)
+
+
+def test_what_the_user_says_holds(run):
+    assert run("fit", f"trial,d\n{NUMBERED}", "--x", "trial").json["coefficients"][1] == approx(0, abs=1e-12)
+    dated = run("fit", "date,h\n30.01.2024,2\n09.02.2024,3\n10.03.2024,6\n", "--x", "date")
+    assert dated.json["coefficients"] == approx([2, 0.1])
+    text = f"weight,x,y\n{SPRING}"
+    assert "is taken to weight the rows" in run("fit", text).err
+    assert run("fit", text, "--weight", "none").json["coefficients"][1] == approx(SLOPE)
