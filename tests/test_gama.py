@@ -80,7 +80,7 @@ def test_a_fixed_height_that_is_missing_costs_only_its_own_observations(read):
 def test_what_gama_drops_is_kept_and_reported(read):
     result = adjust(read("</obs>", '<distance to="X" val="5"/></obs><obs from="P"><direction to="A" val="1"/></obs>'))
     assert result.observations.used.tolist() == [True, True, True, False, False, True]
-    assert "with coordinates, on X" in result.warnings[0] and "only target of its set" in result.warnings[1]
+    assert "with coordinates, on X" in result.warnings[0] and "only target of its set" in result.warnings[-1]
     beyond = adjust(read('val="1000"', 'val="1001"'))
     assert beyond.observations.used.all() and "beyond the limit of 0.5 m. It is kept" in beyond.warnings[0]
 

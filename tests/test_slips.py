@@ -16,7 +16,11 @@ def warnings_with(project, row, **cells):
 @pytest.mark.parametrize(("column", "word"), [("station_height", "instrument"), ("target_height", "target")])
 def test_a_height_given_on_some_rows_only(column, word):
     project = measured(rich_plan(1, True), 1)
-    assert f"row 2: slope distance P0–P1 has no {word} height" in warnings_with(project, 1, **{column: None})
+    assert f"row 2: slope distance P0–P1 has no {word} height, and takes" in warnings_with(project, 1, **{column: None})
+    rows = [
+        replace(o, station_height=None, target_height=None) if n < 3 else o for n, o in enumerate(project.observations)
+    ]
+    assert f"has no {word} height, though others" in " ".join(adjust(project.replace(observations=rows)).warnings)
     assert "height" not in warnings_with(project, 1, **{column: 0.0})
 
 

@@ -54,6 +54,7 @@ def _cautions(solved: Solved, xyz: Floats, sigmas: Floats, summary: Summary) -> 
     failed = summary.sigma0_ratio is not None and summary.sigma0_ratio > 1 and not summary.global_test_passed
     yield from neglected_effects(solved.solution, sigmas, failed)
     yield from calibration_cautions(project)
+    yield from map(Problem, project.notes)
     yield from solved.remarks
     yield from steep_remarks(project, network.steep, network.used, np.where(network.placed, xyz, np.nan))
     yield from _points(solved, xyz, sigmas)
@@ -61,7 +62,6 @@ def _cautions(solved: Solved, xyz: Floats, sigmas: Floats, summary: Summary) -> 
         problem, gone = omission.problem, counted(len(omission.rows), "observation")
         message = f"{problem.message} Left out" + (f", with {gone}." if problem.table == "points" else ".")
         yield replace(problem, message=message, gravity=Gravity.LEFT_OUT)
-    yield from map(Problem, project.notes)
     yield from (problem.ranked(Gravity.LEFT_OUT) for problem in _misclosures(solved))
     yield from misplaced_values(network)
     if settings.sigma_used == "aposteriori" and not dof and not settings.planning:

@@ -33,11 +33,6 @@ class Faces:
     assumed: Bools
 
 
-def face_two_directions(project: Project) -> Bools:
-    """The rows to which half a circle must be added."""
-    return find_faces(project).turned
-
-
 def find_faces(project: Project) -> Faces:
     observations, nothing = project.observations, np.zeros(len(project.observations), bool)
     bearings = observations.active & observations.of_kind(*BEARINGS)

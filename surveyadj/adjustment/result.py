@@ -17,6 +17,7 @@ from surveyadj.adjustment.grid_factors import GridPoint, grid_points
 from surveyadj.adjustment.records import AdjustedPoint, Covariance, Residuals, Summary
 from surveyadj.adjustment.solve import Solved, solve
 from surveyadj.adjustment.system import System
+from surveyadj.adjustment.unused import unused_values
 from surveyadj.arrays import Floats
 from surveyadj.errors import InputError, Problem
 from surveyadj.model.kinds import BEARINGS, KINDS
@@ -102,6 +103,10 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         """Whatever needs a look, the gravest first, and everything that was left out, with the reason."""
         return tuple(map(str, self._problems))
+
+    @cached_property
+    def _unused(self) -> tuple[str, ...]:
+        return tuple(unused_values(self._network, self._solved.datum))
 
     def _coverage(self, dimensions: int) -> float:
         """From a stated σ to the interval (1) or ellipse (2) at the project's confidence."""

@@ -26,7 +26,7 @@ AS_GOOD = 12.0
 WORTH_ADJUSTING = 1e4
 DISTINCT = 25.0
 SUSPICIOUS_MISS = 3.5
-SOUND_FIT = 100.0
+SOUND_FIT, GROSS_FIT = 100.0, 1e3
 FEWEST_STARTS, MOST_STARTS, MOST_ROWS = 8, 160, 40_000
 ADJUSTED_ROWS = 200_000
 
@@ -35,12 +35,12 @@ ADJUSTED_ROWS = 200_000
 class Rivals:
     """A `better` solution's coordinates; or the `other` position, else NaN, of points that fit it as well.
 
-    `untried` points are too many to search.
+    `unsettled` points may lie elsewhere: they are too many to search, or nothing that was tried fits.
     """
 
     better: Floats | None = None
     other: Floats | None = None
-    untried: Bools | None = None
+    unsettled: Bools | None = None
 
 
 def find_rivals(
@@ -61,26 +61,31 @@ def find_rivals(
     )
     count = min(MOST_ROWS // max(len(indices), 1), MOST_STARTS)
     if count < FEWEST_STARTS:
-        return Rivals(untried=any_along(free & np.isnan(network.project.points.xyz)))
+        return Rivals(unsettled=any_along(free & np.isnan(network.project.points.xyz)))
     other, adjustments = np.full(xyz.shape, np.nan), max(3, ADJUSTED_ROWS // network.size)
     for excess, scale, points, positions in _candidates(solution, xyz, free, indices, count, progress):
         if np.isfinite(other[points]).any():
             continue
         rival = xyz.copy()
         rival[points] = positions
-        if abs(excess) > AS_GOOD * scale:
+        if abs(excess) > AS_GOOD * scale or scale >= SOUND_FIT:
             if (adjustments := adjustments - 1) < 0:
                 break
             found = adjust_from(np.where(followers[:, None] & network.unknown, np.nan, rival))
             if found is None or not _is_distinct(solution, (rival := model.positions(found.values)) - xyz):
                 continue
             excess = found.sum_of_squares - solution.sum_of_squares
+            scale = min(scale, max(found.sum_of_squares / max(network.size - model.free, 1), 1.0))
+        if scale >= SOUND_FIT:
+            continue
         favoured = _favoured(network.project.points.xyz[points], xyz[points], rival[points])
-        if (excess < -AS_GOOD * scale and scale < SOUND_FIT) or (abs(excess) <= AS_GOOD * scale and favoured > 0):
+        if excess < -AS_GOOD * scale or (abs(excess) <= AS_GOOD * scale and favoured > 0):
             return Rivals(better=np.where(followers[:, None] & network.unknown, np.nan, rival))
         if abs(excess) <= AS_GOOD * scale and not favoured:
             other[points] = rival[points]
-    return Rivals(other=other if np.isfinite(other).any() else None)
+    if np.isfinite(other).any():
+        return Rivals(other=other)
+    return Rivals(unsettled=any_along(free) if solution.sum_of_squares > GROSS_FIT * network.size else None)
 
 
 def _favoured(given: Floats, ours: Floats, rival: Floats) -> int:
@@ -183,8 +188,10 @@ def _candidates(
             moved = np.abs(fitted[copy, points] - xyz[points]).max(axis=1)
             differing = points[moved > min(moved.max() / 2, max(moved.max() / 100, 0.02))]
             scale = max(min(own[0], own[copy]) / dof, 1.0)
-            found.append((float(own[copy] - own[0]), float(scale), differing, fitted[copy, differing]))
-    return sorted((one for one in found if one[1] < SOUND_FIT), key=lambda one: one[0])
+            # A false solution has dragged the points around it, which are held here, so a poor fit may yet be right.
+            if scale < SOUND_FIT or own[copy] < own[0] / 2:
+                found.append((float(own[copy] - own[0]), float(scale), differing, fitted[copy, differing]))
+    return sorted(found, key=lambda one: one[0])
 
 
 def _distinct_fits(solution: Solution, fitted: Floats, squares: Floats, points: Ints) -> Iterator[int]:

@@ -18,7 +18,9 @@ WORDS = {"station_height": "instrument", "target_height": "target"}
 def with_shared_heights(project: Project) -> tuple[Project, list[Problem]]:
     """The project with its blank heights filled in where other rows leave no doubt, and what there is to say."""
     observations = project.observations
-    if all(is_constant(column) and np.isnan(column[0]) for column in _heights(observations)):
+    if not len(observations) or all(
+        is_constant(column) and np.isnan(column[:1]).all() for column in _heights(observations)
+    ):
         return project, []
     active, remarks = observations.active, list[Problem]()
     sighted = observations.of_kind(*(kind.name for kind in KINDS.values() if kind.sighted))

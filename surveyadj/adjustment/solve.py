@@ -90,7 +90,8 @@ class _Attempt:
         if self.omit_dependent(system, datum):
             return None
         offsets = diagnosis.offsets(model, at.values, at.misclosure)
-        solution = self.converge(system, datum, at)
+        if (solution := self.converge(system, datum, at)) is None:
+            return None
         if self.omit_dependent(solution.system, datum) or self.heed_rivals(solution, datum, at.values):
             return None
         if self.start.mirrored:
@@ -116,8 +117,11 @@ class _Attempt:
                 return replace(start, chose=True)
         return start
 
-    def converge(self, system: System, datum: Datum, at: Linearisation) -> Solution:
-        """Wrong approximate coordinates can lead astray, so a failure is tried again without them."""
+    def converge(self, system: System, datum: Datum, at: Linearisation) -> Solution | None:
+        """Wrong approximate coordinates can lead astray, so a failure is tried again without them.
+
+        None if it is then found that some points fit two places, which must go first.
+        """
         model, solution = system.model, None
         with suppress(Diverged):
             solution = iterate(system, datum, at, at.values, self.progress)
@@ -129,6 +133,10 @@ class _Attempt:
                 self.remarks.append(APPROXIMATIONS_REPLACED)
                 self.start = replace(fresh_start, xyz=model.positions(fresh.values), chose=True)
                 return fresh
+            if solution is None and (fresh_start.ambiguous & np.isnan(fresh_start.xyz[:, 0])).any():
+                self.remarks.append(APPROXIMATIONS_REPLACED)
+                self.start = fresh_start
+                return None
         if solution is None:
             raise UnsolvableError([*diagnosis.likeliest_blunders(model, at), *find_slips(model.network), GROSS_HINT])
         return solution
@@ -158,12 +166,12 @@ class _Attempt:
         if rivals.other is not None:
             self.omit_points(network, diagnosis.two_places(network, ours, rivals.other))
             return True
-        if rivals.untried is not None and rivals.untried.any():
+        if (unsettled := rivals.unsettled) is not None and unsettled.any():
             message = (
-                f"The start values of {listed(network.names[rivals.untried])} rest on choices between mirror images, "
-                "too many to try them all. Check the plot, or give approximate coordinates."
+                f"The observations may fit {listed(network.names[unsettled])} at other places too, such as mirror "
+                "images. Check the plot, and give good approximate coordinates."
             )
-            self.remarks.append(Problem(message, "", "points", int(rivals.untried.argmax()), "name", Gravity.GRAVE))
+            self.remarks.append(Problem(message, "", "points", int(unsettled.argmax()), "name", Gravity.GRAVE))
         return False
 
     def omit(self, omissions: list[Omission]) -> None:

@@ -18,7 +18,7 @@ from surveyadj.model.precision import instrument_column, own_sigmas
 from surveyadj.model.project import Project
 from surveyadj.phrases import more_rows
 
-STEEP = np.sin(np.radians(20.0))
+STEEP = np.sin(np.radians(30.0))
 PLUMB_WITHOUT_DIRECTION = np.radians(3 / 60)
 PLUMB_SIGMAS = 5.0
 PLUMB_OFFSET = 0.002
@@ -84,7 +84,7 @@ def steep_remarks(project: Project, steep: SteepSights, used: Bools, xyz: Floats
     if np.isfinite(xyz[:, 2]).any():
         delta = xyz[project.ends[1]] - xyz[project.ends[0]]
         rise = delta[:, 2] + np.nan_to_num(observations.target_height) - np.nan_to_num(observations.station_height)
-        unwidened = bearings & ~widened & (np.hypot(delta[:, 0], delta[:, 1]) < STEEP / 4 * np.abs(rise))
+        unwidened = bearings & ~widened & (np.hypot(delta[:, 0], delta[:, 1]) < STEEP / 5 * np.abs(rise))
         unwidened &= np.isnan(observations.sigma)
     for marked, gravity, text in (
         (used & steep.plumb, Gravity.NOTE, "is a plumb sight, and is used to put its ends above each other."),

@@ -99,7 +99,10 @@ class System:
         whitened, diagonal = self.weights.whiten(self.design), weighting.prior_weights.copy()
         if len(held):
             # Weighing the minimal datum gives a generalised inverse as good as removing it would.
-            squares = np.bincount(whitened.indices, whitened.data**2, self.size)[held]
+            # A coordinate across the only sight of its point has no weight of its own, so it takes the point's.
+            point = self.model.point_of[: self.model.coordinates]
+            squares = np.bincount(whitened.indices, whitened.data**2, self.size)[: len(point)]
+            squares = np.bincount(point, squares)[point[held]]
             diagonal[held] = np.where(squares > 0, squares, 1.0)
         self.ordering = ordering or weighting.ordering()
         self.factor, self.trusted = factorise_normals(whitened, diagonal, self.ordering, trusted, progress)

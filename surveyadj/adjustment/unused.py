@@ -6,6 +6,7 @@ import numpy as np
 
 from surveyadj.adjustment.datum import Datum
 from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.sight_rows import count_in, sight_numbers
 from surveyadj.errors import Gravity, Problem
 from surveyadj.model.instruments import CYCLIC_ORDERS, EFFECTS, SETUP_ERRORS, Instrument
 from surveyadj.model.kinds import DISTANCES, KINDS, VECTORS
@@ -56,6 +57,12 @@ def unused_values(network: Network, datum: Datum) -> list[str]:
     lengths = network.used & np.isfinite(observations.length) & ~observations.of_kind("height_difference")
     if lengths.any():
         found.append(f"the levelled length of {counted(int(lengths.sum()), 'row')} of other kinds")
+    lifted = observations.of_kind(*(kind.name for kind in KINDS.values() if kind.lifted))
+    heights = np.nan_to_num([observations.station_height, observations.target_height]).any(axis=0)
+    if (heights := network.used & heights & ~lifted).any():
+        heights &= count_in(sight_numbers(project), lifted) == 0
+    if heights.any():
+        found.append(f"the instrument and target heights of {counted(int(heights.sum()), 'row')}")
     return found
 
 
@@ -90,11 +97,12 @@ def _idle_settings(network: Network) -> list[str]:
     on_grid = network.grid is not None
     curved = settings.earth == "curved" and bool(network.placed[:, 2].any() and kinds & {"zenith", *DISTANCES})
     refracted = "zenith" in kinds and (curved or on_grid)
+    heightless = ~network.placed[:, 2] & np.isnan(network.project.points.z)
     used = {
         "refraction": refracted,
         "earth_radius": refracted or (not on_grid and (curved or settings.earth == "tangent")),
         "geoid_height": on_grid,
-        "project_height": on_grid or curved,
+        "project_height": bool((network.placed[:, 0] & heightless).any()) if on_grid else curved,
         "north": on_grid and "azimuth" in kinds,
         "scale_factor": not settings.is_line and bool(kinds & {"zenith", *DISTANCES}),
         "crs": on_grid,

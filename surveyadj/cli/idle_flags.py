@@ -1,10 +1,12 @@
-"""A reading's own σ from the command line only fills gaps, so say when there was none to fill."""
+"""Standard deviations on the command line that no observation takes."""
 
 import argparse
 from collections.abc import Iterator
 
 import numpy as np
 
+from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.unused import idle_fields
 from surveyadj.cli.options import flag_of
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.precision import instrument_column
@@ -12,8 +14,10 @@ from surveyadj.model.project import Project
 
 
 def idle_flags(project: Project, arguments: argparse.Namespace) -> Iterator[str]:
+    """A reading's own σ only fills gaps. One for a kind that the job lacks is harmless, and left to the summary."""
     observations = project.observations
-    for field in dict.fromkeys(field for kind in KINDS.values() for field in kind.precisions):
+    own = dict.fromkeys(field for kind in KINDS.values() for field in kind.precisions)
+    for field in own:
         if (given := getattr(arguments, field, None)) is None:
             continue
         rows = observations.of_kind(*(kind.name for kind in KINDS.values() if field in kind.precisions))
@@ -23,3 +27,8 @@ def idle_flags(project: Project, arguments: argparse.Namespace) -> Iterator[str]
         ):
             flag = flag_of(field)
             yield f"{flag} changes nothing: it applies only where the file gives no σ. Change the file instead."
+    network = Network(project, observations.active)
+    idle = [idle_fields(network, number) for number in range(len(project.instruments))]
+    for field in idle[0] if idle else ():
+        if field not in own and getattr(arguments, field, None) and all(field in fields for fields in idle):
+            yield f"{flag_of(field)} changes nothing: no observation in use takes it."

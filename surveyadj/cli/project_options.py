@@ -117,7 +117,12 @@ def _add_grid_options(parser: argparse.ArgumentParser) -> None:
     grid.add_argument(
         "--scale-factor", type=quantity(Measure.NUMBER), metavar="0.9996", help="grid / ground, in place of a system"
     )
-    grid.add_argument("--project-height", type=height, metavar="250m", help="of the points that have no height")
+    grid.add_argument(
+        "--project-height",
+        type=height,
+        metavar="250m",
+        help="of points without a height; on a curved earth, that of plan coordinates",
+    )
     grid.add_argument("--north", choices=CHOICES["north"], help="what azimuths count from; by default grid north")
     grid.add_argument("--geographic", action="store_true", help="print latitudes and longitudes")
     grid.add_argument(
@@ -169,7 +174,8 @@ def read_project(arguments: argparse.Namespace) -> Project:
 def _require_system(project: Project, arguments: argparse.Namespace) -> None:
     for name in ("geographic", "project_height", "north"):
         given = getattr(arguments, name)
-        if given is not None and given is not False and not project.settings.crs:
+        on_sphere = name == "project_height" and project.settings.earth == "curved"
+        if given is not None and given is not False and not (project.settings.crs or on_sphere):
             raise InputError(f"{flag_of(name)} needs a coordinate system. Name one, as in --crs EPSG:25832.")
 
 

@@ -10,8 +10,9 @@ from surveyadj.arrays import Floats
 from surveyadj.model.projection import Projection
 
 SATELLITE_ELLIPSOID = 6_378_137.0
+SATELLITE_FRAMES = ("EPSG:4326", "EPSG:4258")
 EXACT_ENOUGH = 0.5
-"""Metres. A plain shift that is this good over a whole country leaves no room for a turn."""
+"""Metres. A plain shift that is this good over a whole country, as that of CH1903+ is, leaves no room for a turn."""
 ROTATIONS, SCALE = ("8608", "8609", "8610"), "8611"
 """EPSG's codes of the parameters."""
 
@@ -31,20 +32,18 @@ def _distortion(projection: Projection, latitude: float, longitude: float) -> Fl
     area = AreaOfInterest(longitude - 0.05, latitude - 0.05, longitude + 0.05, latitude + 0.05)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of the grids that are not installed, which are not wanted here
-        group = TransformerGroup(projection.crs.geodetic_crs, "EPSG:4326", area_of_interest=area, allow_ballpark=False)
-    for transformer in sorted(group.transformers, key=lambda t: t.accuracy if t.accuracy >= 0 else np.inf):
+        groups = [
+            TransformerGroup(projection.crs.geodetic_crs, frame, area_of_interest=area, allow_ballpark=False)
+            for frame in SATELLITE_FRAMES
+        ]
+    rated = [transformer for group in groups for transformer in group.transformers if transformer.accuracy >= 0]
+    for transformer in sorted(rated, key=lambda transformer: transformer.accuracy):
         steps = [step.to_json_dict() for step in transformer.operations or [transformer]]
         matrix = sum(map(_step_matrix, steps), np.zeros((3, 3)))
-        if matrix.any() or _is_defined_by_a_shift(steps):
+        by_grid = any(isinstance(p["value"], str) for step in steps for p in step.get("parameters", ()))
+        if matrix.any() or (transformer.accuracy <= EXACT_ENOUGH and not by_grid):
             return matrix
     return None
-
-
-def _is_defined_by_a_shift(steps: list[dict[str, Any]]) -> bool:
-    """As CH1903+ is. EPSG gives the step on to WGS 84 an accuracy of a metre, which says nothing of the datum."""
-    shifts = [step for step in steps if any(parameter.get("value") for parameter in step.get("parameters", ()))]
-    plain = all("translations" in step["method"]["name"] for step in shifts)
-    return bool(shifts) and plain and all(float(step.get("accuracy", np.inf)) <= EXACT_ENOUGH for step in shifts)
 
 
 def _step_matrix(step: dict[str, Any]) -> Floats:

@@ -90,8 +90,8 @@ def _weakest_points(result: Result) -> np.ndarray:
 
 
 def _verdict(result: Result, notation: Notation) -> list[Block]:
-    blocks: list[Block] = [*verdict(result)]
-    if result.warnings and not (result.project.observations.active & ~result.observations.used).any():
+    blocks: list[Block] = [*verdict(result, spelled_out=True)]
+    if result.warnings:
         blocks.append(Paragraph(f"{counted(len(result.warnings), 'warning')}: see “{LAST_PART}”.", "warning"))
     rows, names = list(summary_facts(result).rows), result.project.points.name
     level = percent(result.project.settings.confidence)

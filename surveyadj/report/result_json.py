@@ -26,6 +26,8 @@ def result_data(result: Result, derived: Sequence[Estimate] = ()) -> dict[str, A
     return {
         "summary": summary,
         "warnings": result.warnings,
+        "left_out": [{"reason": str(one.problem), "rows": one.rows} for one in result._solved.omissions],
+        "unused": result._unused,
         "points": Streamed(_points(result), dict),
         "segments": _estimates(result, result.segments),
         "parameters": _estimates(result, result.parameters),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from surveyadj.adjustment.frames import CurvedFrame
 from surveyadj.adjustment.result import Result
 from surveyadj.arrays import split_by
 from surveyadj.formats.schema import INSTRUMENTS
@@ -57,6 +58,9 @@ def settings_facts(result: Result) -> Facts:
         "curved": f"curved, {radius}, refraction coefficient {settings.refraction:g}",
         "tangent": f"a tangent plane with converging plumb lines, {radius}",
     }
+    if settings.earth == "curved" and result._network.placed[:, 2].any():
+        level = CurvedFrame(result._network).level(np.nan_to_num(result._xyz))
+        earth["curved"] += f"; plan coordinates refer to the height {_stated(level, Measure.LENGTH, units, 5)}"
     if grid := result._network.grid:
         name = grid.projection.crs.ellipsoid.name
         earth = dict.fromkeys(earth, f"the ellipsoid {name}, refraction coefficient {settings.refraction:g}")

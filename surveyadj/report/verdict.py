@@ -7,6 +7,7 @@ import numpy as np
 from surveyadj.adjustment.analysis.reliability import beyond_tolerance, confidence_reach
 from surveyadj.adjustment.result import Result
 from surveyadj.adjustment.slips import GROSS_CAUSES
+from surveyadj.errors import Gravity
 from surveyadj.model.units import Measure
 from surveyadj.phrases import counted, listed
 from surveyadj.report.document import Facts, Paragraph
@@ -73,8 +74,11 @@ def tolerance(result: Result) -> Paragraph | None:
     return Paragraph(f"Every adjusted point meets the tolerance of {limit}. {largest}", "good")
 
 
-def verdict(result: Result) -> list[Paragraph]:
+def verdict(result: Result, spelled_out: bool = False) -> list[Paragraph]:
+    """With the grave warnings `spelled_out`, for a reader who does not have the list of warnings beside it."""
     found = [global_test(result), suspects(result), tolerance(result)]
+    if spelled_out:
+        found += [Paragraph(str(one), "warning") for one in result._problems if one.gravity == Gravity.GRAVE]
     if left_out := int((result.project.observations.active & ~result.observations.used).sum()):
         found.append(Paragraph(f"{counted(left_out, 'observation')} had to be left out: see the warnings.", "warning"))
     return [paragraph for paragraph in found if paragraph]
@@ -98,4 +102,6 @@ def summary_facts(result: Result) -> Facts:
         rows.append(("Variance factors", ", ".join(f"{group} {factor:.3g}" for group, factor in factors.items())))
     if switched_off := int((~result.project.observations.active).sum()):
         rows.append(("Switched off", counted(switched_off, "observation")))
+    if result._unused:
+        rows.append(("Given, but not used", "; ".join(result._unused)))
     return Facts(rows)

@@ -55,6 +55,7 @@ def reads_or_refuses(path, **options):
     except InputError as error:
         assert str(error)
         return
+    path.with_name("saved.sadj").unlink(missing_ok=True)
     save(project, path.with_name("saved.sadj"))
     assert len(load(path.with_name("saved.sadj")).observations) == len(project.observations)
 

@@ -104,7 +104,7 @@ def test_a_save_into_a_folder_that_refuses_it_leaves_the_old_file(tmp_path, monk
     path = tmp_path / "a.sadj"
     path.write_text(CLEAN)
     monkeypatch.setattr(type(path), "replace", refuse)
-    with pytest.raises(InputError, match=r"Permission denied.*nothing was changed"):
+    with pytest.raises(InputError, match=r"access is denied.*Nothing was changed"):
         save(Project(["A"]), path)
     assert path.read_text() == CLEAN and list(tmp_path.iterdir()) == [path]
 

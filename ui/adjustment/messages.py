@@ -5,7 +5,7 @@ from PyQt6.QtCore import QModelIndex, QRect, QSize, Qt
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from surveyadj.adjustment.result import Result
-from surveyadj.errors import Problem
+from surveyadj.errors import Gravity, Problem
 from surveyadj.formats.editing import undeclared_points, with_points
 from surveyadj.phrases import listed
 from surveyadj.ui.open_project import OpenProject
@@ -24,6 +24,11 @@ def _suspects(result: Result) -> list[Problem]:
         observations.problem(row, "value", f"{observations.describe(row)} is suspect, with w = {found.w[row]:.1f}.")
         for row in rows[np.argsort(-np.abs(found.w[rows]))][:MOST_SUSPECTS]
     ]
+
+
+def _is_urgent(problem: Problem) -> bool:
+    """What is wrong with points or instruments is often the cause of the suspects."""
+    return problem.gravity == Gravity.GRAVE or (problem.table in CAUSES and problem.gravity != Gravity.NOTE)
 
 
 class _Wrapping(QStyledItemDelegate):
@@ -64,10 +69,9 @@ class Messages(QWidget):
         opened, result = self.opened, self.opened.result
         entries = [(Icon.SP_MessageBoxCritical, problem) for problem in opened.problems]
         if result is not None:
-            # What is wrong with points or instruments is often the cause of the suspects.
-            causes = [problem for problem in result._problems if problem.table in CAUSES]
-            entries += [(Icon.SP_MessageBoxWarning, problem) for problem in (*causes, *_suspects(result))]
-            entries += [(Icon.SP_MessageBoxInformation, p) for p in result._problems if p.table not in CAUSES]
+            urgent = [problem for problem in result._problems if _is_urgent(problem)]
+            entries += [(Icon.SP_MessageBoxWarning, problem) for problem in (*urgent, *_suspects(result))]
+            entries += [(Icon.SP_MessageBoxInformation, p) for p in result._problems if not _is_urgent(p)]
         self.problems = [problem for _, problem in entries[:MOST_LISTED]]
         self.list.clear()
         for icon, problem in entries[:MOST_LISTED]:

@@ -57,4 +57,4 @@ def save_for_gama(window: "MainWindow") -> None:
             if warnings := wait_for(
                 window, "Writing…", lambda _: write_gama(to_project(draft), path), cancellable=False
             ):
-                tell(window, "\n\n".join([f"{path.name} was written, but does not hold everything.", *warnings]))
+                tell(window, "\n\n".join([f"{path.name} was written, with these differences.", *warnings]))

@@ -3,7 +3,9 @@
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QTabWidget, QWidget
 
+from surveyadj.errors import Gravity
 from surveyadj.phrases import counted
+from surveyadj.report.document import Paragraph
 from surveyadj.report.grid_tables import has_grid
 from surveyadj.report.result_tables import observations_table, points_table
 from surveyadj.report.verdict import global_test
@@ -63,6 +65,10 @@ class Results(QWidget):
             self.tabs.setTabVisible(self.tabs.indexOf(self.sharing), "starnet" in last.project.sections)
         if opened.result is not None:
             paragraph = global_test(opened.result)
+            if grave := sum(problem.gravity == Gravity.GRAVE for problem in opened.result._problems):
+                first = "message" if grave == 1 else f"{grave} messages"
+                text = f"{paragraph.text} Read the first {first} before you use the numbers."
+                paragraph = Paragraph(text, "warning" if paragraph.tone == "good" else paragraph.tone)
             self.banner.say(paragraph.text, paragraph.tone)
             return
         stale = "" if opened.last_result is None else " The results below are stale: they are those of earlier input."

@@ -63,7 +63,8 @@ ENTRIES = (
         measure=Measure.LENGTH, on_line=False,
     ),
     Entry(
-        "project_height", "Project height", "For points without a height. Empty takes the mean of the others.",
+        "project_height", "Project height",
+        "On a grid, that of points without a height. On a curved earth, the one that plan coordinates refer to.",
         measure=Measure.LENGTH, on_line=False,
     ),
     _choice("north", "Azimuths from", "A gyro or the sun gives true north.", "Grid north", "True north", on_line=False),
@@ -166,6 +167,7 @@ class SettingsForm(QScrollArea):
         for entry in ENTRIES:
             editor, value = self.editors[entry.name], getattr(settings, entry.name)
             idle = entry.name in (WITHOUT_SYSTEM if settings.crs else WITH_SYSTEM)
+            idle &= not (entry.name == "project_height" and settings.earth == "curved")
             self.form.setRowVisible(editor, (entry.on_line or not settings.is_line) and not idle)
             if isinstance(editor, SystemEditor):
                 editor.show_code(value)
