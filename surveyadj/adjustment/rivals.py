@@ -263,8 +263,8 @@ def _orienting(network: Network) -> Bools:
 
 def _displace(xyz: Floats, free: Bools, points: Ints, neighbours: list[list[int]], random: np.random.Generator) -> None:
     """Mirrors, swings or scatters a connected part of these points, in place."""
-    size, inside = len(points) if random.random() < 0.3 else random.integers(len(points)) + 1, set(points.tolist())
-    size = size if random.random() < 0.6 else random.integers(min(size, 3)) + 1
+    most, inside = 3 if random.random() < 0.5 else len(points), set(points.tolist())
+    size = len(points) if random.random() < 0.2 else int(random.integers(min(most, len(points)))) + 1
     part, border = [int(random.choice(points))], list[int]()
     while True:
         border += [point for point in neighbours[part[-1]] if point not in part and point not in border]

@@ -26,8 +26,7 @@ def vector_distortion(projection: Projection, latitude: float, longitude: float)
 
 @lru_cache(maxsize=8)
 def _distortion(projection: Projection, latitude: float, longitude: float) -> Floats | None:
-    from pyproj.aoi import AreaOfInterest
-    from pyproj.transformer import TransformerGroup
+    from pyproj.transformer import AreaOfInterest, TransformerGroup
 
     area = AreaOfInterest(longitude - 0.05, latitude - 0.05, longitude + 0.05, latitude + 0.05)
     with warnings.catch_warnings():
