@@ -177,8 +177,8 @@ def _without_copies(paths: list[Path]) -> tuple[list[Path], list[str]]:
         original = None
         with suppress(OSError):
             original = next((own for own in kept if filecmp.cmp(own, path, shallow=False)), None)
-        # Two project files of STAR*NET may be alike, and yet each stand for the data files beside it.
-        if original and path.suffix.lower() not in (".snproj", ".prj"):
+        # Two STAR*NET files may be alike, and yet each stand for other files beside it.
+        if original and not re.search(rb"(?im)^\*STAR\*NET|^\s*\.INC", path.read_bytes()):
             notes.append(f"{path.name} is a copy of {original.name}, and is left out so as not to count twice.")
         else:
             kept.append(path)

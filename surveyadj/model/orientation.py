@@ -1,11 +1,11 @@
 """Which sets of directions the control and the observations orient, told from their layout alone."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
 from itertools import combinations
 
 NORTH = "north"
-FREEDOMS = 3  # of a rigid figure in the plane; a common point takes two of them, and a sight one
 
 Line = tuple[str, str]
 
@@ -26,6 +26,21 @@ class _Classes:
         first, second = self.find(first), self.find(second)
         self._parent[first] = second
         return first != second
+
+
+@dataclass(slots=True)
+class _Ties:
+    """What two rigid figures have in common, and the sights without a distance from one to the other."""
+
+    points: int = 0
+    sights: int = 0
+    is_aimed: bool = False
+    """A sight runs from the common point, or to control. Any other single sight may fit two positions."""
+
+    @property
+    def is_firm(self) -> bool:
+        """Whether they cannot turn against each other."""
+        return self.points > 1 or self.points + self.sights > 2 or (self.points == 1 and self.is_aimed)
 
 
 def line(first: str, second: str) -> Line:
@@ -96,29 +111,33 @@ class Layout:
             holding[node[1]].add(figures.find(node))
         named = {figures.find(node): node for node in nodes}
         found = False
-        for pair, count in Counter(self._ties(sights, figures, holding)).items():
+        for pair, ties in self._ties(sights, figures, holding).items():
             (frame, point), (other, other_point) = (named[figure] for figure in pair)
-            if frame != other and count >= FREEDOMS:
+            if frame != other and ties.is_firm:
                 found |= frames.join(frame, other)
-            elif frame == other and count >= FREEDOMS - 1:
+            elif frame == other and ties.sights > 1:
                 self._links.append((frame, point, other_point))
                 found = True
         return found
 
     def _ties(
         self, sights: list[Line], figures: _Classes, holding: dict[str, set[Hashable]]
-    ) -> Iterator[frozenset[Hashable]]:
-        """A pair of figures for each freedom that a common point or a sight takes from them."""
+    ) -> dict[frozenset[Hashable], _Ties]:
+        """For each pair of figures."""
+        found: dict[frozenset[Hashable], _Ties] = defaultdict(_Ties)
         for held in holding.values():
             for pair in combinations(held, 2):
-                yield from [frozenset(pair)] * 2
+                found[frozenset(pair)].points += 1
+        # Any number of sights to one point can do no more than place it.
         taken: Counter[tuple[frozenset[Hashable], str]] = Counter()
         for ends in sights:
-            own = [figures.find((self._frames.find(ends), name)) for name in ends]
             seen = set()
-            for figure, far in zip(own, reversed(ends), strict=True):
+            for near, far in (ends, ends[::-1]):
+                figure = figures.find((self._frames.find(ends), near))
                 for other in holding[far] if figure not in holding[far] else ():
                     if (tied := frozenset((figure, other))) not in seen and taken[tied, far] < 2:
                         taken[tied, far] += 1
                         seen.add(tied)
-                        yield tied
+                        found[tied].sights += 1
+                        found[tied].is_aimed |= other in holding[near] or far in self.control
+        return found

@@ -173,9 +173,12 @@ class _Choice:
     def _name_marks(self) -> dict[Hashable, str]:
         """A backsight without a distance has no position, so it must be a reference mark, or have one beside it."""
         taken, marks = {name for part in self.parts for name in part.points.name}, {}
+        # A mark has no height, so a zenith angle to it would have it left out.
+        raised = {name for part in self.parts for name in part.observations.target[part.observations.of_kind("zenith")]}
         for azimuth in (azimuth for azimuth in self.azimuths if azimuth.is_held):
             station, target = azimuth.aim[:2]
-            is_mark = target not in self.places and self.stations[target] == {station} and not self._is_shared(target)
+            is_alone = self.stations[target] == {station} and not self._is_shared(target)
+            is_mark = is_alone and target not in self.places and target not in raised
             name, count = target, 0
             while name in taken and not (is_mark or self.layout.is_measured(station, target)):
                 count += 1
@@ -197,7 +200,9 @@ class _Choice:
             station, target = table.station[row], table.target[row]
             frame = (number, station, table.setup[row], table.direction_set[row])
             mark = self.marks.get(keys.get((frame, target), (station, target)))
-            if self._is_shared(target) and (frame, target) in keys:
+            # Without control, one direction to a point of other stations would only hinge their networks together.
+            hinges = mark and table.note[row] == SETTING and not self.layout.control and len(self.stations[target]) > 1
+            if (hinges or self._is_shared(target)) and (frame, target) in keys:
                 targets[row], kept[row] = mark or target, bool(mark) or target in self.places
             elif mark and mark != target:
                 twins[int(row)] = mark

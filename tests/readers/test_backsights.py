@@ -109,6 +109,9 @@ JOBS = {
     "named as the station": lambda: Job().stand("1").back("RO", label="1").shoot("a", "b"),
     "shot": lambda: Job().stand("1").back("2", 200.0).shoot("2", "a", "b"),
     "angle only": lambda: Job().stand("1").back("RO").shoot("RO", distance=False).shoot("a", "b"),
+    "angle only, twice": lambda: (
+        Job().stand("1").back("RO").shoot("RO", distance=False).shoot("a").back("RO", 5.0).shoot("b")
+    ),
     "stored": lambda: Job().store("2").stand("1").back("2").shoot("a", "b"),
     "stored, angle only": lambda: Job().store("2").stand("1").back("2").shoot("2", distance=False).shoot("a", "b"),
     "stored, set twice": lambda: Job().store("2").stand("1").back("2").shoot("a").back("2", 90.0).shoot("b"),
@@ -125,6 +128,9 @@ JOBS = {
     "one station name, two places": lambda: (
         Job().stand("1", "T").back("RO").shoot("a").stand("2", "T").back("RO").shoot("b")
     ),
+    "a backsight that another station shot": lambda: (
+        Job().stand("1").back("4").shoot("4", "a").stand("2").back("4").shoot("b")
+    ),
     "a common shot": lambda: Job().stand("1").back("RO").shoot("a", "c").stand("2").back("RO").shoot("b", "c"),
     "traverse": traverse,
 }
@@ -136,6 +142,7 @@ JOBS = {
 def test_shots_lie_where_the_collector_put_them(read, tmp_path, job, ending, coordinates):
     project = read(JOBS[job]().files[ending], f"a.{ending}", coordinates=coordinates)
     assert_at(solved(project), "ab")
+    assert all(solved(project).points[name].sx > 0 for name in "ab" if coordinates)
     assert not superseded_azimuths(project).any()
     save(project, tmp_path / "a.sadj")
     assert_at(solved(load(tmp_path / "a.sadj")), "ab")
@@ -272,6 +279,7 @@ def test_m5_stationing_is_tied_to_the_later_sights_by_its_orientation(read):
         ("S-A S-B S-C", True),  # a resection
         ("S-A S-B", False),
         ("S=A S-B", True),
+        ("S=A S=p B-C B-p", False),  # a ray meets a circle twice
         ("S=A S=T T-S T=B", True),  # a traverse without orientation
         ("S=A S=p S=q T=p T=q T=B", True),  # a chain of free stations
         ("S=A S=p T=p T=B", False),

@@ -178,6 +178,17 @@ def test_a_gsi_code_that_may_be_a_station_is_refused_and_a_feature_is_not(read):
         assert {o.station for o in read(start + rest + gsi_sight("P", 10), "a.gsi").observations} == {"A"}
 
 
+def test_gsi_station_coordinates_beside_circle_readings(read):
+    def placed(line, east):
+        return f"{line.strip()} 84..10+{east:08} 85..10+00000000\n"
+
+    start, turn = gsi_block(("110001", "A"), ("21.322", 0)), gsi_block(("110001", "B"), ("21.322", 0))
+    text = placed(start, 1000) + gsi_sight("P", 10) + placed(turn, 9000) + gsi_sight("Q", 10)
+    assert {(o.station, o.target) for o in read(text, "a.gsi").observations} == {("A", "P"), ("B", "Q")}
+    with pytest.raises(InputError, match="--station"):
+        read(placed(start, 1000) + placed(gsi_sight("P", 10), 1000), "a.gsi")
+
+
 FACE_TWO = {
     "a.gsi": gsi_station("S") + gsi_sight("B", 0) + gsi_sight("P", 300, 300),
     "a.rw5": "MO,UN1,AU0\nOC,OPS\nSS,OPS,FPB,AR0,ZE90,SD50\nSS,OPS,FPP,AR270,VA180,SD50\n",

@@ -68,7 +68,7 @@ def read_gsi(book: Book) -> None:
 class _Reader:
     def __init__(self, book: Book) -> None:
         self.book = book
-        self.is_coded = False
+        self.is_coded = self.is_on_sights = False
         self.station_codes: set[str] = set()
         self.stood_at: tuple[float | None, ...] | None = None
         self.has_lines = bool(re.search(r"41\d{4}\+0*\?", book.text))
@@ -78,6 +78,9 @@ class _Reader:
         book = self.book
         blocks = [(book.line, decode_block(line, book)) for line in book.lines()]
         self.station_codes = station_codes(blocks, book)
+        sights = [words for _, words in blocks if words.keys() & SIGHTS.keys()]
+        placed = [words for words in sights if 84 in words]
+        self.is_on_sights = len(placed) == len(sights) or any(words.get(31) or words.get(32) for words in placed)
         for book.line, words in blocks:
             for index in words.keys() - USED - LABELS:
                 if index not in APPLIED or words[index] not in ("0", "-0", (0, 0)):
@@ -139,9 +142,9 @@ class _Reader:
             book.describe(name, str(words[71]))
 
     def _is_station(self, name: str, values: dict[int, float]) -> bool:
-        """A block with new station coordinates and no distance, from a mask that always records the circles."""
+        """A station's block may hold circle readings. It is no sight, unless all sights carry their station."""
         here = (values.get(85), values.get(84))
-        if None in here or here == self.stood_at or values.get(31) or values.get(32) or self.is_coded:
+        if None in here or here == self.stood_at or self.is_on_sights or self.is_coded:
             return False
         return self._named(here) in (None, name) and not (self.book.options.station and not self.book.setups)
 
