@@ -147,11 +147,11 @@ class _Collector:
     def _circle_as_azimuth(self, setup: SetUp, circle: int, sights: list[Pointing]) -> list[float]:
         """Without a backsight record, an instrument computes as if its circle read azimuths."""
         here = self.places.get(setup.station)
-        if not self.book.reads_azimuths or here is None or sights[0].line < setup.line:
+        if not self.book.reads_azimuths or sights[0].line < setup.line:
             return []
-        known = next((sight for sight in sights if self.places.get(sight.target, here) != here), None)
+        known = next((s for s in sights if here is not None and self.places.get(s.target, here) != here), None)
         computed = any(p.is_computed for sight in sights for p in self.book.positions.get(sight.target, ()))
-        if known and (step := self.places[known.target] - here):
+        if known and here is not None and (step := self.places[known.target] - here):
             self.reads_azimuths &= _apart(cmath.phase(step), known.bearing) < GROSS_ANGLE + GROSS_LENGTH / abs(step)
         if setup.place or computed:
             aim = known or next((sight for sight in sights if sight.level_distance), sights[0])
