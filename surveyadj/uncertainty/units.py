@@ -23,7 +23,10 @@ _PHRASES = [
     (r"\b(mm|in) Hg\b", r"\1Hg"), (r"\b(?:sq\.? ?|square )([a-z]+)", r"\1²"), (r"\b(?:cu\.? |cubic )([a-z]+)", r"\1³"),
     (r" per ", "/"), (r"^1\s*/", "/"),
 ]  # fmt: skip
-_POWER = rf"(?:(?:\^|\*\*)?(?P<power>[-−]?\d(?:\.5)?|⁻?[{SUPERSCRIPTS[:10]}]{{1,2}})|(?:\^|\*\*)\((?P<part>[-−]?\d\d?(?:/[1-9]\d?)?)\))?"
+_POWER = (
+    rf"(?:(?:\^|\*\*)?(?P<power>[-−]?\d(?:\.5)?|⁻?[{SUPERSCRIPTS[:10]}]{{1,2}})"
+    rf"|(?:\^|\*\*)\((?P<part>[-−]?\d\d?(?:/[1-9]\d?)?)\))?"
+)
 _TOKEN = re.compile(
     rf"\s*(?:(?P<sign>[/*·⋅(]|\.(?=[^\W\d]))|(?P<root>√)?(?P<word>\)|Δ?°[CFKcf]\b|Δ?°[CF]|[^\W\d_{SUPERSCRIPTS}]+|[°″\"”′'’%‰℃℉€$£¥])"
     rf"{_POWER})"

@@ -41,7 +41,12 @@ def beside(heading, *cells):
         (f"no,d\n{NUMBERED},20.1\n,20.4\n", "minimum and maximum"),
         (f"{PLAIN}20.25\n0.129\n", "mean and s"),
         (f"{PLAIN}81.0\n", "sum"),
-        (f"{PLAIN}\n20.4\n", "maximum"),
+        (f"{PLAIN}\n20.1\n20.4\n", "maximum"),
+        ("no,d\n1,20.3\n2,20.1\n3,20.4\n\n4,20.2\n", "counts the rows"),
+        ("1,2,3,4\n20.3,20.1,20.4,20.2\n", "counts the rows"),
+        ("Trial 1,Trial 2,Trial 3,Trial 4\n20.3,20.1,20.4,20.2\n", ""),
+        ("Length in mm\n20.3 20.1 20.4 20.2\n", ""),
+        ("d\n2.03×10^1\n2.01·10¹\n20.4\n20.2\n", ""),
         (f"{PLAIN}Mean\n20.25\nMax = 20.4\n", "'Mean'"),
         ("no,d,,,\n1,20.3,,Mean,20.25\n2,20.1,,SD,0.13\n3,20.4,,,\n4,20.2,,,\n", "'SD'"),
         ("no,d,remark\n1,20.3,\n2,20.1,min\n3,20.4,max\n4,20.2,about average\n", "'remark'"),
@@ -69,6 +74,20 @@ def test_no_reading_is_taken_for_a_statistic(run):
     for _ in range(40):
         readings = np.round(random.normal(20, 0.15, random.integers(4, 9)), 1)
         assert run("stats", "d\n" + "\n".join(map(str, readings))).json["n"] == len(readings)
+
+
+def test_one_value_below_an_empty_line_is_kept_but_doubted(run):
+    outcome = run("stats", "d\n20.0\n20.2\n20.4\n\n20.2\n")
+    assert (outcome.json["n"], "may be the mean" in outcome.err) == (4, True)
+
+
+def test_statistics_that_look_like_readings_are_doubted(run):
+    assert "mean, minimum and maximum" in run("stats", "d\n20.0\n20.2\n20.4\n20.2\n20.0\n20.4\n").err
+
+
+def test_a_missing_reading_is_no_summary(run):
+    outcome = run("stats", "no,d\n1,20.3\n2,20.1\n3,20.4\n4,n/a\n")
+    assert (outcome.status, "line 5: d: 'n/a' is not a number" in outcome.err) == (2, True)
 
 
 def test_formulas_of_a_workbook_are_no_readings(cli, tmp_path):
@@ -109,6 +128,7 @@ def test_packed_angles_have_a_packed_nominal_and_are_suspected_without_a_heading
         "weight,extension\n10,2\n25,5.1\n30,5.9\n60,12.2\n",
         "F,s,Versuch\n10,2,3\n25,5.1,4\n30,5.9,6\n60,12.2,7\n",
         "date,F,s\n01-01-24,10,2\n02-01-24,25,5.1\n03-01-24,30,5.9\n04-01-24,60,12.2\n",
+        "x,y\n10,2\n25,5.1\n30,5.9\n60,12.2\nslope,0.2\nR²,0.999\n",
         "x;10;25;30;60\ny;2;5.1;5.9;12.2\n",
     ],
 )

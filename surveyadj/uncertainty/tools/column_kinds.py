@@ -28,12 +28,13 @@ _EPOCH = re.compile(r"(?i)t|time|zeit|temps|tiempo|date|year|jahr|month|week|day
 _NAMED_MONTH = re.compile(r"\d\d?[-./ ]+[^\W\d_]{3,9}[-./, ]+\d{2,4}.*")
 _TIME = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:([AaPp])\.?[Mm]\.?|Z|h|Uhr|[-+]\d\d:?\d\d)?")
 _NUMBERING = (
-    r"no|nr|nº|n°|num|#|№|id|index|idx|row|run|trial|attempt|repeat|repetition|rep|round|set|shot|point|pt|station|"
+    r"no|nr|nº|n°|num|#|№|id|index|idx|row|run|trial|attempt|repeat|repetition|rep|round|set|shot|point|pt|station|face|"
     r"lfd\W*nr|nummer|versuch|satz|essai|numéro|ensayo|intento|prova|tentativo|lp|номер|序号|s\W*no|s/n|serial"
 )
-_NAMES_ROWS = re.compile(rf"(?i)(?:\w+[ _.-]+)?(?:{_NUMBERING})\.?(?:[ _]*(?:no|nr|number|#)\.?)?|\w+[ _]number|\w+ ?#")
+_NUMBER_OF = r"\w+[ _.-]+(?:no|nr|id|index)\.?|(?:trial|run|row|sample|test|reading|meas\w*|obs\w*)[ _]num\w*|\w+ ?#"
+_NAMES_ROWS = re.compile(rf"(?i)(?:{_NUMBERING})\.?(?:[ _]*(?:no|nr|number|#)\.?)?|{_NUMBER_OF}")
 _MAY_COUNT_ROWS = re.compile(
-    r"(?i)[nijk]\.?|number|count|item|sample|test|obs\w*\.?|meas\w*\.?|messung|mesure|medida|reading|column 1"
+    r"(?i)(?-i:[nNijk])\.?|number|count|item|sample|test|obs\w*\.?|meas\w*\.?|messung|mesure|medida|reading|column 1"
 )
 
 

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from itertools import groupby, islice
+from itertools import islice
 
 import numpy as np
 
@@ -18,12 +17,20 @@ from surveyadj.phrases import listed
 from surveyadj.uncertainty.tools.column_kinds import counts_rows, holds_dates
 from surveyadj.uncertainty.tools.rows_of_readings import may_be_one_series, turned
 from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.summary_rows import MOST_UNLABELLED, NUMBER_START, unlabelled_tail, without_labelled
+from surveyadj.uncertainty.tools.summary_rows import (
+    MOST_UNLABELLED,
+    NUMBER_START,
+    SAMPLE,
+    unlabelled_tail,
+    without_labelled,
+)
 from surveyadj.uncertainty.tools.variables import MOST_COLUMNS, numbers_in
+from surveyadj.uncertainty.units import LOWERED, SUPERSCRIPTS
 
 UNIT_SYMBOLS = {"c": "°C", "f": "°F", "k": "K", "hpa": "hPa", "kpa": "kPa", "pa": "Pa", "mmhg": "mmHg", "inhg": "inHg"}
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAMED_MONTH = re.compile(r"(\d\d?)[-./ ]+([A-Za-z]{3,9})[-./, ]+(\d\d|\d{4})")
+_TIMES_TEN = re.compile(rf"([-+−]?[\d.,]+) ?[×x*·] ?10(?:\^|(?=[{SUPERSCRIPTS}]))([-−]?\d+|[{SUPERSCRIPTS}]+)")
 _WITH_COLONS = re.compile(r"-?\d{1,3}:\d\d:\d\d(?:[.,]\d+)?")
 
 
@@ -51,8 +58,8 @@ def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:
         if skipped := [f"'{field}'" for field in some if field not in texts and any(columns.cells(field))]:
             notes.append(f"{table.name}: not used, for holding {what}: {listed(skipped)}.")
     measured = [f for f in numeric if not counts_rows(f, columns.unit(f) or "", texts[f], any_heading=False)]
-    for backwards in (False, True):
-        notes += _clear_statistics(columns, {field: texts[field] for field in measured}, backwards)
+    numbering = [field for field in fields if field not in measured]
+    notes += _clear_statistics(columns, {field: texts[field] for field in measured}, numbering)
     if item.tool == "readings" and columns.top is None and may_be_one_series([texts[field] for field in measured]):
         notes.append(f"{table.name}: each column is a series. If all are one, put them in one line or one column.")
     kept = [field for field in fields if field in texts]
@@ -61,13 +68,15 @@ def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:
 
 
 def _with_plain_forms(table: TextTable) -> TextTable:
-    """2-Mar-24 as 2024-03-02, and 12:34:56 under the heading of an angle as 12-34-56."""
+    """2-Mar-24 as 2024-03-02, 3×10⁸ as 3e8, and 12:34:56 under the heading of an angle as 12-34-56."""
     top = table.rows[:MOST_TITLE_ROWS]
     angles = {n for row in top for n, cell in enumerate(row) if ANGLE_WORD.search(cell) or "°" in cell[-2:]}
 
     def plain(column: int, cell: str) -> str:
         if (date := _NAMED_MONTH.fullmatch(cell)) and (month := date[2][:3].lower()) in MONTHS:
             return f"{int(date[3]) + 2000 * (len(date[3]) == 2)}-{MONTHS.index(month) + 1:02d}-{date[1]:0>2}"
+        if power := _TIMES_TEN.fullmatch(cell):
+            return f"{power[1]}e{power[2].translate(LOWERED)}"
         return cell.replace(":", "-") if column in angles and _WITH_COLONS.fullmatch(cell) else cell
 
     if all(plain(n, cell) == cell for row in top for n, cell in enumerate(row)):
@@ -94,49 +103,44 @@ def _holds_numbers(cells: Sequence[str], mostly: bool) -> bool:
     return bool(first) and (mostly or all(map(NUMBER_START.match, first)))
 
 
-def _clear_statistics(columns: Columns, texts: dict[str, list[str]], backwards: bool) -> Iterator[str]:
-    """Empties the cells at the foot of the columns, or else at their head, that sum up the others without a label."""
-    order = slice(None, None, -1 if backwards else 1)
-    filled = {field: np.flatnonzero(np.array(cells, object) != "")[order] for field, cells in texts.items()}
-    others = [columns.fields.index(field) for field in columns.fields if field and field not in texts]
-    for _, group in groupby(sorted(texts, key=lambda f: filled[f][-1]), lambda field: filled[field][-1]):
-        fields = list(group)
-        rows = filled[fields[0]][-MOST_UNLABELLED - 4 :].tolist()
-        apart = [
-            count for count in range(1, len(rows) - 2) if _are_apart(columns, rows[:-count], rows[-count:], others)
-        ]
-        cells = [[texts[field][row] for row in filled[field].tolist()] for field in fields]
-        values = [numbers_in(some, "", keep_units=True)[0] for some in cells]
-        names: list[str] = []
-        with suppress(FloatingPointError), np.errstate(all="raise"):
-            names = (
-                []
-                if any(np.isnan(some).any() for some in values)
-                else unlabelled_tail([*zip(values, cells, strict=True)], apart)
-            )
-        # The first of a rising series is far from the others, and may equal one of their statistics by chance.
-        if names and (not backwards or len(names) in apart or len(names) > 1):
-            for field in fields:
-                for row in filled[field][-len(names) :].tolist():
-                    texts[field][row] = ""
-            lines = listed(str(columns.lines[row]) for row in rows[-len(names) :][order])
-            yield f"{columns.name}, line {lines}: not used, for being the {listed(names[order])} of the other rows."
-        elif apart and others and not backwards:
-            numbers = [columns.rows[row][others[0]] for row in rows]
-            if all(map(str.isdecimal, numbers[: -apart[-1]])) and not NUMBER_START.match(numbers[-1]):
-                place = columns.place(rows[-apart[-1]])
+def _clear_statistics(columns: Columns, texts: dict[str, list[str]], numbering: list[str]) -> Iterator[str]:
+    """Empties the cells at the foot or the head of the columns that sum up the others without a label.
+
+    `numbering` are the columns that number or name the rows.
+    """
+    values = {field: numbers_in(cells, "", keep_units=True)[0] for field, cells in texts.items()}
+    marks = [columns.cells(field) for field in numbering]
+    for order in (slice(None), slice(None, None, -1)):
+        filled = {field: np.flatnonzero(~np.isnan(numbers))[order] for field, numbers in values.items()}
+        for last in {rows[-1] for rows in filled.values() if len(rows)}:
+            group = {field: rows for field, rows in filled.items() if len(rows) and rows[-1] == last}
+            rows = next(iter(group.values()))[-MOST_UNLABELLED - 4 :].tolist()
+            counts = range(1, len(rows) - 2)
+            unmarked = [n for n in counts if any(_lack_marks(cells, rows[:-n], rows[-n:]) for cells in marks)]
+            if any(all(NUMBER_START.match(cells[row]) for row in rows) for cells in marks):
+                continue  # numbered to the end
+            steps = np.abs(np.diff([columns.lines[row] for row in rows]))
+            parted = [n for n in counts if steps[-n] > steps[:-n].max()]
+            runs = [n for n in counts if n > (2 if columns.table.separator else 1) and order.step is None]
+            tails = [(values[f][some], [texts[f][row] for row in some[-SAMPLE:].tolist()]) for f, some in group.items()]
+            # One value below an empty line may be a late reading, and equal the mean by chance.
+            names = unlabelled_tail(tails, [*unmarked, *(n for n in parted if n > 1)])
+            if names and (order.step is None or len(names) > 1 or unmarked):
+                for field, some in group.items():
+                    for row in some[-len(names) :].tolist():
+                        texts[field][row], values[field][row] = "", np.nan
+                lines = listed(str(columns.lines[row]) for row in rows[-len(names) :][order])
+                yield f"{columns.name}, line {lines}: not used, for being the {listed(names[order])} of the other rows."
+            elif names := unlabelled_tail(tails, [*parted, *runs]):
+                place, what = columns.place(rows[-len(names)]), listed(names)
+                yield f"{place}: the rows from here may be the {what} of the others, but are used. Check them."
+            elif unmarked and any(cells[rows[0]].isdecimal() for cells in marks):
+                place = columns.place(rows[-unmarked[-1]])
                 yield f"{place}: the row is not numbered like the others, but is used. If it is no reading, delete it."
 
 
-def _are_apart(columns: Columns, body: list[int], tail: list[int], others: list[int]) -> bool:
-    """By an empty line, or by lacking the number or the name that the other rows have."""
-    steps = np.abs(np.diff([columns.lines[row] for row in (*body, tail[0])]))
-    if steps[-1] > steps[:-1].max():
-        return True
-    for column in others:
-        above, below = ([columns.rows[row][column] for row in rows] for rows in (body, tail))
-        if all(above) and not any(below):
-            return True
-        if all(map(NUMBER_START.match, above)) and not any(map(NUMBER_START.match, below)):
-            return True
-    return False
+def _lack_marks(cells: Sequence[str], body: list[int], tail: list[int]) -> bool:
+    """Whether the last rows lack the number or the name that the others have."""
+    above, below = ([cells[row] for row in rows] for rows in (body, tail))
+    is_numbered = all(map(NUMBER_START.match, above)) and not any(map(NUMBER_START.match, below))
+    return is_numbered or (all(above) and not any(below))

@@ -120,7 +120,7 @@ class Walk:
 
     def _factor(self, term: Term, use: str) -> Term:
         """20 °C as a factor is 20 in an empirical formula, and 293.15 K in a law of physics."""
-        if not (term.zeros and term.unit.zero and not term.bare):
+        if not (term.zeros and term.unit.zero):
             return term
         self.temperature_factors.append((term, use))
         return replace(term.converted(KELVIN), typed=KELVIN) if self.absolute else term
@@ -136,8 +136,7 @@ class Walk:
             if other.zeros is not None and (size := self.value(number)):
                 zeros = other.zeros * (size if power > 0 else 1 / size)
         else:
-            use = "ratio" if power < 0 and first.zeros and second.zeros else "factor"
-            first, second = self._factor(first, use), self._factor(second, use)
+            first, second = self._factor(first, "factor"), self._factor(second, "factor" if power > 0 else "divisor")
         return replace(
             joined(node, first, second),
             unit=first.unit * second.unit**power,
@@ -241,7 +240,7 @@ class Walk:
             raise self.refusal(node, f"{message} cannot be {verb}. Check the formula and the units.{hint}")
         is_first = lead is first
         if not lead.unit.dimension and lead.unit != RADIAN:
-            lead = self.by_hand(lead, Unit()) or lead.converted(Unit())
+            lead = replace(self.by_hand(lead, Unit()) or lead.converted(Unit()), typed=Unit())
         if not loose.is_plain:
             self.beside_bare(loose, listed(loose.suspects))
             if loose.unit.size != 1 and not loose.empirical:

@@ -66,6 +66,8 @@ def polynomial_columns(fields: Fields, data: Data, notes: list[str]) -> tuple[li
     free, wanted = [name for name in free if name not in axes], axes.count("")
     counters = [name for name in free if data.counts_rows(name) or name in data.dates] if wanted else []
     doubtful = [] if stated else [name for _, name in _by_heading(fields, data, axes)]
+    if data.sheet.file and wanted and any(WEIGHTING["weight"].fullmatch(name) for name in doubtful):
+        counters = [name for name in free if name in counters or data.counts_rows(name, any_heading=True)]
     sure = [name for name in free if name not in (*counters, *doubtful)]
     with fields.reading("y" if axes[0] else "x"):
         if len(sure) < wanted:

@@ -71,23 +71,22 @@ def _walked(formula: Formula, known: Mapping[str, Term], values: Mapping[str, fl
     walk = Walk(formula, known, values)
     term, units = walk.term(formula.tree), [known[n.name].typed for n in formula.tree.names() if n.name in known]
     per_degree = any(unit.zero is None and {"°C", "°F"} & set(unit.names) for unit in units)
-    if not walk.temperature_factors or per_degree or _adds_numbers(formula.tree, term):
+    uses = {use for factor, use in walk.temperature_factors if not (factor.empirical or factor.bare)}
+    is_ratio = {"factor", "divisor"} <= uses
+    if not walk.temperature_factors or (not is_ratio and (per_degree or _adds_numbers(formula.tree, term))):
         return walk, term
     factor = walk.temperature_factors[0][0]
-    name = listed(dict.fromkeys(node.name for node in factor.node.names())) or "a temperature"
-    is_law = (
-        "mol" in term.entered or "kmol" in term.entered or all(use != "factor" for _, use in walk.temperature_factors)
-    )
+    names = (node.name for factor, _ in walk.temperature_factors for node in factor.node.names())
+    name = listed(dict.fromkeys(names)) or "a temperature"
+    is_law = is_ratio or uses == {"power"} or bool(term.entered & {"mol", "kmol"})
     if is_law and not term.bare:
         walk = Walk(formula, known, values, absolute=True)
-        walk.warnings.append(
-            f"{name} enters {formula.name} in kelvins. If it is a difference, give it in Δ{factor.unit}."
-        )
+        walk.warnings.append(f"{formula.name} takes {name} in kelvins. Give a difference in Δ{factor.unit}.")
         return walk, walk.term(formula.tree)
     cure = f"For the absolute temperature give it in K; for a difference, in Δ{factor.unit}."
     if term.wants_si and not term.bare:
-        raise walk.refusal(factor.node, f"{name} in {factor.unit} is a factor, and may be meant in two ways. {cure}")
-    walk.warnings.append(f"{name} enters {formula.name} as it stands, counted from 0 {factor.unit}. {cure}")
+        raise walk.refusal(factor.node, f"as a factor, {name} in {factor.unit} may be meant in two ways. {cure}")
+    walk.warnings.append(f"{formula.name} counts {name} from 0 {factor.unit}. {cure}")
     return walk, term
 
 
@@ -118,6 +117,7 @@ def _in_own_unit(walk: Walk, term: Term) -> Term:
         unit, typed = unit.without("rad"), Unit(tuple(p for p in typed.powers if Unit((p,)).dimension))
     term = replace(term, unit=unit).converted(unit.si if unit.cancels else unit)
     is_named = str(unit.si) in NAMED and len(typed.powers) > 1 and set(typed.names) != {"N", "m"}
+    is_named |= any(power.denominator > 1 for _, power in unit.without("m").powers) and unit.dimension.names == ["m"]
     is_named = is_named or (str(unit.si) == "1/s" and unit.names == ["ms"])
     return replace(term, typed=unit.si if is_named or unit.cancels else unit if typed.cancels else typed)
 
@@ -183,6 +183,13 @@ def _declared(walk: Walk, term: Term, stated: Unit) -> Term:
     renamed = ((inner[name] if inner.get(name, "?") in entered else name, power) for name, power in stated.powers)
     unit = Unit.of((name, power) for name, power in renamed if name)
     if term.is_plain:
+        is_product = any(node.operation in ("*", "^") for node in term.node.walk()) and not term.factors[1:]
+        if (
+            is_product
+            and str(stated) in ("ha", "are", "acre", "usacre", "L")
+            and not set(term.bare) - walk.known.keys()
+        ):
+            walk.warnings.append(f"No input has a unit, so {stated} is only a label. Give theirs to have it converted.")
         return replace(
             term, unit=unit, zeros=0.0 if DIFFERENCE.search(walk.formula.name) else float(unit.zero is not None)
         )
@@ -196,8 +203,12 @@ def _declared(walk: Walk, term: Term, stated: Unit) -> Term:
         )
         raise walk.refusal(term.node, message)
     lengths = {name for name, base in inner.items() if base == "m"}
-    if "m" in term.unit.names and lengths and missing.size != 1 and not lengths & set(term.typed.names):
-        message = f"{listed(term.suspects)} has no unit, and may be meant for {unit} or for {unit.si}. Give its unit."
+    other_length = "m" in term.unit.names and lengths and not lengths & set(term.typed.names)
+    if missing.size != 1 and not term.empirical and (other_length or (term.wants_si and term.unit and unit.size != 1)):
+        message = (
+            f"{listed(term.suspects or term.unit.unknown)} has no unit, and may be meant to give {stated} or "
+            f"{stated.si}. Give its unit, as in t=2s or 9.81[m/s²]."
+        )
         raise walk.refusal(term.node, message)
     said = len(walk.warnings)
     if INNER.keys() & set(missing.names):

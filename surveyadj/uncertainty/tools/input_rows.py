@@ -54,7 +54,7 @@ class InputRow:
 
 def is_value(text: str, names: Collection[str] = ()) -> bool:
     """Whether this is meant as an input's value, and not as a formula in these `names`, as 1/T is."""
-    if parse_link(text) or "±" in text or re.fullmatch(r"readings\s*\(.*\)|[^(]*;[^(]*", text, re.DOTALL):
+    if parse_link(text) or "±" in text or re.fullmatch(r"readings\s*\(.*\)|[^(;]*;[^(]*", text, re.DOTALL):
         return True
     if PLUS_MINUS.search(text):
         value = PLUS_MINUS.split(text)[0].strip()
@@ -129,7 +129,8 @@ def read_row(
                 raise InputError(f"'{text}' has fewer than two readings. Part them with semicolons.")
             typed = [read_quantity(one) for one in texts]
             own_unit = next((one.unit for one in typed if one.unit), "")
-            wants_si, unit = not unit, unit or own_unit or usual_unit or unit_of_both(texts[0], size)
+            wants_si = not unit and bool(own_unit or not usual_unit)
+            unit = unit or own_unit or usual_unit or unit_of_both(texts[0], size)
         unit = f"°{unit}" if unit in ("C", "F") and _TEMPERATURE.fullmatch(name) else unit
         parsed = parse_unit(unit)
         wants_si = wants_si and bool(parsed.metric.without("m", "rad"))

@@ -39,7 +39,12 @@ def turned(table: TextTable) -> TextTable:
         return table
     rows, above = [table.rows[n] for n in data], table.rows[data[0] - 1] if data[0] else []
     if sum(map(bool, above)) > 1 and len(above) >= sum(map(bool, rows[0])) - 1:
-        return table  # headings
+        # Headings, unless they only count the trials or are the words of a title.
+        if len(rows) > 1 or not (table.separator == " " or len({re.sub(r"\d+", "", cell) for cell in above}) == 1):
+            return table
+        above = above if table.separator == " " else []
+    if len(rows) == 2 and len(rows[0]) > 2 and rows[0] == [str(n + 1) for n in range(len(rows[1]))]:
+        rows = [["no", *rows[0]], ["reading", *rows[1]]]
     notes, title = list(table.notes), " ".join(filter(None, above))
     if len(rows) == 1:
         joint = table.separator if table.separator in (",", " ") and table.decimal != "point" else ";"
@@ -52,7 +57,7 @@ def turned(table: TextTable) -> TextTable:
         return table
     if not all(NUMBER_START.match(row[1]) for row in rows if len(row) > 1):
         return table
-    notes.append(f"{table.name}: each line starts with a name, and is read as a column.")
+    notes.append(f"{table.name}: each line is read as a column.")
     cells = [[row[n].rstrip(":=") if n < len(row) else "" for row in rows] for n in range(width)]
     cells = list(filter(any, cells))
     return replace(table, rows=cells, lines=[table.lines[data[0]]] * len(cells), notes=tuple(notes))

@@ -15,6 +15,7 @@ from surveyadj.uncertainty.quantities import read_quantity
 
 MOST_UNLABELLED = 10
 FEWEST_SUMMED = 3
+SAMPLE = 200
 NUMBER_START = re.compile(r"[-+−±]?\s?[.,]?\d")
 _SURE = (
     r"means?|averages?|avg|ave|medians?|minimum|maximum|sum|(?:sub-?)?totals?|variance|deviation|st\W*d?\W*dev\w*|"
@@ -29,12 +30,13 @@ _SURE = (
 # These may also name a point or a person.
 _LIKELY = (
     r"m[ií]n|m[aá]x|n|count|number|s|sd|se|sem|u|σ|sigma|s²|σ²|var|range|mode|error|err|result|true|accepted|reference|"
+    r"slope|gradient|intercept|steigung|achsenabschnitt|pente|r²|r\^?2|correlation|"
     r"target|mw|moy|som|soll|fehler|erreur|ecart|nombre|lowest|highest|smallest|largest|precision|accuracy|tolerance|cv|"
     r"μ|µ|x̄|x_?bar|ø|⌀|∑|±|мин|макс|ско|s ?/ ?√ ?n|[sσu]_?\w"
 )
 _FILLER = r"(?:(?:arithmetic|sample|population|standard|abs\w*|rel\w*|of|the|values?|readings?|grand|overall)\W*)*"
 _WHOLE_SURE = re.compile(rf"{_FILLER}(?:(?:{_SURE})\W*{_FILLER})+")
-_ANY_LABEL = re.compile(rf"(?<![^\W\d_])(?:{_SURE})(?![^\W\d_])|^{_FILLER}(?:{_LIKELY})(?![\w-])")
+_ANY_LABEL = re.compile(rf"(?<![^\W\d_])(?:{_SURE})(?![^\W\d_])|^{_FILLER}(?:{_LIKELY})(?![\w-]|[./]a\b)")
 _UNLIKE_READINGS = {"sum", "count", "spread", "half spread", "s", "RMS deviation", "variance", "σ of the mean"}
 _WITH_VALUE = re.compile(r"(\D{1,40}?)\s*[:=\s]\s*[-+−±]?[.,]?\d.*", re.DOTALL)
 _UNCALCULATED = re.compile(r"=.*\b(?:AVERAGE|MEDIAN|MIN|MAX|SUM|COUNT|STDEV|VAR)[\w.]*\(\$?([A-Z]+)\$?\d+:\$?\1\$?\d+")
@@ -53,17 +55,21 @@ def _value(cell: str) -> float:
         return math.nan
 
 
-def statistics_matched(cell: str, value: float, readings: Floats) -> set[str]:
-    """Those that this value equals, to the digits that are written."""
+def _statistics(readings: Floats) -> dict[str, float]:
+    n, s, spread = len(readings), readings.std(ddof=1), np.ptp(readings)
+    known = {"mean": readings.mean(), "minimum": readings.min(), "maximum": readings.max(), "sum": readings.sum()}
+    known |= {"s": s, "σ of the mean": s / math.sqrt(n), "variance": s * s, "count": n, "spread": spread}
+    rare = {"median": np.median(readings), "RMS deviation": s * math.sqrt(1 - 1 / n), "half spread": spread / 2}
+    return known | rare
+
+
+def _matched(cell: str, value: float, known: dict[str, float]) -> list[str]:
+    """The statistics that this value equals, to the digits that are written, the likeliest first."""
     decimals = len(match[1]) if (match := re.search(r"[.,](\d+)", cell)) else 0
-    n, mean, s, rms = len(readings), readings.mean(), readings.std(ddof=1), readings.std()
-    known = {"mean": mean, "median": np.median(readings), "minimum": readings.min(), "maximum": readings.max()}
-    known |= {"sum": readings.sum(), "count": n, "spread": np.ptp(readings), "half spread": np.ptp(readings) / 2}
-    known |= {"s": s, "RMS deviation": rms, "variance": s * s, "σ of the mean": s / math.sqrt(n)}
     step = 10.0**-decimals / (3600 if re.search(r"\d[-°]", cell) else 1)
     step *= 10.0 ** int(power[1]) if (power := re.search(r"[eE]([-+]?\d{1,2})$", cell)) else 1
     reach = max(0.501 * step, 1e-12 * abs(value))
-    return {name for name, figure in known.items() if abs(figure - value) <= reach and (value or not figure)}
+    return [name for name, figure in known.items() if abs(figure - value) <= reach and (value or not figure)]
 
 
 def without_labelled(table: TextTable) -> TextTable:
@@ -81,7 +87,8 @@ def without_labelled(table: TextTable) -> TextTable:
         row = rows[n]
         column = next(column for column, cell in enumerate(row) if cell in labels)
         label, after = row[column].partition(" (a formula")[0], row[column + 1 :]
-        if not any(map(NUMBER_START.match, row)) and not _WITH_VALUE.fullmatch(label) and label[0] != "=":
+        has_value = _WITH_VALUE.fullmatch(label) and (n > body[0] or re.search("[:=]", label))
+        if not (any(map(NUMBER_START.match, row)) or has_value or label[0] == "="):
             # Among the readings a label may stand above its value. Above them it is a heading.
             alone = n > body[0] and all(cell in labels for cell in row if cell)
             if alone and n + 1 in body[-MOST_UNLABELLED:] and n + 2 not in body:
@@ -93,6 +100,10 @@ def without_labelled(table: TextTable) -> TextTable:
             found[-1 - n] = label
         elif _sums_up(rows, body, n, column):
             found[n] = label
+    # Whatever is named below the summary of numbered readings belongs to it.
+    numbered = [n for n in body if rows[n][0].isdecimal()] if found else []
+    if len(numbered) > 1 and (below := [n for n in found if n > numbered[-1]]):
+        found |= {n: rows[n][0] for n in body if n > min(below) and rows[n][0] and not NUMBER_START.match(rows[n][0])}
     if not found:
         return table
     places = {label: table.lines[n if n >= 0 else -1 - n] for n, label in reversed(found.items())}
@@ -126,7 +137,7 @@ def _sums_up(rows: list[list[str]], body: list[int], n: int, column: int) -> boo
     is_sure = bool(_WHOLE_SURE.fullmatch(_words(row[column]))) or row[column][0] == "="
     if any(map(NUMBER_START.match, row[:column])):
         # A remark beside a reading may say 'max' too.
-        is_outside = not body[0] < n < body[-1]
+        is_outside = not body[0] < n < body[-1] and not any(map(NUMBER_START.match, others))
         is_numbered = row[0].isdecimal() and all(rows[m][0].isdecimal() for m in body[:1000]) and column > 1
         return is_outside and not is_numbered and row[column][0] != "=" and (is_sure or _is_statistic(rows, body, n))
     if is_sure:
@@ -147,21 +158,22 @@ def _is_statistic(rows: list[list[str]], body: list[int], n: int) -> bool:
         if not math.isnan(value := _value(cell)):
             readings = np.array(list(map(_value, _column(rows, body, column))))
             readings = readings[~np.isnan(readings)]
-            matched.append(len(readings) > 1 and statistics_matched(cell, value, readings))
+            matched.append(len(readings) > 1 and set(_matched(cell, value, _statistics(readings))))
     words = " ".join(map(_words, rows[n]))
     wanted = {"maximum"} if "max" in words else {"minimum"} if "min" in words else _UNLIKE_READINGS
     return bool(matched) and all(found and wanted & found for found in matched)
 
 
 def unlabelled_tail(columns: Sequence[tuple[Floats, Sequence[str]]], apart: Collection[int]) -> list[str]:
-    """What each of the last rows is, if they are statistics of those before. Each column is its values and cells.
+    """What each of the last rows is, if they are statistics of those before. A column is its values and last cells.
 
     A reading may equal the mean by chance. So there must be more evidence: the rows are set `apart`, by their number
     from the end, or one has more digits than the readings, or it lies far from them all.
     """
     length = min(len(values) for values, _ in columns)
     for count in range(min(MOST_UNLABELLED, length - FEWEST_SUMMED), 0, -1):
-        found = [_tail_of(values, cells, count) for values, cells in columns]
+        with np.errstate(all="ignore"):
+            found = [_tail_of(values, cells, count) for values, cells in columns]
         if all(names for names, _ in found) and (count in apart or any(is_evident for _, is_evident in found)):
             return found[-1][0]
     return []
@@ -169,17 +181,16 @@ def unlabelled_tail(columns: Sequence[tuple[Floats, Sequence[str]]], apart: Coll
 
 def _tail_of(values: Floats, cells: Sequence[str], count: int) -> tuple[list[str], bool]:
     readings, names, is_evident = values[:-count], list[str](), False
-    decimals = [len(re.sub(r"^[^.,]*[.,]?|\D.*", "", cell)) for cell in cells[-count - 200 :]]
-    spread, middle = float(np.ptp(readings)), float(np.median(readings[:200]))
+    decimals = [len(re.sub(r"^[^.,]*[.,]?|\D.*", "", cell)) for cell in cells]
+    known = _statistics(readings)
+    spread, middle = known["spread"], known["median"]
     for value, cell, written in zip(values[-count:], cells[-count:], decimals[-count:], strict=True):
-        matched = statistics_matched(cell, value, readings) - set(names)
+        matched = [name for name in _matched(cell, value, known) if name not in names]
         if not matched:
             return [], False
-        names.append(
-            min(matched, key=lambda name: (name in ("median", "RMS deviation", "half spread"), name != "mean", name))
-        )
+        names.append(matched[0])
         is_far = spread < 0.3 * abs(middle) and abs(value - middle) > 0.5 * abs(middle)
         is_evident |= is_far or (
-            written > max(decimals[:-count]) and len(set(cells[-count - 200 : -count])) > 1 and "mean" in matched
+            written > max(decimals[:-count]) and len(set(cells[:-count])) > 1 and "mean" in matched
         )
     return names, is_evident
