@@ -18,6 +18,7 @@ from surveyadj.model.calibration_checks import calibration_cautions
 from surveyadj.model.grid_checks import outside_area
 from surveyadj.model.kinds import DISTANCES, GNSS
 from surveyadj.model.precision import observation_groups
+from surveyadj.model.recorded_azimuths import is_recorded
 from surveyadj.phrases import counted, listed
 
 WEAK_SIGMA = 10.0
@@ -86,7 +87,7 @@ def _cautions(solved: Solved, xyz: Floats, sigmas: Floats, summary: Summary) -> 
 
 def _points(solved: Solved, xyz: Floats, sigmas: Floats) -> Iterator[Problem]:
     network = solved.solution.system.model.network
-    points = network.project.points
+    points, observations = network.project.points, network.project.observations
 
     def about(marked: Bools, message: str) -> Iterator[Problem]:
         if len(rows := np.flatnonzero(marked)):
@@ -94,8 +95,13 @@ def _points(solved: Solved, xyz: Floats, sigmas: Floats) -> Iterator[Problem]:
 
     idle = ~any_along(network.involved | network.fixed)
     idle[[o.problem.row for o in solved.omissions if o.problem.table == "points" and o.problem.row is not None]] = False
-    yield from about(idle, "Not adjusted, because no observation in use reaches them: {}.")
-    yield from about(network.is_mark, "Used as reference marks, for their azimuth alone and with no position: {}.")
+    # The backsight of a data collector's azimuth is often a name and no more.
+    recorded = np.zeros(len(points), bool)
+    recorded[network.project.ends[1, is_recorded(observations) & observations.active]] = True
+    yield from about(idle & ~recorded, "Not adjusted, because no observation in use reaches them: {}.")
+    yield from about(
+        network.is_mark & ~recorded, "Used as reference marks, for their azimuth alone and with no position: {}."
+    )
     yield from about(any_along(sigmas > WEAK_SIGMA), "Barely determined, with a σ above 10 m: {}. Add observations.")
     if network.settings.is_line:
         for row in np.flatnonzero(np.diff(xyz[:, 0]) < 0).tolist():

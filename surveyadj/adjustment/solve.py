@@ -19,6 +19,7 @@ from surveyadj.arrays import Bools, Floats
 from surveyadj.errors import Gravity, InputError, Problem, UnsolvableError
 from surveyadj.model.checks import check
 from surveyadj.model.project import Project
+from surveyadj.model.recorded_azimuths import superseded_azimuths
 from surveyadj.phrases import counted, listed
 from surveyadj.progress import Progress, silent
 
@@ -189,6 +190,18 @@ class _Attempt:
             rows[next((owner[end] for end in ends if end in owner), 0)].append(row)
         self.omit([Omission(problem, tuple(own)) for problem, own in zip(loose.problems, rows, strict=True)])
 
+    def omit_superseded(self) -> None:
+        """A recorded azimuth gives way to control that was fixed later, and takes its reference mark along."""
+        if not (superseded := superseded_azimuths(self.project)).any():
+            return
+        observations, targets = self.project.observations, self.project.ends[1]
+        is_mark = Network(self.project, self.used).is_mark
+        for row in np.flatnonzero(superseded).tolist():
+            rows = np.flatnonzero(self.used & (targets == targets[row])).tolist() if is_mark[targets[row]] else [row]
+            message = f"the recorded {observations.describe(row)} is not needed, since control orients its set-up."
+            problem = observations.problem(row, "value", message).about(observations.label(row))
+            self.omit([Omission(problem, tuple(rows))])
+
     def omit_aimless(self, network: Network) -> bool:
         observations, omissions = self.project.observations, []
         for row in np.flatnonzero(self.used & network.steep.aimless).tolist():
@@ -249,6 +262,7 @@ def solve(project: Project, progress: Progress = silent) -> Solved:
         _require_one_line(Network(project, project.observations.active))
     prepared = prepare(project)
     attempt = _Attempt(project, prepared.project, project.observations.active, progress, remarks=[*prepared.remarks])
+    attempt.omit_superseded()
     while (solved := attempt.run()) is None:
         pass
     return solved

@@ -54,10 +54,10 @@ def _read_project(path: Path, options: ReadOptions, frame: Settings) -> Project:
     return to_project(read_draft(path, options.encoding))
 
 
-def _read_tables(path: Path, options: ReadOptions, frame: Settings) -> Project:
+def _read_tables(path: Path, options: ReadOptions, frame: Settings, own_axes: bool = False) -> Project:
     from surveyadj.formats.survey_file import read_survey_file
 
-    return read_survey_file(path, options, frame)
+    return read_survey_file(path, options, frame, own_axes)
 
 
 def _read_gama(path: Path, options: ReadOptions, frame: Settings) -> Project:
@@ -204,11 +204,17 @@ def _read_all(
         own = dataclasses.replace(options, coordinates=None) if tables else options
         parts |= zip(field, _read_field_files([(paths[n], formats[n].key) for n in field], own, frame), strict=True)
     # Tables come last, since a field file in feet casts doubt on their bare lengths.
+    frames = {}
     for n in [*field, *tables]:
         if n in tables:
-            parts[n] = formats[n].read(paths[n], options, frame)
+            frames[n], parts[n] = frame, _read_tables(paths[n], options, frame, own_axes=not (leader or axes))
+        if parts[n].settings.axes != frame.axes:
+            return _read_all(paths, formats, options, joined, parts[n].settings.axes)
         if frame.length_unit == "m" and leader is None:
             frame = dataclasses.replace(frame, length_unit=parts[n].settings.length_unit)
+    # So does a later table in feet.
+    for n in (n for n in tables if frames[n] != frame and parts[n].settings.length_unit == "m"):
+        parts[n] = _read_tables(paths[n], options, frame)
     return parts
 
 

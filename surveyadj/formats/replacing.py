@@ -92,6 +92,9 @@ def replacement(path: PathLike, before: Callable[[Path, Path], Path | None] | No
             for leftover in filter(None, (temporary, copy)):
                 with suppress(OSError):
                     leftover.unlink()
+            if copy:
+                with suppress(OSError):  # the folder stays if it holds other copies
+                    copy.parent.rmdir()
     except OSError as error:
         if complete and (cause := in_use(error, target)):
             raise InputError(Problem(f"the file cannot be written: {cause} Nothing was changed.", str(path))) from None

@@ -7,6 +7,7 @@ from surveyadj.formats.draft import to_project
 from surveyadj.formats.options import ReadOptions
 from surveyadj.formats.survey_faces import with_faces_in_rows
 from surveyadj.formats.survey_layout import find_layout, headed_layout
+from surveyadj.formats.survey_points import headed_axes
 from surveyadj.formats.survey_table import SurveyTable
 from surveyadj.formats.table import TextTable, read_tables
 from surveyadj.model.merging import joined
@@ -21,7 +22,8 @@ def survey_texts(path: Path, options: ReadOptions) -> list[TextTable]:
     return list(map(with_faces_in_rows, read_tables(path, options)))
 
 
-def read_survey_file(path: Path, options: ReadOptions, frame: Settings) -> Project:
+def read_survey_file(path: Path, options: ReadOptions, frame: Settings, own_axes: bool = False) -> Project:
+    """With `own_axes`, headings such as x (west) give the axes, in place of those of `frame`."""
     options = replace(options, coordinate_order=options.coordinate_order or ORDER_OF_SUFFIX.get(path.suffix.lower()))
     texts = survey_texts(path, options)
     used = ([text for text in texts if headed_layout(text)] or texts[:1])[: 1 if options.columns else None]
@@ -33,6 +35,8 @@ def read_survey_file(path: Path, options: ReadOptions, frame: Settings) -> Proje
     # One sheet in feet casts doubt on the bare lengths of the others.
     units = [table.own_settings(frame).length_unit for table in tables]
     frame = replace(frame, length_unit=next((unit for unit in units if unit != "m"), frame.length_unit))
+    headed = [axes for table in tables if own_axes and (axes := headed_axes(table.columns))]
+    frame = replace(frame, axes=headed[0]) if headed else frame
     parts = [to_project(table.draft(table.own_settings(frame))) for table in tables]
     project = parts[0] if len(parts) == 1 else joined(parts, next((p for p in parts if len(p.observations)), parts[0]))
     names = {text.name for text in used}

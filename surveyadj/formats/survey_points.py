@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 from surveyadj.errors import Problem
 from surveyadj.formats.cells import NO, YES
+from surveyadj.formats.columns import Columns
 from surveyadj.formats.compass import compass_axes
 from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.survey_numbers import SurveyNumbers
+from surveyadj.model.settings import CHOICES
 from surveyadj.model.units import Measure
 from surveyadj.phrases import listed
 
@@ -32,9 +34,9 @@ def place_points(cells: dict[str, Sequence[str]], numbers: SurveyNumbers, axes: 
         axis, sign = by_compass[line]
         values = numbers.cells(field, Measure.LENGTH)
         cells[axis] = values if sign == own_sign else list(map(_negated, values))
-        if letter := re.search(r"(?<![a-z])[xy](?![a-z])", columns.heading(field).lower()):
-            letters[letter[0]], own_axes[letter[0]] = axis, field[0]
-            moved |= letter[0] != axis
+        if letter := _axis_letter(columns, field):
+            letters[letter], own_axes[letter] = axis, field[0]
+            moved |= letter != axis
         moved |= sign != own_sign and own_sign < 0
     if moved and len(given) == 2:
         own = own_axes["x"] + own_axes["y"] if len(own_axes) == 2 else "".join(field[0] for field in given)
@@ -62,6 +64,18 @@ def place_points(cells: dict[str, Sequence[str]], numbers: SurveyNumbers, axes: 
             else _named_axes(word, letters)
             for row, word in enumerate(cells[field])
         ]
+
+
+def headed_axes(columns: Columns) -> str | None:
+    """'ws' for the headings x (west) and y (south). Northings and eastings go on the usual axes, however headed."""
+    own = {_axis_letter(columns, field): field[0] for field in columns.fields if field in COMPASS_FIELDS and field}
+    axes = own.get("x", "") + own.get("y", "")
+    return axes if axes in CHOICES["axes"] and set(axes) & set("sw") else None
+
+
+def _axis_letter(columns: Columns, field: str) -> str:
+    found = re.search(r"(?<![a-z])[xy](?![a-z])", columns.heading(field).lower())
+    return found[0] if found else ""
 
 
 def _negated(cell: str) -> str:

@@ -415,7 +415,7 @@ def test_a_sigma_for_one_kind_beside_kind_and_value(read):
     ],
 )
 def test_coordinates_by_any_point_of_the_compass(read, headings, north, east):
-    point = read(f"name,{headings}\nA,10,20").points[0]
+    point = read(f"name,{headings}\nA,10,20", axes="ne").points[0]
     assert (point.x, point.y) == (north, east)
 
 

@@ -121,8 +121,11 @@ class Book:
             )
             for name, station in self.stations.items()
         )  # fmt: skip
+        has_heights = any("station_height" in row for row in self.rows)
         for row in self.rows:
             row["kind"] = axis.get(row["kind"], row["kind"])
+            if has_heights and KINDS[row["kind"]].lifted:  # a line without them is between the marks
+                row |= {"station_height": 0.0, "target_height": 0.0} | row
         observations = Observations(Observation(**row) for row in self.rows)
         linear = self._whole_job.get("linear_sum", (True,))[0]
         used = dict.fromkeys(row["instrument"] for row in self.rows if "instrument" in row)

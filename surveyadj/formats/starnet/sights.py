@@ -7,6 +7,7 @@ from typing import Any
 from surveyadj.arrays import wrap
 from surveyadj.formats.starnet.book import Book
 from surveyadj.formats.starnet.lines import DEFAULT, FIXED, FREE, QUADRANT, SEXAGESIMAL, Line, Mark
+from surveyadj.model.observations import TURNED_TO_FACE_ONE
 
 # The points that a line names, and what it holds. "vertical" is there in 3D data only, unless it is all the point.
 LAYOUTS = {
@@ -23,7 +24,6 @@ LAYOUTS = {
     "T": ("at", "angle distance vertical"),
 }
 OTHER_FACE = math.radians(1)
-FACE_NOTE = "face 2: 180° taken off"
 Row = dict[str, Any]
 
 
@@ -260,4 +260,4 @@ class Sights:
 
 
 def _to_face_one(line: Line, direction: Row) -> None:
-    direction |= {"value": line.on_circle(direction["value"] - math.pi), "note": FACE_NOTE}
+    direction |= {"value": line.on_circle(direction["value"] - math.pi), "note": TURNED_TO_FACE_ONE}

@@ -1,6 +1,7 @@
 """GNSS vectors: the lines G0 to G3. Their numbers are metres, whatever the job's unit."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -55,7 +56,13 @@ class Vectors:
         start, end = line.names("from-to")
         book.station(line, start)
         book.station(line, end, described=True)
-        cells = {"station": start, "target": end, "block": f"vector {len(self.vectors) + 1}", "note": self.label}
+        cells: dict[str, Any] = {
+            "station": start,
+            "target": end,
+            "block": f"vector {len(self.vectors) + 1}",
+            "note": self.label,
+        }
+        cells["final"] = True  # STAR*NET gives a vector none of the total station's centring
         antennas = dict(zip(("station_height", "target_height"), heights, strict=False))
         components = list(map(line.value, words))
         rows = [book.add(line, kind, components[n], DEFAULT, **cells, **antennas) for n, kind in enumerate(GNSS)]
