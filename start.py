@@ -6,10 +6,12 @@ python start.py test [ARGUMENTS]    the tests, with arguments for pytest
 
 import hashlib
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
@@ -40,8 +42,8 @@ def install(extras: str) -> None:
 
 def install_qt_libraries() -> None:
     """As root, or where sudo needs no password. Otherwise the user is told the command."""
-    from surveyadj import qt_libraries
-
+    # By its path, since the package itself needs libraries that only .venv has.
+    qt_libraries = SimpleNamespace(**runpy.run_path(str(ROOT / "surveyadj" / "qt_libraries.py")))
     missing = qt_libraries.missing_libraries()
     if not missing:
         return

@@ -14,7 +14,7 @@ import numpy as np
 
 from surveyadj import Project, adjust, simulate
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"))
 from surveys import MM, PLAIN, coordinates, measured, plane_plan, rich_plan
 
 PLANS = {

@@ -23,8 +23,8 @@ import sys, time
 from scipy import sparse
 from scipy.sparse.linalg import splu
 from surveyadj import load
-from surveyadj.adjustment.equations import Model
-from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.equations.model import Model
+from surveyadj.adjustment.network.network import Network
 project = load(sys.argv[1])
 model = Model(Network(project, project.observations.active), project.points.xyz)
 design = model.own_weights.whiten(model.linearise(model.start_values()).design)

@@ -19,7 +19,7 @@ from pathlib import Path
 from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication
 
-from surveyadj.formats.editing import with_cells
+from surveyadj.formats.draft.editing import with_cells
 from surveyadj.ui.application import THREAD_TURN_SECONDS, open_window
 from surveyadj.ui.main_window import MainWindow
 from surveyadj.ui.worker import Worker

@@ -8,7 +8,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QWidget
 
 from surveyadj.ui.application import open_window
-from surveyadj.ui.project_files import examples
+from surveyadj.ui.files.project_files import examples
 from surveyadj.ui.worker import Worker
 
 IMAGES = Path(__file__).parent / "images"

@@ -12,10 +12,10 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
-from surveyadj.ui.collector import collect_on_this_thread
+from surveyadj.ui.files.project_files import examples
+from surveyadj.ui.garbage_collection import collect_on_this_thread
 from surveyadj.ui.main_window import MainWindow
 from surveyadj.ui.preferences import preferences
-from surveyadj.ui.project_files import examples
 from surveyadj.ui.theme import apply_theme
 from surveyadj.ui.widgets.basics import message_box
 

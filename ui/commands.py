@@ -3,15 +3,29 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PyQt6.QtGui import QKeySequence
 
-if TYPE_CHECKING:
-    from surveyadj.ui.main_window import MainWindow
+from surveyadj.ui.adjustment.page import AdjustmentPage
+from surveyadj.ui.files.project_files import ProjectFiles
+from surveyadj.ui.open_project import OpenProject
 
 Key = QKeySequence.StandardKey
 SEPARATOR = "-"
+
+
+class Window(Protocol):
+    """What the commands ask of the main window."""
+
+    opened: OpenProject
+    files: ProjectFiles
+
+    @property
+    def adjustment(self) -> AdjustmentPage: ...
+    def close(self) -> bool: ...
+    def tell_focused(self, method: str) -> None: ...
+    def add_digits(self, step: int) -> None: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,13 +34,13 @@ class Command:
 
     menu: str
     title: str
-    run: Callable[["MainWindow"], object] | None = None
+    run: Callable[[Window], object] | None = None
     shortcut: QKeySequence.StandardKey | str = ""
     toolbar: str = ""
     fills: str = ""
 
 
-def later(function: str) -> Callable[["MainWindow"], object]:
+def later(function: str) -> Callable[[Window], object]:
     """A function of the window, as "module:name", whose module is imported only when the command is used."""
     return lambda window: resolve_name(function)(window)
 
@@ -42,10 +56,10 @@ COMMANDS = (
     Command("&File", "&Save", lambda window: window.files.save(), Key.Save, "Save"),
     Command("&File", "Save &as…", lambda window: window.files.save_as(), "Ctrl+Shift+S"),
     Command("&File", SEPARATOR),
-    Command("&File", "&Import…", later("surveyadj.ui.importing.command:ask_import"), "Ctrl+I", "Import"),
-    Command("&File", "Re&port…", later("surveyadj.ui.exporting:export_report"), "Ctrl+P", "Report"),
-    Command("&File", "Save for GNU &Gama…", later("surveyadj.ui.adjustment.project_commands:save_for_gama")),
-    Command("&File", "&Export…", later("surveyadj.ui.exporting:export_results"), "Ctrl+E"),
+    Command("&File", "&Import…", later("surveyadj.ui.actions.importing:ask_import"), "Ctrl+I", "Import"),
+    Command("&File", "Re&port…", later("surveyadj.ui.actions.exporting:export_report"), "Ctrl+P", "Report"),
+    Command("&File", "Save for GNU &Gama…", later("surveyadj.ui.actions.control_and_gama:save_for_gama")),
+    Command("&File", "&Export…", later("surveyadj.ui.actions.exporting:export_results"), "Ctrl+E"),
     Command("&File", SEPARATOR),
     Command("&File", "&Quit", lambda window: window.close(), "Ctrl+Q"),
     Command("&Edit", "&Undo", lambda window: window.opened.history.undo(), Key.Undo, "Undo"),
@@ -58,14 +72,16 @@ COMMANDS = (
     Command("&Adjust", "&Adjust now", lambda window: window.opened.adjust(), "F5", "Adjust"),
     Command("&Adjust", "Ca&ncel", lambda window: window.opened.worker.cancel()),
     Command("&Adjust", SEPARATOR),
-    Command("&Adjust", "Take &control from a project…", later("surveyadj.ui.adjustment.project_commands:take_control")),
-    Command("&Adjust", "Use a &registered instrument…", later("surveyadj.ui.calibration.choosing:use_registered")),
+    Command("&Adjust", "Take &control from a project…", later("surveyadj.ui.actions.control_and_gama:take_control")),
+    Command(
+        "&Adjust", "Use a &registered instrument…", later("surveyadj.ui.actions.registered_instrument:use_registered")
+    ),
     Command("&View", "&More digits", lambda window: window.add_digits(1), "Ctrl+."),
     Command("&View", "&Fewer digits", lambda window: window.add_digits(-1), "Ctrl+,"),
     Command("&View", SEPARATOR),
     Command("&View", "&Theme", fills="fill_themes"),
     Command("&View", "&Panels", fills="fill_panels"),
     Command("&View", "&Reset the layout", lambda window: window.adjustment.reset_layout()),
-    Command("&Help", "&Short guide", later("surveyadj.ui.help:show_guide"), "F1"),
-    Command("&Help", "&About", later("surveyadj.ui.help:show_about")),
+    Command("&Help", "&Short guide", later("surveyadj.ui.actions.help:show_guide"), "F1"),
+    Command("&Help", "&About", later("surveyadj.ui.actions.help:show_about")),
 )

@@ -18,14 +18,14 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from surveyadj.formats.previous_versions import previous_versions
+from surveyadj.formats.files.previous_versions import previous_versions
 from surveyadj.ui import theme
 from surveyadj.ui.adjustment.page import AdjustmentPage
 from surveyadj.ui.commands import COMMANDS, SEPARATOR, Command
+from surveyadj.ui.files.project_files import ProjectFiles, example_sort, examples, recent_files
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.pages import PAGES
 from surveyadj.ui.preferences import preferences
-from surveyadj.ui.project_files import ProjectFiles, example_sort, examples, recent_files
 from surveyadj.ui.widgets.basics import button, present
 
 BUSY_AFTER_MS = 200
@@ -170,7 +170,7 @@ class MainWindow(QMainWindow):
             present(menu.addAction("None of this project yet")).setEnabled(False)
 
     def fill_examples(self, menu: QMenu) -> None:
-        from surveyadj.formats.sadj import read_draft
+        from surveyadj.formats.project.sadj import read_draft
 
         for _, paths in groupby(examples(), example_sort):
             menu.addSeparator()

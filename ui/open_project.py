@@ -8,15 +8,16 @@ from pathlib import Path
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtGui import QUndoCommand, QUndoStack
 
-from surveyadj.adjustment.result import Result, adjust
-from surveyadj.errors import Problem, SurveyAdjError
-from surveyadj.formats.draft import Draft, review
-from surveyadj.formats.editing import without_origins
+from surveyadj.adjustment.adjust import adjust
+from surveyadj.adjustment.result.result import Result
+from surveyadj.common.errors import Problem, SurveyAdjError
+from surveyadj.common.progress import Progress
+from surveyadj.formats.draft.draft import Draft, review
+from surveyadj.formats.draft.editing import without_origins
+from surveyadj.formats.project.saving import Stored
 from surveyadj.model.project import Project
-from surveyadj.progress import Progress
-from surveyadj.report.network_drawing import NetworkDrawing, draw_network
+from surveyadj.report.adjustment.figures.plan import NetworkDrawing, draw_network
 from surveyadj.report.notation import Notation
-from surveyadj.saving import Stored
 from surveyadj.ui.worker import Worker
 
 MOST_LIVE_OBSERVATIONS = 5000

@@ -2,7 +2,7 @@
 
 from PyQt6.QtCore import QSettings
 
-from surveyadj.user_folder import user_folder
+from surveyadj.common.user_folder import user_folder
 
 
 def preferences() -> QSettings:

@@ -4,7 +4,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QGuiApplication, QPalette
 from PyQt6.QtWidgets import QApplication
 
-from surveyadj.report.chart import COLOURS
+from surveyadj.document.charts.chart import COLOURS
 
 THEMES = ("system", "light", "dark")
 Role = QPalette.ColorRole

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from PyQt6.QtCore import QEventLoop, QObject, Qt, QTimer, pyqtSignal
 from PyQt6.QtWidgets import QProgressDialog, QWidget
 
-from surveyadj.errors import SurveyAdjError
-from surveyadj.progress import Cancelled, Progress
+from surveyadj.common.errors import SurveyAdjError
+from surveyadj.common.progress import Cancelled, Progress
 
 Value = TypeVar("Value")
 REPORT_SECONDS = 0.05

@@ -3,9 +3,9 @@
 import datetime
 import re
 
-from surveyadj.errors import InputError
+from surveyadj.common.errors import InputError
+from surveyadj.common.phrases import choices
 from surveyadj.model.units import FACTORS, LENGTHS, Measure, parse_quantity, unit_name
-from surveyadj.phrases import choices
 
 # A reading x in a unit is x·factor + offset in the unit that we compute in, which is the key.
 OTHER_UNITS: dict[str, dict[str, tuple[float, float]]] = {

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from surveyadj.errors import InputError, SurveyAdjError
-from surveyadj.notices import notices_to
+from surveyadj.common.errors import InputError, SurveyAdjError
+from surveyadj.common.notices import notices_to
 from surveyadj.version import VERSION
 
 COMMANDS = {

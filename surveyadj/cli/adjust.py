@@ -6,26 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from surveyadj.adjustment.estimates import Estimate
-from surveyadj.adjustment.records import Covariance
-from surveyadj.adjustment.result import Result, adjust, require_small
-from surveyadj.cli.analyses import add_analysis_options, analyse, check_data, prepared
-from surveyadj.cli.axes_options import add_axes_options, changed_meanings, idle_units, in_wanted_axes
-from surveyadj.cli.exports import add_export_options, export_paths, write_exports
-from surveyadj.cli.idle_flags import idle_flags
-from surveyadj.cli.options import flag_of, names, pair
+from surveyadj.adjustment.adjust import adjust
+from surveyadj.adjustment.result.estimates import Estimate
+from surveyadj.adjustment.result.records import Covariance
+from surveyadj.adjustment.result.result import Result, require_small
+from surveyadj.cli.options.analyses import add_analysis_options, analyse, check_data, prepared
+from surveyadj.cli.options.axes import add_axes_options, changed_meanings, in_wanted_axes, unused_units
+from surveyadj.cli.options.exports import add_export_options, export_paths, write_exports
+from surveyadj.cli.options.project import add_project_options, read_project
+from surveyadj.cli.options.register import add_register_options, with_registered
+from surveyadj.cli.options.types import flag_of, names, pair
+from surveyadj.cli.options.unused_flags import unused_flags
 from surveyadj.cli.output import add_output_options, check_outputs, emit, refuse_overwriting, terminal_progress, warn
-from surveyadj.cli.project_options import add_project_options, read_project
-from surveyadj.cli.register_options import add_register_options, with_registered
-from surveyadj.errors import SurveyAdjError
+from surveyadj.common.errors import SurveyAdjError
+from surveyadj.document.blocks import Block, Document, Heading
+from surveyadj.formats.project.saving import Stored, check_target, save, save_edited
 from surveyadj.model.project import Project
-from surveyadj.report.check_blocks import checked_by_default, misclosure_blocks, standing_checks
-from surveyadj.report.document import Block, Document, Heading
+from surveyadj.report.adjustment.checks import checked_by_default, misclosure_blocks, standing_checks
+from surveyadj.report.adjustment.json_data import matrix_data, result_data
+from surveyadj.report.adjustment.summary import summary_document
+from surveyadj.report.adjustment.tables import matrix_table
 from surveyadj.report.notation import Notation
-from surveyadj.report.result_json import matrix_data, result_data
-from surveyadj.report.result_tables import matrix_table
-from surveyadj.report.summary import summary_document
-from surveyadj.saving import Stored, check_target, save, save_edited
 
 DERIVED = ("distance", "slope_distance", "azimuth", "height_difference")
 MATRIX_TITLES = {"observations": "D(ΔX)", "results": "D(ΔY)"}
@@ -80,7 +81,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise
     result, notation = analyses.result, Notation(project.settings.units)
     _save(result.project.replace(notes=[n for n in result.project.notes if n not in cautions]), arguments.save, base)
-    warn([*idle_flags(project, arguments), *idle_units(arguments), *result.warnings])
+    warn([*unused_flags(project, arguments), *unused_units(arguments), *result.warnings])
     derived, matrices = _derived(result, arguments), _matrices(result, arguments)
     small = checked_by_default(result)
 
@@ -100,7 +101,7 @@ def run(arguments: argparse.Namespace) -> None:
         )
 
     def report() -> Document:
-        from surveyadj.report.adjustment_report import adjustment_report
+        from surveyadj.report.adjustment.full_report import adjustment_report
 
         checks = standing_checks(result, notation, True) if arguments.checks and not small else []
         chosen = _matrix_blocks(matrices, notation) if arguments.covariance_of else []
@@ -123,7 +124,7 @@ def _save(project: Project | None, path: str | None, base: Stored | None) -> Non
     if project is None or not path:
         return
     if path.lower().endswith(".gkf"):
-        from surveyadj.formats.gama_writer import write_gama
+        from surveyadj.formats.gama.writer import write_gama
 
         warn(write_gama(project, path))
     elif base:

@@ -5,21 +5,24 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from surveyadj.calibration.design import design_line
-from surveyadj.calibration.importing import load_job, read_job
-from surveyadj.calibration.job import Job, read_option
-from surveyadj.calibration.options import GROUPS, KNOWN, OPTIONS, PROCEDURES, Option
-from surveyadj.calibration.procedures import calibrate
+from surveyadj.calibration.distance_meter.job.importing import load_job, read_job
+from surveyadj.calibration.distance_meter.job.job import Job, read_option
+from surveyadj.calibration.distance_meter.job.options import GROUPS, KNOWN, OPTIONS, PROCEDURES, Option
+from surveyadj.calibration.distance_meter.job.saving import save_job
+from surveyadj.calibration.distance_meter.line_design import design_line
+from surveyadj.calibration.distance_meter.solution.procedures import calibrate
+from surveyadj.calibration.distance_meter.solution.result import CalibrationResult
 from surveyadj.calibration.quantities import measure_of
-from surveyadj.calibration.register import Register
-from surveyadj.calibration.result import CalibrationResult
-from surveyadj.cli.options import allow_negative_values, flag_of, quantity
+from surveyadj.calibration.register.register import Register
+from surveyadj.cli.options.table import add_table_options, table_options
+from surveyadj.cli.options.types import allow_negative_values, flag_of, quantity
 from surveyadj.cli.output import add_output_options, check_outputs, emit, refuse_overwriting, warn
 from surveyadj.cli.register import note, replacing
-from surveyadj.cli.table_options import add_table_options, table_options
-from surveyadj.errors import InputError
+from surveyadj.common.errors import InputError
+from surveyadj.common.phrases import listed
+from surveyadj.document.blocks import Document
+from surveyadj.document.files import check_report_path
 from surveyadj.model.units import Measure
-from surveyadj.phrases import listed
 from surveyadj.report.calibration.certificate import (
     check_certificate_path,
     impossible_dates,
@@ -28,9 +31,6 @@ from surveyadj.report.calibration.certificate import (
 )
 from surveyadj.report.calibration.field_sheet import design_blocks, design_data, field_sheet
 from surveyadj.report.calibration.results import calibration_data, calibration_report
-from surveyadj.report.document import Document
-from surveyadj.report.files import check_report_path
-from surveyadj.saving import save_job
 
 PURPOSES = {
     "iso": "the full test after ISO 17123-4, with unknown distances: zero point, s, and tests a, b and c",

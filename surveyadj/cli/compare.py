@@ -5,7 +5,7 @@ surveyadj compare 9.79+-0.02 9.81+-0.005
 
 import argparse
 
-from surveyadj.cli.workbench_options import (
+from surveyadj.cli.options.workbench import (
     INPUT_FORMS,
     add_common_options,
     add_field,
@@ -13,9 +13,9 @@ from surveyadj.cli.workbench_options import (
     run_item,
     typed_fields,
 )
-from surveyadj.formats.sheet import Sheet
-from surveyadj.uncertainty.tools.formula_run import ROLES
-from surveyadj.uncertainty.tools.store import Item
+from surveyadj.formats.draft.sheet import Sheet
+from surveyadj.uncertainty.workbench.items.store import Item
+from surveyadj.uncertainty.workbench.runs.formula import ROLES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

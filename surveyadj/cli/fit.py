@@ -2,9 +2,9 @@
 
 import argparse
 
-from surveyadj.cli.table_options import add_table_options
-from surveyadj.cli.workbench_options import add_common_options, add_field, run_item, table_item, typed_fields
-from surveyadj.errors import InputError
+from surveyadj.cli.options.table import add_table_options
+from surveyadj.cli.options.workbench import add_common_options, add_field, run_item, table_item, typed_fields
+from surveyadj.common.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

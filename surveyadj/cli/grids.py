@@ -2,9 +2,9 @@
 
 import argparse
 
-from surveyadj.errors import InputError
-from surveyadj.model.projection import search_systems
-from surveyadj.phrases import counted
+from surveyadj.common.errors import InputError
+from surveyadj.common.phrases import counted
+from surveyadj.geodesy.projection import search_systems
 
 MOST_SHOWN = 30
 

@@ -9,14 +9,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from surveyadj.errors import InputError
-from surveyadj.formats.files import PathLike, atomic_write
-from surveyadj.formats.overwriting import check_output
-from surveyadj.formats.replacing import check_writable
-from surveyadj.progress import Progress, silent
-from surveyadj.report.document import Document
-from surveyadj.report.json_stream import write_json
-from surveyadj.report.text import printable, render_text
+from surveyadj.common.errors import InputError
+from surveyadj.common.progress import Progress, silent
+from surveyadj.document.blocks import Document
+from surveyadj.document.printable import printable
+from surveyadj.document.text import render_text
+from surveyadj.formats.files.access import PathLike, atomic_write
+from surveyadj.formats.files.overwriting import check_output
+from surveyadj.formats.files.replacing import check_writable
+from surveyadj.formats.writing.json_stream import write_json
 
 QUIET_SECONDS = 0.7
 TICK_SECONDS = 0.2
@@ -70,7 +71,7 @@ def emit(
 ) -> None:
     """Each form of the result is built only if it is asked for. The summary serves as the report if there is none."""
     if arguments.report:
-        from surveyadj.report.files import write_report
+        from surveyadj.document.files import write_report
 
         with terminal_progress() as progress:
             progress("Writing the report", 0.0)

@@ -6,8 +6,8 @@ surveyadj propagate "A = x*y" x=10+-0.1 y=5+-0.05 --bias x=0.2 --correlation x,y
 import argparse
 import re
 
-from surveyadj.cli.table_options import add_table_options
-from surveyadj.cli.workbench_options import (
+from surveyadj.cli.options.table import add_table_options
+from surveyadj.cli.options.workbench import (
     INPUT_FORMS,
     add_common_options,
     add_field,
@@ -16,15 +16,15 @@ from surveyadj.cli.workbench_options import (
     table_item,
     typed_fields,
 )
-from surveyadj.errors import InputError
-from surveyadj.formats.sheet import Sheet
-from surveyadj.phrases import choices
-from surveyadj.uncertainty.expression import NAME
-from surveyadj.uncertainty.formulas import needed_inputs, parse_formulas
-from surveyadj.uncertainty.tools.input_rows import is_value
-from surveyadj.uncertainty.tools.links import Link
-from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.variables import Data, formula_name
+from surveyadj.common.errors import InputError
+from surveyadj.common.phrases import choices
+from surveyadj.formats.draft.sheet import Sheet
+from surveyadj.uncertainty.formulas.expression import NAME
+from surveyadj.uncertainty.formulas.formulas import needed_inputs, parse_formulas
+from surveyadj.uncertainty.workbench.formulas.input_rows import is_value
+from surveyadj.uncertainty.workbench.items.store import Item
+from surveyadj.uncertainty.workbench.links import Link
+from surveyadj.uncertainty.workbench.tables.variables import Data, formula_name
 
 _NEXT_STATEMENT = re.compile(rf";(?=\s*{NAME.pattern}\s*(?:\[[^\]]*\]\s*)?=)(?![^(]*\))")
 _CORRELATION = re.compile(r"\s*([^,=\s]+)\s*,\s*([^,=\s]+)\s*=\s*(.+)")

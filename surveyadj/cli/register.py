@@ -7,18 +7,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from surveyadj.calibration.baseline import baseline_data
-from surveyadj.calibration.records import TEXTS, RegisteredInstrument, instrument_data, stated_record
-from surveyadj.calibration.register import Conflict, Register
-from surveyadj.cli.options import allow_negative_values, flag_of, quantity
+from surveyadj.calibration.distance_meter.job.baseline import baseline_data
+from surveyadj.calibration.register.records import TEXTS, RegisteredInstrument, instrument_data, stated_record
+from surveyadj.calibration.register.register import Conflict, Register
+from surveyadj.cli.options.register import date_argument
+from surveyadj.cli.options.types import allow_negative_values, flag_of, quantity
 from surveyadj.cli.output import add_output_options, emit, warn
-from surveyadj.cli.register_options import date_argument
-from surveyadj.errors import InputError
+from surveyadj.common.errors import InputError
+from surveyadj.common.phrases import counted
+from surveyadj.document.blocks import Document
+from surveyadj.document.printable import printable
 from surveyadj.model.units import Measure
-from surveyadj.phrases import counted
 from surveyadj.report.calibration.register import baseline_blocks, history_blocks, register_document
-from surveyadj.report.document import Document
-from surveyadj.report.text import printable
 
 DATE = {"type": date_argument, "metavar": "YYYY-MM-DD"}
 

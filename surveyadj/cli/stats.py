@@ -4,16 +4,16 @@ import argparse
 import dataclasses
 import re
 
-from surveyadj.cli.table_options import add_table_options
-from surveyadj.cli.workbench_options import add_common_options, add_field, run_item, table_item, typed_fields
-from surveyadj.errors import InputError
-from surveyadj.formats.separators import NUMBER
-from surveyadj.formats.sheet import Sheet
-from surveyadj.phrases import listed
-from surveyadj.uncertainty.tools.rows_of_readings import line_of_readings
-from surveyadj.uncertainty.tools.store import Item
-from surveyadj.uncertainty.tools.typed import located
-from surveyadj.uncertainty.tools.variables import Data
+from surveyadj.cli.options.table import add_table_options
+from surveyadj.cli.options.workbench import add_common_options, add_field, run_item, table_item, typed_fields
+from surveyadj.common.errors import InputError
+from surveyadj.common.phrases import listed
+from surveyadj.formats.draft.sheet import Sheet
+from surveyadj.formats.text.separators import NUMBER
+from surveyadj.uncertainty.workbench.items.fields import located
+from surveyadj.uncertainty.workbench.items.store import Item
+from surveyadj.uncertainty.workbench.tables.rows_of_readings import line_of_readings
+from surveyadj.uncertainty.workbench.tables.variables import Data
 
 _FILE = re.compile(r"\.[A-Za-z]{2,5}$")
 

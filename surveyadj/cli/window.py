@@ -5,7 +5,7 @@ import socket
 import sys
 from pathlib import Path
 
-from surveyadj.errors import InputError
+from surveyadj.common.errors import InputError
 from surveyadj.qt_libraries import install_command, missing_libraries
 
 WITHOUT_WINDOW = "The command line needs no window: see surveyadj adjust --help."

@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from surveyadj.cli.output import add_output_options, emit, refuse_overwriting, terminal_progress, warn
-from surveyadj.errors import InputError, Problem, SurveyAdjError, UnsolvableError
-from surveyadj.formats.draft import to_project
-from surveyadj.formats.sadj import read_draft
-from surveyadj.phrases import choices
-from surveyadj.report.workbench import document, outcome_blocks
-from surveyadj.report.workbench.data import run_data
-from surveyadj.uncertainty.tools.bench import Bench, adjuster, failure
-from surveyadj.uncertainty.tools.schema import TOOLS
-from surveyadj.uncertainty.tools.store import read_items
+from surveyadj.common.errors import InputError, Problem, SurveyAdjError, UnsolvableError
+from surveyadj.common.phrases import choices
+from surveyadj.formats.draft.draft import to_project
+from surveyadj.formats.project.sadj import read_draft
+from surveyadj.report.workbench.items import document, outcome_blocks
+from surveyadj.report.workbench.json_data import run_data
+from surveyadj.uncertainty.workbench.bench import Bench, adjuster, failure
+from surveyadj.uncertainty.workbench.items.schema import TOOLS
+from surveyadj.uncertainty.workbench.items.store import read_items
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -9,19 +9,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 
-from surveyadj.errors import InputError, Problem
-from surveyadj.formats.decoding import marked_encoding
-from surveyadj.formats.draft import to_project
-from surveyadj.formats.files import PathLike, read_head
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.common.phrases import choices, listed
+from surveyadj.formats.draft.draft import to_project
+from surveyadj.formats.files.access import PathLike, read_head
+from surveyadj.formats.files.encodings import marked_encoding
 from surveyadj.formats.options import TABLE_OPTIONS, Ambiguous, ReadOptions
-from surveyadj.formats.sadj import read_draft
-from surveyadj.model.merging import merge, without_stray_coordinates
+from surveyadj.formats.project.sadj import read_draft
+from surveyadj.model.merging.projects import merge, without_stray_coordinates
+from surveyadj.model.merging.recorded_azimuths import hold_azimuths
+from surveyadj.model.merging.repeated_readings import without_repeats
 from surveyadj.model.project import Project
-from surveyadj.model.recorded_azimuths import hold_azimuths
-from surveyadj.model.repeats import without_repeats
 from surveyadj.model.settings import Settings
 from surveyadj.model.units import Measure, parse_quantity
-from surveyadj.phrases import choices, listed
 
 __all__ = ["FORMATS", "Format", "ReadOptions", "format_of", "load", "read_parts"]
 
@@ -55,13 +55,13 @@ def _read_project(path: Path, options: ReadOptions, frame: Settings) -> Project:
 
 
 def _read_tables(path: Path, options: ReadOptions, frame: Settings, own_axes: bool = False) -> Project:
-    from surveyadj.formats.survey_file import read_survey_file
+    from surveyadj.formats.tables.survey.reader import read_survey_file
 
     return read_survey_file(path, options, frame, own_axes)
 
 
 def _read_gama(path: Path, options: ReadOptions, frame: Settings) -> Project:
-    from surveyadj.formats.gama_reader import read_gama
+    from surveyadj.formats.gama.reader import read_gama
 
     return read_gama(path)
 
@@ -69,7 +69,7 @@ def _read_gama(path: Path, options: ReadOptions, frame: Settings) -> Project:
 def _read_starnet(
     path: Path, options: ReadOptions, frame: Settings, *others: Path, host: Project | None = None
 ) -> Project:
-    project: Project = resolve_name("surveyadj.formats.starnet:read_starnet")(path, options, *others, host=host)
+    project: Project = resolve_name("surveyadj.formats.starnet.reader:read_starnet")(path, options, *others, host=host)
     return _with_geoid_height(project, options.geoid_height)
 
 
@@ -89,7 +89,7 @@ def _with_geoid_height(project: Project, typed: str | None) -> Project:
 
 def _read_field_files(files: Sequence[tuple[Path, str]], options: ReadOptions, frame: Settings) -> list[Project]:
     """Each comes with the key of its format."""
-    from surveyadj.formats.field.reduction import read_field_files
+    from surveyadj.formats.field.reader import read_field_files
 
     readers = [(path, resolve_name(f"surveyadj.formats.field.{key}:read_{key}")) for path, key in files]
     return read_field_files(readers, options, frame)

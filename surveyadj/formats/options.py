@@ -4,9 +4,9 @@ import dataclasses
 from dataclasses import dataclass, field
 from typing import Any
 
-from surveyadj.errors import InputError, Problem
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.common.phrases import choices
 from surveyadj.model.settings import CHOICES
-from surveyadj.phrases import choices
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "blank": " "}
 TABLE_OPTIONS = ("encoding", "separator", "decimal", "sheet")

@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from surveyadj.errors import InputError, Problem
-from surveyadj.formats.adding import is_blank, with_imports
-from surveyadj.formats.decoding import marked_encoding
-from surveyadj.formats.draft import Draft, parse
-from surveyadj.formats.files import read_head
-from surveyadj.formats.header_row import find_header, trimmed
-from surveyadj.formats.headings import split_heading
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.formats.draft.adding import is_blank, with_imports
+from surveyadj.formats.draft.draft import Draft, parse
+from surveyadj.formats.files.access import read_head
+from surveyadj.formats.files.encodings import marked_encoding
 from surveyadj.formats.loading import Format, format_of, read_parts
 from surveyadj.formats.options import Ambiguous, ReadOptions
-from surveyadj.formats.survey_file import survey_texts
-from surveyadj.formats.survey_layout import headed_layout, point_list_columns, point_list_width
-from surveyadj.model.checks import INSTRUMENT_MEASURES
+from surveyadj.formats.tables.survey.layout import headed_layout, point_list_columns, point_list_width
+from surveyadj.formats.tables.survey.reader import survey_texts
+from surveyadj.formats.text.header_row import find_header, trimmed
+from surveyadj.formats.text.headings import split_heading
+from surveyadj.model.checks.tables import INSTRUMENT_MEASURES
 from surveyadj.model.instruments import Instrument
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.observations import NO_INSTRUMENT

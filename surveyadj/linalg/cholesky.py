@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from surveyadj.arrays import Floats, Ints, Sparse
+from surveyadj.common.arrays import Floats, Ints, Sparse
+from surveyadj.common.progress import Progress, silent
 from surveyadj.linalg.ordering import Ordering
 from surveyadj.linalg.scatter import add_lower
-from surveyadj.progress import Progress, silent
 
 SUSPECT_PIVOT = 1e-8
 FRONTS_PER_REPORT = 128

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from surveyadj.arrays import Bools, Floats, Ints, Sparse
+from surveyadj.common.arrays import Bools, Floats, Ints, Sparse
 
 LEAF_NODES = 40
 LEAST_SHARE = 0.25

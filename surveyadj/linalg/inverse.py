@@ -4,10 +4,10 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
-from surveyadj.arrays import Floats, Ints, Sparse, chunks
+from surveyadj.common.arrays import Floats, Ints, Sparse, chunks
+from surveyadj.common.progress import Progress, silent
 from surveyadj.linalg.cholesky import FRONTS_PER_REPORT, Cholesky, one_thread
 from surveyadj.linalg.scatter import take_lower
-from surveyadj.progress import Progress, silent
 
 WIDEST_SAMPLED_ROW = 24
 

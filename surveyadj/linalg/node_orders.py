@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import sparse
 
-from surveyadj.arrays import Bools, Floats, Ints, Sparse
+from surveyadj.common.arrays import Bools, Floats, Ints, Sparse
 from surveyadj.linalg.dissection import dissect
 
 LARGE_MESH = 20_000

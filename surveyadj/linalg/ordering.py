@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from surveyadj.arrays import Bools, Floats, Ints, Sparse
+from surveyadj.common.arrays import Bools, Floats, Ints, Sparse
 from surveyadj.linalg.node_orders import node_orders
 
 DENSE_UP_TO = 200

@@ -5,10 +5,10 @@ from collections.abc import Collection
 import numpy as np
 from scipy import sparse
 
-from surveyadj.arrays import Floats, Ints, Sparse, chunks
+from surveyadj.common.arrays import Floats, Ints, Sparse, chunks
+from surveyadj.common.progress import Progress, silent
 from surveyadj.linalg.cholesky import Cholesky
 from surveyadj.linalg.ordering import Ordering
-from surveyadj.progress import Progress, silent
 
 ROUNDING_ENERGY = 1e-18
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surveyadj.arrays import Floats, Ints
+from surveyadj.common.arrays import Floats, Ints
 
 SHORTEST_MEAN_RUN = 16
 

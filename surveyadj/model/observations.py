@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surveyadj.arrays import Bools, Floats, Ints, Texts, factorise, split_by
-from surveyadj.errors import InputError
+from surveyadj.common.arrays import Bools, Floats, Ints, Texts, factorise, split_by
+from surveyadj.common.errors import InputError
 from surveyadj.model.kinds import KINDS
-from surveyadj.model.table import Table
+from surveyadj.model.record_table import Table
 
 NO_INSTRUMENT = "none"
 TURNED_TO_FACE_ONE = "face 2: 180° taken off"

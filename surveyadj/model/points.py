@@ -4,8 +4,8 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from surveyadj.arrays import Bools, Floats, Texts, factorise
-from surveyadj.model.table import Table
+from surveyadj.common.arrays import Bools, Floats, Texts, factorise
+from surveyadj.model.record_table import Table
 
 AXES = "xyz"
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surveyadj.arrays import Floats, Ints, group_rows
+from surveyadj.common.arrays import Floats, Ints, group_rows
 from surveyadj.model.kinds import DISTANCES, KINDS
 from surveyadj.model.project import Project
 

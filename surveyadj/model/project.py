@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from surveyadj.arrays import Ints
-from surveyadj.errors import InputError
+from surveyadj.common.arrays import Ints
+from surveyadj.common.errors import InputError
 from surveyadj.model.instruments import Calibration, ErrorSource, Instrument
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.observations import Observation, Observations

@@ -5,14 +5,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from surveyadj.arrays import Floats
-from surveyadj.errors import InputError, Problem
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.common.phrases import choices
 from surveyadj.model.units import Units
-from surveyadj.phrases import choices
 
-COMPASS = {"n": (1.0, 0.0), "s": (-1.0, 0.0), "e": (0.0, 1.0), "w": (0.0, -1.0)}
 LARGEST_GEOID_HEIGHT = 1000.0
 CHOICES = {
     "geometry": ("network", "line"),
@@ -99,11 +95,6 @@ class Settings:
     @property
     def units(self) -> Units:
         return Units(self.length_unit, self.angle_unit)
-
-
-def north_east(axes: str) -> Floats:
-    """The 2 × 2 matrix that turns x, y into north, east."""
-    return np.array([COMPASS[axes[0]], COMPASS[axes[1]]]).T
 
 
 def _system_code(text: str) -> str:

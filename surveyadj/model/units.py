@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from enum import Enum
 
-from surveyadj.errors import InputError
-from surveyadj.phrases import choices
+from surveyadj.common.errors import InputError
+from surveyadj.common.phrases import choices
 
 ARCSEC = math.pi / 648_000
 LENGTHS = {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "um": 1e-6, "nm": 1e-9}

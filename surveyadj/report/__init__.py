@@ -1,1 +1,1 @@
-"""One document model, which the terminal, the window, HTML and PDF all show."""
+"""What is said of a result, as blocks that the terminal, the window, HTML and PDF all show."""

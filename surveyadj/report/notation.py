@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from surveyadj.arrays import Bools, Floats
+from surveyadj.common.arrays import Bools, Floats
+from surveyadj.common.fixed_point import fixed
+from surveyadj.document.blocks import Column
 from surveyadj.model.units import ARCSEC, Measure, Units, format_dms
-from surveyadj.report.document import Column
-from surveyadj.uncertainty.rounding import decimals_for, fixed
+from surveyadj.uncertainty.rounding import decimals_for
 
 USUAL_STEP = {
     Measure.SMALL_LENGTH: 1e-4,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from scipy import special
 
-from surveyadj.errors import InputError
+from surveyadj.common.errors import InputError
 
 
 @dataclass(frozen=True, slots=True)

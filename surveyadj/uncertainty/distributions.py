@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surveyadj.arrays import Floats
+from surveyadj.common.arrays import Floats
 
 
 @dataclass(frozen=True, slots=True)

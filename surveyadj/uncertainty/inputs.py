@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from surveyadj.arrays import Floats
-from surveyadj.errors import InputError, Problem
-from surveyadj.phrases import choices
+from surveyadj.common.arrays import Floats
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.common.phrases import choices
 from surveyadj.uncertainty.distributions import DISTRIBUTIONS, NORMAL, Shape
 
 if TYPE_CHECKING:
-    from surveyadj.adjustment.estimates import Estimate
-    from surveyadj.adjustment.result import Result
+    from surveyadj.adjustment.result.estimates import Estimate
+    from surveyadj.adjustment.result.result import Result
 
 LARGEST_NUMBER = 1e75  # so that fourth powers stay finite
 

@@ -3,7 +3,7 @@
 import math
 from decimal import ROUND_HALF_UP, Context, Decimal
 
-_EXACT = Context(prec=700, rounding=ROUND_HALF_UP)
+from surveyadj.common.fixed_point import fixed
 
 
 def decimals_for(sigma: float, digits: int = 2) -> int | None:
@@ -16,14 +16,6 @@ def decimals_for(sigma: float, digits: int = 2) -> int | None:
         return None
     rounded = Context(prec=digits, rounding=ROUND_HALF_UP).create_decimal(f"{sigma:.14e}")
     return digits - 1 - rounded.adjusted()
-
-
-def fixed(value: float, decimals: int) -> str:
-    """The value to that decimal place, halves away from zero, and never as −0."""
-    if not math.isfinite(value):
-        return ""
-    rounded = _EXACT.quantize(Decimal(f"{value:.14e}"), Decimal(1).scaleb(-decimals))
-    return f"{abs(rounded) if rounded.is_zero() else rounded:f}"
 
 
 def round_to_uncertainty(value: float, sigma: float, digits: int = 2) -> tuple[str, str]:

@@ -5,19 +5,19 @@ import json
 import re
 from contextlib import suppress
 
-from calibration.simulated import AIR, raw_readings
+from calibration_runs import AIR, raw_readings
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surveyadj import SurveyAdjError
 from surveyadj.calibration import Job, calibrate, read_job
-from surveyadj.calibration.job import job_data, job_of
-from surveyadj.calibration.options import OPTIONS, PROCEDURES
-from surveyadj.calibration.tables import FIELDS
+from surveyadj.calibration.distance_meter.job.job import job_data, job_of
+from surveyadj.calibration.distance_meter.job.options import OPTIONS, PROCEDURES
+from surveyadj.calibration.distance_meter.job.tables import FIELDS
+from surveyadj.document.text import render_text
+from surveyadj.formats.writing.json_stream import write_json
 from surveyadj.report.calibration.certificate import certificate
 from surveyadj.report.calibration.results import calibration_data, calibration_report
-from surveyadj.report.json_stream import write_json
-from surveyadj.report.text import render_text
 
 SOUND = read_job("iso", *raw_readings([1e-3, 2e-6, 1e-3, 0], 3e-4, repeats=1), **AIR, unit_length=10, permitted="3mm")
 TEXTS = st.sampled_from(

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from calibration.simulated import AIR, CHAINAGES, columns, level_readings, raw_readings, read
+from calibration_runs import AIR, CHAINAGES, columns, level_readings, raw_readings, read
 from scipy import stats
 
 from surveyadj import InputError, UnsolvableError

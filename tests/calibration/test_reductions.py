@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from calibration.simulated import AIR, CHAINAGES, as_csv, level_readings, raw_readings, velocity_ppm
+from calibration_runs import AIR, CHAINAGES, as_csv, level_readings, raw_readings, velocity_ppm
 
 from surveyadj import InputError
 from surveyadj.calibration import calibrate, read_job
-from surveyadj.calibration.reduction import reduce
+from surveyadj.calibration.distance_meter.reduction.lines import reduce
 
 WEATHER = {"temperature": 20, "pressure": 1000, "humidity": 50}
 

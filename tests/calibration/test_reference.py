@@ -6,9 +6,11 @@ import json
 import numpy as np
 import pytest
 
-from surveyadj.calibration import atmosphere, calibrate, design_line, read_job, significance
-from surveyadj.calibration.cyclic import largest_gap, phases
-from surveyadj.calibration.fitting import fit_known
+from surveyadj.calibration import calibrate, design_line, read_job
+from surveyadj.calibration.distance_meter.solution import significance
+from surveyadj.calibration.distance_meter.solution.cyclic import largest_gap, phases
+from surveyadj.calibration.distance_meter.solution.fitting import fit_known
+from surveyadj.geodesy import air as atmosphere
 
 MM, SHOWN = 1e3, np.array([1e3, 1e6, 1e3, 1e3, 1e3, 1e3])
 

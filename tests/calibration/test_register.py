@@ -1,17 +1,16 @@
 import dataclasses
 import datetime
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
-from calibration.simulated import AIR, CHAINAGES, columns, level_readings, raw_readings, read
+from calibration_runs import AIR, CHAINAGES, columns, level_readings, raw_readings, read
+from paths import SAMPLES
 
 import surveyadj
 from surveyadj import InputError, Instrument, Observation, Point, Project, Settings, adjust
 from surveyadj.calibration import Record, Register, calibrate, load_job, read_job, save_job, use_registered
 
-SAMPLES = Path(__file__).parent.parent / "samples"
 TERMS = [-4e-3, 12e-6, 1.5e-3, -0.8e-3, 0.6e-3, 0.9e-3]
 day = datetime.date.fromisoformat
 

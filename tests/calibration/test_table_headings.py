@@ -4,10 +4,10 @@ import pytest
 from pytest import approx
 
 from surveyadj import InputError
-from surveyadj.calibration.importing import read_sheet, with_table
-from surveyadj.calibration.job import Job
-from surveyadj.calibration.tables import read_rows
-from surveyadj.formats.table import parse_table
+from surveyadj.calibration.distance_meter.job.importing import read_sheet, with_table
+from surveyadj.calibration.distance_meter.job.job import Job
+from surveyadj.calibration.distance_meter.job.tables import read_rows
+from surveyadj.formats.text.reading import parse_table
 
 
 def read(text, table="readings"):

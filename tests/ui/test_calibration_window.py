@@ -2,11 +2,11 @@
 
 import itertools
 import math
-from pathlib import Path
 
 import pytest
-from calibration.simulated import as_csv, level_readings, raw_readings, read
+from calibration_runs import as_csv, level_readings, raw_readings, read
 from driving import LEFT, cell, click_cell, click_tab, click_tick, paste, settle, shown_column, type_keys
+from paths import PROJECTS
 from PyQt6.QtCore import QDate, Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QInputDialog, QLabel
@@ -14,12 +14,12 @@ from PyQt6.QtWidgets import QInputDialog, QLabel
 import surveyadj
 from surveyadj import Instrument, Observation, Point, Project
 from surveyadj.calibration import Register, load_job
-from surveyadj.ui.calibration.choosing import ChoiceDialog
+from surveyadj.ui.actions.registered_instrument import ChoiceDialog
 from surveyadj.ui.calibration.register_dialogs import StatedDialog
 
 TERMS = [-5e-3, 15e-6]
 CORNERS = {"A": (0, 0), "B": (400, 0), "P": (350, 300), "Q": (40, 260)}
-EXAMPLE = Path(__file__).parents[2] / "projects" / "calibration-baseline.sadj"
+EXAMPLE = PROJECTS / "calibration-baseline.sadj"
 
 
 @pytest.fixture

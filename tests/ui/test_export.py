@@ -6,7 +6,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 from reading_reports import report_text
 
-from surveyadj.report.document import Document, Paragraph
+from surveyadj.document.blocks import Document, Paragraph
 
 
 def export_by_keys(window, typed="", key=Qt.Key.Key_Return):

@@ -1,20 +1,20 @@
 """Grids and STAR*NET jobs in the real window."""
 
 import json
-from pathlib import Path
 
 from driving import LEFT, click_tab, press, settle, shown_column, type_keys
+from paths import PROJECTS
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtTest import QTest
 from pytest import approx
 from starnet_jobs import project_file
 
-from surveyadj.report.document import Facts
-from surveyadj.ui import exporting
-from surveyadj.ui.adjustment.settings_form import SettingsForm
-from surveyadj.ui.adjustment.system_search import SystemSearch
+from surveyadj.document.blocks import Facts
+from surveyadj.ui.actions import exporting
+from surveyadj.ui.adjustment.inputs.settings_form import SettingsForm
+from surveyadj.ui.adjustment.inputs.system_search import SystemSearch
 
-EXAMPLE = Path(__file__).parents[2] / "projects" / "grid-utm.sadj"
+EXAMPLE = PROJECTS / "grid-utm.sadj"
 
 
 def visible_tabs(window):

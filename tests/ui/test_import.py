@@ -4,7 +4,7 @@ from field_files import FILES, PLACES
 from PyQt6.QtTest import QTest
 from pytest import approx
 
-from surveyadj.formats.draft import Draft
+from surveyadj.formats.draft.draft import Draft
 from surveyadj.ui.importing.dialog import ImportDialog
 from surveyadj.ui.widgets.basics import choose
 
@@ -127,7 +127,7 @@ def test_an_imported_instrument_gets_the_precision_that_it_lacks(window, importi
 
 
 def test_pasted_eastings_go_to_their_axis(window, importing):
-    from surveyadj.ui.adjustment.input_table import InputTable
+    from surveyadj.ui.adjustment.inputs.table import InputTable
 
     table = next(table for table in window.findChildren(InputTable) if table.table == "points")
     click_cell(table.view, 0, "Name")

@@ -4,7 +4,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QGuiApplication
 from worked import DISTANCES
 
-from surveyadj.ui.widgets.table_view import TableView
+from surveyadj.ui.widgets.tables.table_view import TableView
 
 SIGMAS = ["0.9 mm", "0.9 mm", "0.9 mm", "2.2 mm"]
 

@@ -8,9 +8,9 @@ from PyQt6.QtTest import QTest
 from pytest import approx
 
 from surveyadj import load
-from surveyadj.ui.adjustment.project_commands import PointChooser
-from surveyadj.ui.project_files import examples
-from surveyadj.ui.widgets.table_view import TableView
+from surveyadj.ui.actions.control_and_gama import PointChooser
+from surveyadj.ui.files.project_files import examples
+from surveyadj.ui.widgets.tables.table_view import TableView
 
 
 def open_example(window, qtbot, name):

@@ -1,7 +1,7 @@
 from driving import click_cell, paste
 
-from surveyadj.formats.draft import Draft
-from surveyadj.ui.adjustment.input_table import InputTable
+from surveyadj.formats.draft.draft import Draft
+from surveyadj.ui.adjustment.inputs.table import InputTable
 
 
 def test_a_pasted_field_book_with_split_angles_and_faces(window):

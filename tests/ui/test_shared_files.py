@@ -6,18 +6,17 @@ from pathlib import Path
 
 import pytest
 from driving import click_cell, click_tab, settle, type_keys
+from paths import PROJECTS
 from PyQt6.QtCore import QEvent
 from PyQt6.QtWidgets import QApplication, QMenu
 from pytest import approx
 
 from surveyadj import load, save
 from surveyadj.calibration import Register, load_job, save_job
-from surveyadj.calibration.records import stated_record
-from surveyadj.formats.editing import with_cells
+from surveyadj.calibration.register.records import stated_record
+from surveyadj.formats.draft.editing import with_cells
 from surveyadj.ui.calibration.register_step import RegisterStep
 from surveyadj.ui.main_window import MainWindow
-
-PROJECTS = Path(__file__).parents[2] / "projects"
 
 
 @pytest.fixture

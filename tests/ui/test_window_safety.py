@@ -4,20 +4,20 @@ import subprocess
 import sys
 import threading
 from functools import partial
-from pathlib import Path
 
 import pytest
 from driving import cell, click_cell, settle, type_keys
+from paths import SUPPORT
 from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PyQt6.QtGui import QDropEvent
 from PyQt6.QtWidgets import QMenu, QMessageBox, QTextBrowser
 
-from surveyadj.adjustment.result import adjust
+from surveyadj.adjustment.adjust import adjust
 from surveyadj.ui import open_project, theme
 from surveyadj.ui.application import report_fault
+from surveyadj.ui.files.project_files import examples
+from surveyadj.ui.files.recovery import find_orphans
 from surveyadj.ui.main_window import MainWindow
-from surveyadj.ui.project_files import examples
-from surveyadj.ui.recovery import find_orphans
 
 VICTIM = """
 import sys
@@ -40,7 +40,7 @@ def edit(window):
 
 
 def test_recovery_after_a_kill(window, qtbot, dialogs):
-    command = [sys.executable, "-c", VICTIM, str(Path(__file__).parents[1])]
+    command = [sys.executable, "-c", VICTIM, str(SUPPORT)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as victim:
         try:
             assert victim.stdout.readline() == "saved\n"

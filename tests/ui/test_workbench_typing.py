@@ -1,6 +1,6 @@
 from driving import click_cell, click_tab, paste, settle, shown_column, type_keys
 
-from surveyadj.report.document import Paragraph
+from surveyadj.document.blocks import Paragraph
 
 
 def page_of(window, qtbot, title):

@@ -1,16 +1,13 @@
-from pathlib import Path
-
 import pytest
 from driving import CTRL, LEFT, cell, click_cell, click_tab, paste, press, settle, shown_column, type_keys
+from paths import PROJECTS
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QInputDialog
 
-from surveyadj.formats.draft import Draft
-from surveyadj.report.document import Facts, Figure, Paragraph
-from surveyadj.ui.importing.command import ask_import
-
-PROJECTS = Path(__file__).resolve().parents[2] / "projects"
+from surveyadj.document.blocks import Facts, Figure, Paragraph
+from surveyadj.formats.draft.draft import Draft
+from surveyadj.ui.actions.importing import ask_import
 
 
 @pytest.fixture

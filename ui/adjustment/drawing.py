@@ -2,7 +2,7 @@
 
 from PyQt6.QtWidgets import QStackedWidget
 
-from surveyadj.report.line_drawing import line_chart
+from surveyadj.report.adjustment.figures.line import line_chart
 from surveyadj.ui.adjustment.network_plot import NetworkPlot
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.widgets.chart_view import ChartView

@@ -4,10 +4,10 @@ import numpy as np
 from PyQt6.QtCore import QModelIndex, QRect, QSize, Qt
 from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from surveyadj.adjustment.result import Result
-from surveyadj.errors import Gravity, Problem
-from surveyadj.formats.editing import undeclared_points, with_points
-from surveyadj.phrases import listed
+from surveyadj.adjustment.result.result import Result
+from surveyadj.common.errors import Gravity, Problem
+from surveyadj.common.phrases import listed
+from surveyadj.formats.draft.editing import undeclared_points, with_points
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.widgets.basics import button, column, present, row, without_flags
 

@@ -7,10 +7,10 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QKeyEvent
 from PyQt6.QtWidgets import QButtonGroup, QMenu, QPushButton, QToolButton, QWidget
 
-from surveyadj.arrays import Floats
-from surveyadj.formats.editing import switched, with_cells
+from surveyadj.common.arrays import Floats
+from surveyadj.formats.draft.editing import switched, with_cells
 from surveyadj.model.units import Measure
-from surveyadj.report.network_drawing import draw_network, from_east_north
+from surveyadj.report.adjustment.figures.plan import draw_network, from_east_north
 from surveyadj.report.notation import percent
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.widgets.basics import chooser, column, present, row, set_options, tell, tooltip

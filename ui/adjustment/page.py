@@ -4,13 +4,13 @@ from PyQt6.QtCore import QByteArray, Qt
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
-from surveyadj.errors import Problem
-from surveyadj.formats.schema import TABLES
+from surveyadj.common.errors import Problem
+from surveyadj.formats.draft.schema import TABLES
 from surveyadj.ui.adjustment.drawing import Drawing
-from surveyadj.ui.adjustment.input_table import InputTable
+from surveyadj.ui.adjustment.inputs.settings_form import SettingsForm
+from surveyadj.ui.adjustment.inputs.table import InputTable
 from surveyadj.ui.adjustment.messages import Messages
-from surveyadj.ui.adjustment.results import Results
-from surveyadj.ui.adjustment.settings_form import SettingsForm
+from surveyadj.ui.adjustment.results.tabs import Results
 from surveyadj.ui.open_project import OpenProject
 
 Area = Qt.DockWidgetArea

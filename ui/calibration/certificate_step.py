@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 from PyQt6.QtWidgets import QInputDialog
 
-from surveyadj.calibration.filing import as_baseline, as_instrument, usual_name
-from surveyadj.calibration.options import GROUPS, PARTICULARS
-from surveyadj.calibration.register import Register
-from surveyadj.calibration.result import CalibrationResult
-from surveyadj.errors import InputError
+from surveyadj.calibration.distance_meter.job.options import GROUPS, PARTICULARS
+from surveyadj.calibration.distance_meter.solution.result import CalibrationResult
+from surveyadj.calibration.register.filing import as_baseline, as_instrument, usual_name
+from surveyadj.calibration.register.register import Register
+from surveyadj.common.errors import InputError
+from surveyadj.document.blocks import Block, Heading, Paragraph
 from surveyadj.report.calibration.certificate import write_certificate
-from surveyadj.report.document import Block, Heading, Paragraph
 from surveyadj.ui.calibration.form_step import FormStep
 from surveyadj.ui.calibration.open_job import OpenJob, Outcome
 from surveyadj.ui.calibration.options_form import OptionsForm

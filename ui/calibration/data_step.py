@@ -5,9 +5,9 @@ import dataclasses
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QInputDialog, QListWidget, QListWidgetItem, QStyle, QTabWidget, QWidget
 
-from surveyadj.calibration.options import GROUPS, KNOWN, PROCEDURES, REDUCTIONS
-from surveyadj.calibration.register import Register
-from surveyadj.errors import Problem
+from surveyadj.calibration.distance_meter.job.options import GROUPS, KNOWN, PROCEDURES, REDUCTIONS
+from surveyadj.calibration.register.register import Register
+from surveyadj.common.errors import Problem
 from surveyadj.ui.calibration.form_step import FormStep
 from surveyadj.ui.calibration.job_table import JobTable
 from surveyadj.ui.calibration.open_job import OpenJob

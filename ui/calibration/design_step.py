@@ -2,13 +2,13 @@
 
 import dataclasses
 
-from surveyadj.calibration.design import LineDesign, design_line
-from surveyadj.calibration.job import read_option
-from surveyadj.calibration.options import OPTIONS
-from surveyadj.errors import InputError, Problem
-from surveyadj.formats.sheet import Sheet
+from surveyadj.calibration.distance_meter.job.job import read_option
+from surveyadj.calibration.distance_meter.job.options import OPTIONS
+from surveyadj.calibration.distance_meter.line_design import LineDesign, design_line
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.document.blocks import Paragraph
+from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.report.calibration.field_sheet import design_blocks, write_field_sheet
-from surveyadj.report.document import Paragraph
 from surveyadj.ui.calibration.certificate_step import FORMATS
 from surveyadj.ui.calibration.form_step import FormStep
 from surveyadj.ui.calibration.open_job import OpenJob

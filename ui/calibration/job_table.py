@@ -7,19 +7,19 @@ from typing import Any
 
 from PyQt6.QtWidgets import QWidget
 
-from surveyadj.calibration.importing import names_columns, with_table
-from surveyadj.calibration.options import KNOWN
-from surveyadj.calibration.tables import FIELDS, Field
-from surveyadj.formats.schema import Column
-from surveyadj.formats.sheet import Sheet
-from surveyadj.formats.table import parse_table
+from surveyadj.calibration.distance_meter.job.importing import names_columns, with_table
+from surveyadj.calibration.distance_meter.job.options import KNOWN
+from surveyadj.calibration.distance_meter.job.tables import FIELDS, Field
+from surveyadj.common.phrases import counted
+from surveyadj.formats.draft.schema import Column
+from surveyadj.formats.draft.sheet import Sheet
+from surveyadj.formats.text.reading import parse_table
 from surveyadj.model.units import Measure
-from surveyadj.phrases import counted
 from surveyadj.ui.calibration.open_job import OpenJob
 from surveyadj.ui.widgets.basics import ask, button, column, errors_shown, label, row, without_flags
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths
-from surveyadj.ui.widgets.sheet_view import SheetView
 from surveyadj.ui.widgets.table_files import TABLE_FILES, read_asking
+from surveyadj.ui.widgets.tables.sheet_view import SheetView
 
 HINTS = {
     "readings": "Type or paste into the last row, or import a table. Only From, To and Reading are always needed.",

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from surveyadj.calibration.importing import with_job
-from surveyadj.calibration.job import SECTION, Job, job_of
-from surveyadj.calibration.procedures import evaluate
-from surveyadj.calibration.reduction import reduce
-from surveyadj.calibration.result import CalibrationResult
-from surveyadj.errors import InputError, Problem, SurveyAdjError
+from surveyadj.calibration.distance_meter.job.importing import with_job
+from surveyadj.calibration.distance_meter.job.job import SECTION, Job, job_of
+from surveyadj.calibration.distance_meter.reduction.lines import reduce
+from surveyadj.calibration.distance_meter.solution.procedures import evaluate
+from surveyadj.calibration.distance_meter.solution.result import CalibrationResult
+from surveyadj.common.errors import InputError, Problem, SurveyAdjError
+from surveyadj.document.blocks import Block, Document
 from surveyadj.report.calibration.certificate import certificate
 from surveyadj.report.calibration.reductions import reduction_blocks
 from surveyadj.report.calibration.results import result_blocks
-from surveyadj.report.document import Block, Document
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.worker import Worker, wait_for
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QComboBox, QFormLayout, QLabel, QLineEdit, QScrollArea, QWidget
 
-from surveyadj.calibration.job import Job, applies
-from surveyadj.calibration.options import OPTIONS, Option
+from surveyadj.calibration.distance_meter.job.job import Job, applies
+from surveyadj.calibration.distance_meter.job.options import OPTIONS, Option
 from surveyadj.ui import theme
 from surveyadj.ui.calibration.open_job import OpenJob
 from surveyadj.ui.widgets.basics import choose, chooser, label, tooltip, without_flags

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from surveyadj.errors import Problem
-from surveyadj.report.document import Block, Paragraph
+from surveyadj.common.errors import Problem
+from surveyadj.document.blocks import Block, Paragraph
 from surveyadj.ui.calibration.open_job import OpenJob, Outcome
 from surveyadj.ui.widgets.basics import WhenVisible, without_flags
 from surveyadj.ui.widgets.blocks_view import BlocksView

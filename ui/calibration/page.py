@@ -2,14 +2,14 @@
 
 from PyQt6.QtWidgets import QTabWidget, QWidget
 
-from surveyadj.calibration.options import EVALUATION, GROUPS
-from surveyadj.errors import Problem
-from surveyadj.phrases import counted
+from surveyadj.calibration.distance_meter.job.options import EVALUATION, GROUPS
+from surveyadj.common.errors import Problem
+from surveyadj.common.phrases import counted
+from surveyadj.document.blocks import Block, Document
 from surveyadj.report.calibration.certificate import certificate
 from surveyadj.report.calibration.field_sheet import field_sheet
 from surveyadj.report.calibration.results import calibration_report
 from surveyadj.report.calibration.wording import headline
-from surveyadj.report.document import Block, Document
 from surveyadj.ui.calibration.certificate_step import CertificateStep
 from surveyadj.ui.calibration.data_step import DataStep
 from surveyadj.ui.calibration.design_step import DesignStep

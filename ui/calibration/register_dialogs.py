@@ -5,11 +5,11 @@ from typing import Any
 
 from PyQt6.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
-from surveyadj.calibration.job import read_option
-from surveyadj.calibration.options import OPTIONS, Option
-from surveyadj.calibration.records import TEXTS, stated_record
-from surveyadj.calibration.register import Conflict, Register
-from surveyadj.errors import InputError
+from surveyadj.calibration.distance_meter.job.job import read_option
+from surveyadj.calibration.distance_meter.job.options import OPTIONS, Option
+from surveyadj.calibration.register.records import TEXTS, stated_record
+from surveyadj.calibration.register.register import Conflict, Register
+from surveyadj.common.errors import InputError
 from surveyadj.ui.widgets.basics import Banner, ask, column, dialog_buttons, errors_shown, label, tooltip
 
 STATED = (

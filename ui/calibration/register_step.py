@@ -6,17 +6,17 @@ import numpy as np
 from PyQt6.QtCore import QEvent
 from PyQt6.QtWidgets import QInputDialog, QSplitter, QWidget
 
-from surveyadj.calibration.baseline import Baseline
-from surveyadj.calibration.records import LONGEST_INTERVAL, RegisteredInstrument
-from surveyadj.calibration.register import Register
+from surveyadj.calibration.distance_meter.job.baseline import Baseline
+from surveyadj.calibration.register.records import LONGEST_INTERVAL, RegisteredInstrument
+from surveyadj.calibration.register.register import Register
+from surveyadj.document.blocks import Block, Document, Heading, Paragraph
 from surveyadj.report.calibration import register as shown
-from surveyadj.report.document import Block, Document, Heading, Paragraph
 from surveyadj.ui.calibration.open_job import OpenJob
 from surveyadj.ui.calibration.register_dialogs import StatedDialog, replacing
 from surveyadj.ui.widgets.basics import WhenVisible, ask, button, column, errors_shown, label, row, tell
 from surveyadj.ui.widgets.blocks_view import BlocksView
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths, ask_save_path
-from surveyadj.ui.widgets.table_view import TableView
+from surveyadj.ui.widgets.tables.table_view import TableView
 
 EMPTY = (
     "The register is empty. Add a calibration to it under Certificate, enter one from someone else's certificate, "

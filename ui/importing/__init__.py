@@ -1,1 +1,1 @@
-"""File > Import."""
+"""The Import dialog."""

@@ -9,23 +9,23 @@ import numpy as np
 from PyQt6.QtCore import QSize, Qt, QTimer
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QSplitter, QTabWidget, QWidget
 
-from surveyadj.errors import InputError
-from surveyadj.formats.draft import Draft, write_sheet
+from surveyadj.common.errors import InputError
+from surveyadj.common.phrases import counted, listed
+from surveyadj.common.progress import Progress
+from surveyadj.document.blocks import Column, Paragraph, Table
+from surveyadj.formats.draft.draft import Draft, write_sheet
+from surveyadj.formats.draft.schema import TABLES
 from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.preview import Preview, preview_import
-from surveyadj.formats.schema import TABLES
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.observations import Observations
 from surveyadj.model.points import Points
-from surveyadj.phrases import counted, listed
-from surveyadj.progress import Progress
-from surveyadj.report.document import Column, Paragraph, Table
-from surveyadj.ui.adjustment.columns import offered_columns
+from surveyadj.ui.adjustment.inputs.columns import offered_columns
 from surveyadj.ui.importing.options_form import OptionsForm
 from surveyadj.ui.importing.source_table import SourceTable
 from surveyadj.ui.widgets.basics import Banner, column, label, present, row
 from surveyadj.ui.widgets.blocks_view import BlocksView
-from surveyadj.ui.widgets.table_view import TableView
+from surveyadj.ui.widgets.tables.table_view import TableView
 from surveyadj.ui.worker import Worker
 
 PAUSE_MS = 200

@@ -4,10 +4,10 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtGui import QFontDatabase
 from PyQt6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
 
+from surveyadj.formats.draft.schema import TABLES
 from surveyadj.formats.preview import Source
-from surveyadj.formats.schema import TABLES
-from surveyadj.formats.survey_headings import VECTORS_AND_SIGHTS
-from surveyadj.formats.survey_layout import UNDECIDED
+from surveyadj.formats.tables.survey.headings import VECTORS_AND_SIGHTS
+from surveyadj.formats.tables.survey.layout import UNDECIDED
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.units import SYMBOLS
 from surveyadj.ui.widgets.basics import choose, chooser, present

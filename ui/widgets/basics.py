@@ -22,9 +22,9 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from surveyadj.errors import SurveyAdjError
-from surveyadj.notices import notices_to
-from surveyadj.progress import Cancelled
+from surveyadj.common.errors import SurveyAdjError
+from surveyadj.common.notices import notices_to
+from surveyadj.common.progress import Cancelled
 from surveyadj.ui import theme
 
 Present = TypeVar("Present")

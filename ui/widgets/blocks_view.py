@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QFormLayout, QScrollArea, QWidget
 
-from surveyadj.report.document import Block, Facts, Figure, Heading, Paragraph, Table
+from surveyadj.document.blocks import Block, Facts, Figure, Heading, Paragraph, Table
 from surveyadj.ui import theme
 from surveyadj.ui.widgets.basics import Banner, column, label, present
 from surveyadj.ui.widgets.chart_view import ChartView
-from surveyadj.ui.widgets.table_view import TableView
+from surveyadj.ui.widgets.tables.table_view import TableView
 
 FIGURE_HEIGHT = 260
 

@@ -10,7 +10,7 @@ from PyQt6.QtCore import QEvent, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QContextMenuEvent, QPainter, QPainterPath
 from PyQt6.QtWidgets import QMenu, QWidget
 
-from surveyadj.report.chart import Band, Bars, Chart, Labels, Line, Mark, Markers, Rule
+from surveyadj.document.charts.chart import Band, Bars, Chart, Labels, Line, Mark, Markers, Rule
 from surveyadj.ui import theme
 from surveyadj.ui.widgets.basics import column, present
 from surveyadj.ui.widgets.pictures import save_picture

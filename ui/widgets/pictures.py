@@ -7,11 +7,11 @@ from PyQt6.QtCore import QBuffer, QRect, QSize
 from PyQt6.QtGui import QImage, QPainter
 from PyQt6.QtWidgets import QWidget
 
-from surveyadj.formats.files import atomic_write
+from surveyadj.formats.files.access import atomic_write
 from surveyadj.ui import theme
 from surveyadj.ui.widgets.basics import errors_shown
 from surveyadj.ui.widgets.file_dialogs import ask_save_path
-from surveyadj.ui.widgets.veil import refuse_if_veiled
+from surveyadj.ui.widgets.stale_overlay import refuse_if_veiled
 
 PICTURES = {"PNG picture": ".png", "SVG drawing": ".svg"}
 PNG_SCALE = 3

@@ -9,9 +9,9 @@ from PyQt6 import sip
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetrics, QPainter, QPen, QPolygonF
 
-from surveyadj.arrays import Floats, Ints
+from surveyadj.common.arrays import Floats, Ints
 from surveyadj.model.units import Measure, Units
-from surveyadj.report.network_drawing import LineStyle, NetworkDrawing, ellipse_outlines, round_down
+from surveyadj.report.adjustment.figures.plan import LineStyle, NetworkDrawing, ellipse_outlines, round_down
 from surveyadj.ui import theme
 
 SMOOTH_UP_TO = 2500

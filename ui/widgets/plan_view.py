@@ -7,7 +7,7 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QWheelEvent
 from PyQt6.QtWidgets import QWidget
 
-from surveyadj.arrays import Floats, Ints
+from surveyadj.common.arrays import Floats, Ints
 from surveyadj.ui import theme
 from surveyadj.ui.widgets.basics import present
 from surveyadj.ui.widgets.plan_painter import Scene, legend_width, paint_plan

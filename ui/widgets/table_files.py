@@ -7,9 +7,9 @@ from typing import TypeVar
 
 from PyQt6.QtWidgets import QInputDialog, QWidget
 
+from surveyadj.common.progress import Cancelled
 from surveyadj.formats.options import SEPARATORS, Ambiguous
-from surveyadj.formats.table import TextTable, read_table
-from surveyadj.progress import Cancelled
+from surveyadj.formats.text.reading import TextTable, read_table
 from surveyadj.ui.widgets.basics import tooltip, without_flags
 from surveyadj.ui.worker import wait_for
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from PyQt6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
-from surveyadj.errors import Problem
+from surveyadj.common.errors import Problem
 from surveyadj.ui import theme
 from surveyadj.ui.widgets.basics import choose, chooser, label, set_options, tooltip
 from surveyadj.ui.workbench.open_item import OpenItem
-from surveyadj.uncertainty.tools.schema import Field
-from surveyadj.uncertainty.tools.variables import split_unit
+from surveyadj.uncertainty.workbench.items.schema import Field
+from surveyadj.uncertainty.workbench.tables.variables import split_unit
 
 WHOLE_ROW = ("layout", "model")
 COLUMN_CHOICES = ("x", "y", "sigma", "weight")

@@ -6,13 +6,13 @@ from PyQt6.QtCore import QTimer, pyqtSignal
 from PyQt6.QtGui import QFocusEvent, QFontDatabase, QTextCursor
 from PyQt6.QtWidgets import QPlainTextEdit, QTextEdit
 
-from surveyadj.errors import Problem
+from surveyadj.common.errors import Problem
 from surveyadj.ui import theme
 from surveyadj.ui.widgets.basics import tooltip
 from surveyadj.ui.workbench.open_item import OpenItem
-from surveyadj.uncertainty.expression import NAME, FormulaProblem
-from surveyadj.uncertainty.operations import FUNCTIONS
-from surveyadj.uncertainty.tools.editing import with_needed_inputs
+from surveyadj.uncertainty.formulas.expression import NAME, FormulaProblem
+from surveyadj.uncertainty.formulas.operations import FUNCTIONS
+from surveyadj.uncertainty.workbench.editing import with_needed_inputs
 
 PAUSE_MS = 700
 LINES = 4

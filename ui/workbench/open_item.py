@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from surveyadj.adjustment.result import Result
-from surveyadj.errors import InputError
+from surveyadj.adjustment.result.result import Result
+from surveyadj.common.errors import InputError
 from surveyadj.ui.open_project import OpenProject
-from surveyadj.uncertainty.tools.editing import renamed
-from surveyadj.uncertainty.tools.schema import Tool
-from surveyadj.uncertainty.tools.store import Item, new_item, read_items, unused_name, with_items
+from surveyadj.uncertainty.workbench.editing import renamed
+from surveyadj.uncertainty.workbench.items.schema import Tool
+from surveyadj.uncertainty.workbench.items.store import Item, new_item, read_items, unused_name, with_items
 
 
 def adjustment_of(opened: OpenProject) -> Callable[[], Result]:

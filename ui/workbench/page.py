@@ -4,19 +4,19 @@ from contextlib import suppress
 
 from PyQt6.QtWidgets import QTabWidget
 
-from surveyadj.errors import InputError, SurveyAdjError
-from surveyadj.progress import Progress
-from surveyadj.report.document import Document
-from surveyadj.report.workbench import document, outcome_blocks
+from surveyadj.common.errors import InputError, SurveyAdjError
+from surveyadj.common.progress import Progress
+from surveyadj.document.blocks import Document
+from surveyadj.report.workbench.items import document, outcome_blocks
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.widgets.basics import tell
 from surveyadj.ui.workbench.open_item import adjustment_of
 from surveyadj.ui.workbench.tables import DataTable
 from surveyadj.ui.workbench.tool_page import ToolPage
 from surveyadj.ui.worker import wait_for
-from surveyadj.uncertainty.tools.bench import Bench, failure
-from surveyadj.uncertainty.tools.schema import TOOLS
-from surveyadj.uncertainty.tools.store import read_items
+from surveyadj.uncertainty.workbench.bench import Bench, failure
+from surveyadj.uncertainty.workbench.items.schema import TOOLS
+from surveyadj.uncertainty.workbench.items.store import read_items
 
 
 class WorkbenchPage(QTabWidget):

@@ -6,21 +6,21 @@ from functools import partial
 
 from PyQt6.QtWidgets import QLineEdit, QMenu, QWidget
 
-from surveyadj.errors import Problem
-from surveyadj.formats.schema import Column
-from surveyadj.formats.sheet import Sheet
+from surveyadj.common.errors import Problem
+from surveyadj.formats.draft.schema import Column
+from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.ui.widgets.basics import button, column, errors_shown, label, present, row, tell, tooltip
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths
-from surveyadj.ui.widgets.sheet_view import SheetView
 from surveyadj.ui.widgets.table_files import TABLE_FILES, read_asking
+from surveyadj.ui.widgets.tables.sheet_view import SheetView
 from surveyadj.ui.workbench.fields_form import mark_wrong, show_text
 from surveyadj.ui.workbench.open_item import OpenItem, adjustment_of
 from surveyadj.ui.worker import wait_for
-from surveyadj.uncertainty.tools.bench import Bench
-from surveyadj.uncertainty.tools.data import with_table
-from surveyadj.uncertainty.tools.editing import offered_links, with_link, with_pasted, with_typed
-from surveyadj.uncertainty.tools.links import Link
-from surveyadj.uncertainty.tools.store import Item
+from surveyadj.uncertainty.workbench.bench import Bench
+from surveyadj.uncertainty.workbench.editing import offered_links, with_link, with_pasted, with_typed
+from surveyadj.uncertainty.workbench.items.store import Item
+from surveyadj.uncertainty.workbench.links import Link
+from surveyadj.uncertainty.workbench.tables.importing import with_table
 
 TITLES = {
     "inputs": "Inputs",

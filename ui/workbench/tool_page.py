@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QComboBox, QInputDialog, QProgressBar, QSizePolicy, QSplitter, QWidget
 
-from surveyadj.errors import Problem, SurveyAdjError
-from surveyadj.progress import Progress
-from surveyadj.report.document import Block, Paragraph
-from surveyadj.report.workbench import problem_lines, run_blocks
+from surveyadj.common.errors import Problem, SurveyAdjError
+from surveyadj.common.progress import Progress
+from surveyadj.document.blocks import Block, Paragraph
+from surveyadj.report.workbench.items import problem_lines, run_blocks
 from surveyadj.ui.open_project import OpenProject
 from surveyadj.ui.widgets.basics import (
     WhenVisible,
@@ -29,8 +29,8 @@ from surveyadj.ui.workbench.formula_editor import FormulaEditor
 from surveyadj.ui.workbench.open_item import OpenItem, adjustment_of
 from surveyadj.ui.workbench.tables import DataTable, InputsTable, ItemTable
 from surveyadj.ui.worker import Worker
-from surveyadj.uncertainty.tools.bench import Bench
-from surveyadj.uncertainty.tools.schema import Tool
+from surveyadj.uncertainty.workbench.bench import Bench
+from surveyadj.uncertainty.workbench.items.schema import Tool
 
 BUSY_AFTER_MS = 400
 TARGET_HEIGHT = 440

@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from surveyadj.arrays import Floats, Ints
+from surveyadj.common.arrays import Floats, Ints
 
 
 def spread(values: Floats, start: Ints, end: Ints, difference: Floats, invent: bool = False) -> Floats:

@@ -4,14 +4,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from surveyadj.adjustment.equations import Model
-from surveyadj.adjustment.network import Network
-from surveyadj.arrays import Floats, Ints, components
+from surveyadj.adjustment.equations.model import Model
+from surveyadj.adjustment.network.network import Network
+from surveyadj.common.arrays import Floats, Ints, components
+from surveyadj.common.progress import Progress
 from surveyadj.model.observations import Observations
 from surveyadj.model.points import Points, axis_texts
 from surveyadj.model.project import ROLES, Project
 from surveyadj.model.settings import Settings
-from surveyadj.progress import Progress
 
 STEPS = 40
 

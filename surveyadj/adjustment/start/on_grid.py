@@ -4,12 +4,12 @@ import copy
 
 import numpy as np
 
-from surveyadj.adjustment.grid import Grid
-from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.network.grid import Grid
+from surveyadj.adjustment.network.network import Network
 from surveyadj.adjustment.start.choices import Choices
 from surveyadj.adjustment.start.search import search
 from surveyadj.adjustment.start.sightings import matching, rows_of
-from surveyadj.arrays import Bools, Floats
+from surveyadj.common.arrays import Bools, Floats
 from surveyadj.model.kinds import DISTANCES, GNSS
 
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from surveyadj.adjustment.frames import bearing_plane
-from surveyadj.adjustment.network import Network
-from surveyadj.adjustment.sight_rows import partners, sight_numbers
+from surveyadj.adjustment.network.network import Network
+from surveyadj.adjustment.network.sight_rows import partners, sight_numbers
 from surveyadj.adjustment.start.choices import Choices
 from surveyadj.adjustment.start.heights import spread
 from surveyadj.adjustment.start.plan import PlanSearch
 from surveyadj.adjustment.start.sightings import Sightings, matching, rows_of
 from surveyadj.adjustment.start.spheres import intersect_spheres
-from surveyadj.arrays import Bools, Floats, Ints, components
+from surveyadj.common.arrays import Bools, Floats, Ints, components
+from surveyadj.geodesy.frames.flat import bearing_plane
 
 MOST_ROUNDS = 20
 OFF_LEVEL = 0.01

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surveyadj.adjustment.frames import bearing_plane
-from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.network.network import Network
 from surveyadj.adjustment.start.choices import Choices
 from surveyadj.adjustment.start.heights import spread
-from surveyadj.arrays import Floats, Ints, components, group_rows
+from surveyadj.common.arrays import Floats, Ints, components, group_rows
+from surveyadj.geodesy.frames.flat import bearing_plane
 
 STEEP = 0.05
 

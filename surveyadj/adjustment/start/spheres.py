@@ -4,11 +4,11 @@ from collections import deque
 
 import numpy as np
 
-from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.network.network import Network
 from surveyadj.adjustment.start.choices import NEAR_FIT, Choices
 from surveyadj.adjustment.start.loci import DECISIVE
 from surveyadj.adjustment.start.sightings import rows_of
-from surveyadj.arrays import Bools, Floats
+from surveyadj.common.arrays import Bools, Floats
 
 Spheres = dict[int, tuple[float, float]]
 

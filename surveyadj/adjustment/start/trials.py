@@ -4,12 +4,12 @@ import dataclasses
 
 import numpy as np
 
-from surveyadj.adjustment.equations import Model
-from surveyadj.adjustment.network import Network
+from surveyadj.adjustment.equations.model import Model
+from surveyadj.adjustment.network.network import Network
 from surveyadj.adjustment.start.many_fits import fit_many, plain_rows
-from surveyadj.arrays import Bools, Floats, any_along
+from surveyadj.common.arrays import Bools, Floats, any_along
+from surveyadj.common.progress import Progress
 from surveyadj.model.points import axis_texts
-from surveyadj.progress import Progress
 
 MOST_POINTS = 12
 MOST_ROWS = 400

@@ -1,1 +1,1 @@
-"""The files of total stations and digital levels: each is read into a field book, which is then reduced."""
+"""The files of total stations and digital levels. Each reader only fills a field book."""

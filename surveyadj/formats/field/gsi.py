@@ -4,9 +4,10 @@ import math
 import re
 from contextlib import suppress
 
-from surveyadj.errors import InputError
-from surveyadj.formats.field.book import Book, LevelLine, number
+from surveyadj.common.errors import InputError
 from surveyadj.formats.field.gsi_stations import HEIGHT_ALONE, Words, station_code, station_codes
+from surveyadj.formats.field.recording import Recorder, number
+from surveyadj.model.field_book import LevelLine
 
 LENGTH_UNITS = {"0": (3, "m"), "1": (3, "feet"), "6": (4, "m"), "7": (4, "feet"), "8": (5, "m")}
 ANGLE_UNITS = {"2": (5, "gon"), "3": (5, "deg"), "4": (5, "packed"), "5": (4, "mil")}
@@ -27,7 +28,7 @@ _BETWEEN_WORDS = re.compile(r"\s+(?=\*?\d\d[\d.]{4}[-+])")
 _WORD = re.compile(r"\*?(\d\d)([\d.])[\d.]{2}([\d.])([-+])(.{8}(?:.{8})?)", re.ASCII)
 
 
-def decode_block(line: str, book: Book) -> Words:
+def decode_block(line: str, book: Recorder) -> Words:
     """A line's words by index: lengths and angles as numbers, None for dashes, and the rest as text."""
     words: Words = {}
     for position, word in enumerate(_BETWEEN_WORDS.split(line.strip())):
@@ -44,7 +45,7 @@ def decode_block(line: str, book: Book) -> Words:
     return words
 
 
-def _value(index: int, unit: str, sign: str, data: str, book: Book) -> str | float | tuple[float, float] | None:
+def _value(index: int, unit: str, sign: str, data: str, book: Recorder) -> str | float | tuple[float, float] | None:
     if index == 51 and (parts := re.fullmatch(r"([-+]\d+)([-+]\d+)", sign + data, re.ASCII)):
         return float(parts[1]), float(parts[2])
     if index not in ANGLES and index not in LENGTHS:
@@ -61,12 +62,12 @@ def _value(index: int, unit: str, sign: str, data: str, book: Book) -> str | flo
     return book.angle(text, name) if index in ANGLES else book.length(float(text), name)
 
 
-def read_gsi(book: Book) -> None:
+def read_gsi(book: Recorder) -> None:
     _Reader(book).read()
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.is_coded = self.is_on_sights = False
         self.station_codes: set[str] = set()

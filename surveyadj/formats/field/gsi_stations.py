@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from surveyadj.errors import InputError, Problem
-from surveyadj.formats.field.book import Book
-from surveyadj.formats.field.sets import grouped
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.formats.field.recording import Recorder
+from surveyadj.reduction.rounds import grouped
 
 STATION_CODES = ("2", "21")
 HEIGHT_ALONE = "word 88"  # stands for the code of a point's block that has an instrument height and no sight
@@ -38,7 +38,7 @@ def station_code(words: Words) -> tuple[str, str]:
     return (HEIGHT_ALONE, str(words[11])) if is_bare else ("", "")
 
 
-def station_codes(blocks: Sequence[tuple[int, Words]], book: Book) -> set[str]:
+def station_codes(blocks: Sequence[tuple[int, Words]], book: Recorder) -> set[str]:
     """`blocks` come with their lines."""
     codes = set(STATION_CODES)
     for code, suspects in grouped(_suspects(blocks, book), lambda suspect: suspect.code).items():
@@ -69,7 +69,7 @@ def _is_height(text: object) -> bool:
     )
 
 
-def _suspects(blocks: Sequence[tuple[int, Words]], book: Book) -> Iterator[_Suspect]:
+def _suspects(blocks: Sequence[tuple[int, Words]], book: Recorder) -> Iterator[_Suspect]:
     names = {str(words[11]) for _, words in blocks if 11 in words}
     names |= {name for code, name in (station_code(words) for _, words in blocks) if code in STATION_CODES}
     station, last = book.options.station or "", None

@@ -3,8 +3,9 @@
 import math
 import re
 
-from surveyadj.errors import InputError
-from surveyadj.formats.field.book import Book, LevelLine, Orientation, Pointing, number
+from surveyadj.common.errors import InputError
+from surveyadj.formats.field.recording import Recorder, number
+from surveyadj.model.field_book import LevelLine, Orientation, Pointing
 
 ANGLE_UNITS = {"gon": "gon", "grd": "gon", "grad": "gon", "deg": "deg", "dms": "packed", "mil": "mil"}
 LENGTH_UNITS = {"m": "m", "ft": "feet"}
@@ -18,12 +19,12 @@ APPLIED = {"PC": 0, "A": 0, "i": 0, "c": 0, "SZ": 0, "SK": 0, "m": 1, "T_": None
 LEVEL_NAME_WIDTH = 8
 
 
-def read_m5(book: Book) -> None:
+def read_m5(book: Recorder) -> None:
     _Reader(book).read()
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.starts = {"21": 10, "22": 15}  # of the code and the point number, within the text block
         self.stationing: list[Pointing] | None = None

@@ -3,8 +3,9 @@
 import math
 import re
 
-from surveyadj.errors import InputError
-from surveyadj.formats.field.book import Book, Orientation, Place, Pointing, number
+from surveyadj.common.errors import InputError
+from surveyadj.formats.field.recording import Recorder, number
+from surveyadj.model.field_book import Orientation, Place, Pointing
 
 LENGTH_UNITS = {"0": "ft", "1": "m", "2": "usft"}
 ANGLE_UNITS = {"0": "packed", "1": "gon"}
@@ -24,12 +25,12 @@ _READINGS = re.compile(r",(?:AR|AL|AZ|Z[ED]|SD|HI|HR|N |EL)-?\d|^--G[0-3],|Offse
 _QUADRANT = re.compile(r"([NS]) *([\d.]+) *([EW])")
 
 
-def read_rw5(book: Book) -> None:
+def read_rw5(book: Recorder) -> None:
     _Reader(book).read()
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         stated = book.options.angle_unit
         self.length_unit, self.angle_unit = book.options.length_unit, "packed" if stated == "dms" else stated

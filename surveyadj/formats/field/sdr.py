@@ -3,10 +3,11 @@
 import math
 import re
 
-from surveyadj.arrays import wrap
-from surveyadj.errors import InputError
-from surveyadj.formats.field.book import Book, Orientation, number
-from surveyadj.phrases import listed
+from surveyadj.common.arrays import wrap
+from surveyadj.common.errors import InputError
+from surveyadj.common.phrases import listed
+from surveyadj.formats.field.recording import Recorder, number
+from surveyadj.model.field_book import Orientation
 
 ANGLE_UNITS = {"1": "deg", "2": "gon", "3": "mil", "4": "mil"}
 LENGTH_UNITS = {"1": "m", "2": "feet"}
@@ -20,12 +21,12 @@ ATMOSPHERE_OPTION = 22
 _RECORD = re.compile(r"\d\d[A-Z\d ]{2}")
 
 
-def read_sdr(book: Book) -> None:
+def read_sdr(book: Recorder) -> None:
     _Reader(book).read()
 
 
 class _Reader:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Recorder) -> None:
         self.book = book
         self.angle_unit = self.length_unit = ""
         self.name_width = self.number_width = 16

@@ -4,7 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from surveyadj.errors import InputError, Problem
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.common.phrases import counted, listed
 from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.starnet.job import Job, Precisions
 from surveyadj.formats.starnet.lines import FIXED, FREE, Line, Mark
@@ -15,7 +16,6 @@ from surveyadj.model.points import Point, Points
 from surveyadj.model.project import Project
 from surveyadj.model.settings import CHOICES, Settings
 from surveyadj.model.units import Measure
-from surveyadj.phrases import counted, listed
 
 SECTION = "starnet"
 ELLIPSOID_HEIGHTS = "ellipsoid_heights"

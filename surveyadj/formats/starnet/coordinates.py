@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from surveyadj.errors import Problem
+from surveyadj.common.errors import Problem
 from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.starnet.book import ELLIPSOID_HEIGHTS, SECTION, Book
 from surveyadj.formats.starnet.lines import FIXED, Line, Mark
+from surveyadj.geodesy.projection import Projection, find_projection
 from surveyadj.model.project import Project
-from surveyadj.model.projection import Projection, find_projection
 
 CODES = ("C", "CH", "P", "PH", "E", "EH")
 ELLIPSOID_NOTE = "from an ellipsoid height"

@@ -7,10 +7,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from surveyadj.formats.files import read_leniently
+from surveyadj.common.phrases import choices
+from surveyadj.formats.files.access import read_leniently
 from surveyadj.formats.starnet.job import Job, within_folder
 from surveyadj.formats.starnet.lines import LINEAR_UNITS, Line, Mode
-from surveyadj.phrases import choices
 
 MOST_INCLUDED = 500
 DEEPEST = 20

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from surveyadj.errors import InputError, Problem
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.common.phrases import listed
 from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.formats.starnet.lines import DEFAULT_INSTRUMENT, LINEAR_UNITS, Mode
 from surveyadj.formats.starnet.project_file import ProjectFile, Section
@@ -14,7 +15,6 @@ from surveyadj.formats.starnet.systems import system_code
 from surveyadj.model.instruments import Instrument
 from surveyadj.model.settings import LARGEST_GEOID_HEIGHT, Settings
 from surveyadj.model.units import ARCSEC
-from surveyadj.phrases import listed
 
 PROJECT_SUFFIXES = (".snproj", ".prj")
 STATED_BY_PROJECT = ("length_unit", "angle_unit", "coordinate_order", "angle_order")

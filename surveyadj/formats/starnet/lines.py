@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from surveyadj.errors import InputError, Problem
+from surveyadj.common.errors import InputError, Problem
 from surveyadj.formats.options import Ambiguous
 from surveyadj.model.units import ANGLES, ARCSEC, LENGTHS, Measure, format_dms, parse_quantity, unpacked
 

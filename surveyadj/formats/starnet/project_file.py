@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
-from surveyadj.errors import InputError, Problem
-from surveyadj.formats.files import read_leniently
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.common.phrases import choices
+from surveyadj.formats.files.access import read_leniently
 from surveyadj.formats.starnet.lines import NUMBER
-from surveyadj.phrases import choices
 
 Meaning = TypeVar("Meaning")
 

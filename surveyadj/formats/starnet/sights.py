@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from surveyadj.arrays import wrap
+from surveyadj.common.arrays import wrap
 from surveyadj.formats.starnet.book import Book
 from surveyadj.formats.starnet.lines import DEFAULT, FIXED, FREE, QUADRANT, SEXAGESIMAL, Line, Mark
 from surveyadj.model.observations import TURNED_TO_FACE_ONE

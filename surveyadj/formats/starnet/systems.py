@@ -2,7 +2,7 @@
 
 import re
 
-from surveyadj.model.projection import known_systems
+from surveyadj.geodesy.projection import known_systems
 
 NAMED = {"newbrunswick83": 2953, "britishnatgrid": 27700}
 CSRS_UTM = {7: 3154, 8: 3155, 9: 3156, 10: 3157, 11: 2955, 12: 2956, 13: 2957, 14: 3158, 15: 3159, 16: 3160}

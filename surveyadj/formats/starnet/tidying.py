@@ -2,10 +2,10 @@
 
 import math
 
+from surveyadj.common.phrases import listed
 from surveyadj.formats.starnet.book import Book
 from surveyadj.model.kinds import GNSS
 from surveyadj.model.project import ROLES
-from surveyadj.phrases import listed
 
 NEARLY_LEVEL = math.sin(math.radians(10))
 HEIGHT_GIVING = ("zenith", "height_difference", "z", *GNSS)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from surveyadj.adjustment.start.heights import spread
-from surveyadj.arrays import Floats
+from surveyadj.common.arrays import Floats
 from surveyadj.formats.starnet.book import Book
 from surveyadj.formats.starnet.coordinates import projection_for
 from surveyadj.formats.starnet.lines import DEFAULT, Line
+from surveyadj.geodesy.projection import local_axes
 from surveyadj.model.kinds import GNSS
 from surveyadj.model.observations import block_cells
-from surveyadj.model.projection import local_axes
 
 
 @dataclass

@@ -2,22 +2,22 @@
 
 from pathlib import Path
 
-from surveyadj.calibration.options import OPTIONS
-from surveyadj.calibration.register import Conflict
-from surveyadj.calibration.result import CalibrationResult
-from surveyadj.formats.files import PathLike, atomic_write
-from surveyadj.formats.locking import locked
-from surveyadj.formats.overwriting import certificate_text, certificate_wording
-from surveyadj.formats.previous_versions import kept_as
-from surveyadj.formats.replacing import replace_keeping
-from surveyadj.notices import notify
-from surveyadj.phrases import counted, listed
+from surveyadj.calibration.distance_meter.job.options import OPTIONS
+from surveyadj.calibration.distance_meter.solution.result import CalibrationResult
+from surveyadj.calibration.register.register import Conflict
+from surveyadj.common.notices import notify
+from surveyadj.common.phrases import counted, listed
+from surveyadj.document.blocks import Block, Document, Facts, Heading, Paragraph
+from surveyadj.formats.files.access import PathLike, atomic_write
+from surveyadj.formats.files.locking import locked
+from surveyadj.formats.files.overwriting import certificate_text, certificate_wording
+from surveyadj.formats.files.previous_versions import kept_as
+from surveyadj.formats.files.replacing import replace_keeping
 from surveyadj.report.calibration import tables
 from surveyadj.report.calibration.charts import correction_figures, residual_figures
 from surveyadj.report.calibration.reductions import ambient_conditions, reduction_facts
 from surveyadj.report.calibration.results import fit_facts
 from surveyadj.report.calibration.wording import METHODS, formula, headline, mm, places, verdict_paragraphs
-from surveyadj.report.document import Block, Document, Facts, Heading, Paragraph
 from surveyadj.version import VERSION
 
 REQUIRED = ("number", "laboratory", "instrument", "serial", "prism", "date", "issued", "authorised_by")
@@ -143,7 +143,7 @@ def check_certificate_path(result: CalibrationResult, path: PathLike) -> None:
 
 def write_certificate(result: CalibrationResult, path: PathLike, *, replace: bool = False) -> None:
     """As PDF or HTML, by the ending of `path`. Another issued certificate is replaced only on request, and kept."""
-    from surveyadj.report.files import render_report
+    from surveyadj.document.files import render_report
 
     content = render_report(certificate(result), path)
     with locked(Path(path)):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from surveyadj.arrays import Floats
-from surveyadj.calibration.cyclic import phases
-from surveyadj.calibration.result import CalibrationResult
-from surveyadj.report.chart import Band, Chart, Line, Mark, Markers, Rule
-from surveyadj.report.document import Figure
+from surveyadj.calibration.distance_meter.solution.cyclic import phases
+from surveyadj.calibration.distance_meter.solution.result import CalibrationResult
+from surveyadj.common.arrays import Floats
+from surveyadj.document.blocks import Figure
+from surveyadj.document.charts.chart import Band, Chart, Line, Mark, Markers, Rule
 
 LINEAR, CYCLIC = slice(0, 2), slice(2, None)
 SAMPLES = 121

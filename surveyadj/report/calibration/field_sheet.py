@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from surveyadj.calibration.design import LineDesign
-from surveyadj.formats.files import PathLike
+from surveyadj.calibration.distance_meter.line_design import LineDesign
+from surveyadj.document.blocks import Block, Column, Document, Facts, Figure, Paragraph, Table
+from surveyadj.document.charts.chart import Chart, Labels, Line, Markers
+from surveyadj.formats.files.access import PathLike
 from surveyadj.report.calibration.wording import column
-from surveyadj.report.chart import Chart, Labels, Line, Markers
-from surveyadj.report.document import Block, Column, Document, Facts, Figure, Paragraph, Table
 
 HEAD = ("Instrument and serial number", "Prism and serial number", "Prism constant set", "Date and observer")
 TO_FILL = (
@@ -65,6 +65,6 @@ def design_data(design: LineDesign) -> dict[str, Any]:
 
 def write_field_sheet(design: LineDesign, path: PathLike) -> None:
     """As PDF or HTML, by the ending of `path`."""
-    from surveyadj.report.files import write_report
+    from surveyadj.document.files import write_report
 
     write_report(field_sheet(design), path)

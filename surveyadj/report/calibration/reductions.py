@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from surveyadj.calibration.reduction import Reduction
-from surveyadj.calibration.weather import reference_ppm
-from surveyadj.phrases import counted
+from surveyadj.calibration.distance_meter.reduction.lines import Reduction
+from surveyadj.calibration.distance_meter.reduction.weather import reference_ppm
+from surveyadj.common.phrases import counted
+from surveyadj.document.blocks import Block, Column, Facts, Heading, Table
 from surveyadj.report.calibration.wording import column, mm, signed
-from surveyadj.report.document import Block, Column, Facts, Heading, Table
 
 FORMULAS = {"iag": "IAG 1999", "ciddor": "Ciddor"}
 WEATHER_UNITS = {"temperature": ("°C", 1), "pressure": ("hPa", 1), "humidity": ("%", 0)}

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from surveyadj.calibration.baseline import Baseline
-from surveyadj.calibration.options import OPTIONS
-from surveyadj.calibration.records import TEXTS, Record, RegisteredInstrument
-from surveyadj.phrases import counted
-from surveyadj.report.chart import Chart, Line, Markers, Rule
-from surveyadj.report.document import Block, Column, Document, Facts, Figure, Heading, Paragraph, Table
+from surveyadj.calibration.distance_meter.job.baseline import Baseline
+from surveyadj.calibration.distance_meter.job.options import OPTIONS
+from surveyadj.calibration.register.records import TEXTS, Record, RegisteredInstrument
+from surveyadj.common.phrases import counted
+from surveyadj.document.blocks import Block, Column, Document, Facts, Figure, Heading, Paragraph, Table
+from surveyadj.document.charts.chart import Chart, Line, Markers, Rule
 
 TERMS = (("Zero point", "mm", 1e3), ("Scale", "ppm", 1e6))
 TONES = {"valid": "good", "overdue": "bad"}

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from surveyadj.calibration.filing import usual_name
-from surveyadj.calibration.result import CalibrationResult, Uncertainty
+from surveyadj.calibration.distance_meter.solution.result import CalibrationResult, Uncertainty
+from surveyadj.calibration.register.filing import usual_name
+from surveyadj.document.blocks import Block, Document, Facts, Heading, Paragraph
 from surveyadj.report.calibration import tables
 from surveyadj.report.calibration.charts import correction_figures, residual_figures
 from surveyadj.report.calibration.reductions import reduction_blocks
 from surveyadj.report.calibration.wording import METHODS, formula, headline, mm, places, verdict_paragraphs
-from surveyadj.report.document import Block, Document, Facts, Heading, Paragraph
 
 
 def fit_facts(result: CalibrationResult) -> list[tuple[str, str]]:

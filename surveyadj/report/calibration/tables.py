@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from surveyadj.calibration.budget import CERTIFIED, SENSORS, stored_covariance
-from surveyadj.calibration.fitting import OUTLIER_SIGNIFICANCE
-from surveyadj.calibration.result import CalibrationResult, Uncertainty
-from surveyadj.calibration.significance import Check, t_limit
-from surveyadj.phrases import listed
+from surveyadj.calibration.distance_meter.solution.budget import CERTIFIED, SENSORS, stored_covariance
+from surveyadj.calibration.distance_meter.solution.fitting import OUTLIER_SIGNIFICANCE
+from surveyadj.calibration.distance_meter.solution.result import CalibrationResult, Uncertainty
+from surveyadj.calibration.distance_meter.solution.significance import Check, t_limit
+from surveyadj.common.fixed_point import fixed
+from surveyadj.common.phrases import listed
+from surveyadj.document.blocks import Column, Table
 from surveyadj.report.calibration.reductions import line_table
 from surveyadj.report.calibration.wording import (
     PER_UNIT,
@@ -19,9 +21,7 @@ from surveyadj.report.calibration.wording import (
     texts,
     unit_of,
 )
-from surveyadj.report.document import Column, Table
 from surveyadj.report.notation import percent
-from surveyadj.uncertainty.rounding import fixed
 
 MOST_BUDGET_COLUMNS = 8
 ANSWERS = {True: "yes", False: "no", None: ""}

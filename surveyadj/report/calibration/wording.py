@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surveyadj.calibration.result import CalibrationResult
-from surveyadj.report.document import Column, Paragraph
-from surveyadj.uncertainty.rounding import decimals_for, fixed
+from surveyadj.calibration.distance_meter.solution.result import CalibrationResult
+from surveyadj.common.fixed_point import fixed
+from surveyadj.document.blocks import Column, Paragraph
+from surveyadj.uncertainty.rounding import decimals_for
 
 MOST_DECIMALS = 4
 PER_UNIT = {"mm": 1e3, "ppm": 1e6, "m": 1.0}

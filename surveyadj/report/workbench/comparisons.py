@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from surveyadj.report.chart import Chart, Markers
-from surveyadj.report.document import Block, Facts, Figure, Paragraph
+from surveyadj.document.blocks import Block, Facts, Figure, Paragraph
+from surveyadj.document.charts.chart import Chart, Markers
 from surveyadj.report.workbench.formulas import input_table
 from surveyadj.report.workbench.wording import Scale, chance, coverage_text, dof_text, figure
-from surveyadj.uncertainty.tools.formula_run import ComparisonRun
+from surveyadj.uncertainty.workbench.runs.formula import ComparisonRun
 
 
 def comparison_blocks(run: ComparisonRun, full: bool) -> list[Block]:

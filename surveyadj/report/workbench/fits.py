@@ -4,16 +4,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from surveyadj.arrays import Floats, Ints
-from surveyadj.errors import UnsolvableError
-from surveyadj.phrases import counted
-from surveyadj.report.chart import Band, Chart, Line, Mark, Markers, Rule
-from surveyadj.report.document import Block, Column, Facts, Figure, Heading, Paragraph, Table
+from surveyadj.common.arrays import Floats, Ints
+from surveyadj.common.errors import UnsolvableError
+from surveyadj.common.phrases import counted
+from surveyadj.document.blocks import Block, Column, Facts, Figure, Heading, Paragraph, Table
+from surveyadj.document.charts.chart import Band, Chart, Line, Mark, Markers, Rule
 from surveyadj.report.workbench.wording import Scale, chance, coverage_text, figure, matrix_tables, numbers, worded
-from surveyadj.uncertainty.fitting import Fit
+from surveyadj.uncertainty.fits.fitting import Fit
 from surveyadj.uncertainty.rounding import decimals_for
-from surveyadj.uncertainty.tools.fit_run import FitRun
-from surveyadj.uncertainty.tools.variables import Variable
+from surveyadj.uncertainty.workbench.runs.fit import FitRun
+from surveyadj.uncertainty.workbench.tables.variables import Variable
 
 MOST_LISTED = 1000
 MOST_ERROR_BARS = 400

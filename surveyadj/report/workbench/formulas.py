@@ -5,10 +5,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from surveyadj.phrases import listed
-from surveyadj.report.chart import Bars, Chart, Line, Mark, Rule
-from surveyadj.report.document import Block, Column, Facts, Figure, Heading, Paragraph, Table
-from surveyadj.report.share_chart import share_chart
+from surveyadj.common.phrases import listed
+from surveyadj.document.blocks import Block, Column, Facts, Figure, Heading, Paragraph, Table
+from surveyadj.document.charts.chart import Bars, Chart, Line, Mark, Rule
+from surveyadj.report.budget_chart import share_chart
 from surveyadj.report.workbench.wording import (
     Scale,
     chance,
@@ -20,11 +20,11 @@ from surveyadj.report.workbench.wording import (
     numbers,
     worded,
 )
-from surveyadj.uncertainty.propagation import NOTABLE_CHANGE, Output
-from surveyadj.uncertainty.sampling import MonteCarlo, Sampled
-from surveyadj.uncertainty.tools.formula_run import FormulaRun
-from surveyadj.uncertainty.tools.input_rows import InputRow
-from surveyadj.uncertainty.units import unit_scale
+from surveyadj.uncertainty.propagation.first_order import NOTABLE_CHANGE, Output
+from surveyadj.uncertainty.propagation.monte_carlo import MonteCarlo, Sampled
+from surveyadj.uncertainty.units.compound import unit_scale
+from surveyadj.uncertainty.workbench.formulas.input_rows import InputRow
+from surveyadj.uncertainty.workbench.runs.formula import FormulaRun
 
 MOST_CHARTED = 8
 LONGEST_LABEL = 32

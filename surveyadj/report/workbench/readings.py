@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from surveyadj.phrases import counted
-from surveyadj.report.document import Block, Column, Facts, Figure, Heading, Paragraph, Table
+from surveyadj.common.phrases import counted
+from surveyadj.document.blocks import Block, Column, Facts, Figure, Heading, Paragraph, Table
 from surveyadj.report.workbench.fits import MOST_LISTED, as_typed, listing_note, residual_chart
 from surveyadj.report.workbench.readings_charts import histogram, run_chart, scatter_chart
 from surveyadj.report.workbench.wording import Scale, coverage_text, matrix_tables
-from surveyadj.uncertainty.pairs import Multiples, Pairs
-from surveyadj.uncertainty.readings import Statistics
-from surveyadj.uncertainty.tools.readings_run import ReadingsRun
+from surveyadj.uncertainty.readings.pairs import Multiples, Pairs
+from surveyadj.uncertainty.readings.series import Statistics
+from surveyadj.uncertainty.workbench.runs.readings import ReadingsRun
 
 MOST_CHARTED = 6
 SMALL_MEAN = 5

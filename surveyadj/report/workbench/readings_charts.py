@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from surveyadj.arrays import Ints
-from surveyadj.report.chart import Bars, Chart, Line, Mark, Markers, Rule
+from surveyadj.common.arrays import Ints
+from surveyadj.document.charts.chart import Bars, Chart, Line, Mark, Markers, Rule
 from surveyadj.report.workbench.wording import Scale, normal_density
 from surveyadj.uncertainty.inputs import square_root
-from surveyadj.uncertainty.pairs import Pairs
-from surveyadj.uncertainty.readings import Statistics
-from surveyadj.uncertainty.tools.readings_run import ReadingsRun
+from surveyadj.uncertainty.readings.pairs import Pairs
+from surveyadj.uncertainty.readings.series import Statistics
+from surveyadj.uncertainty.workbench.runs.readings import ReadingsRun
 
 MOST_JOINED = 200
 MOST_BINS = 50

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from surveyadj.arrays import Floats
+from surveyadj.common.arrays import Floats
+from surveyadj.common.fixed_point import fixed
+from surveyadj.document.blocks import Column, Table
 from surveyadj.model.units import format_dms
-from surveyadj.report.document import Column, Table
 from surveyadj.uncertainty.coverage import Coverage, whole_dof
-from surveyadj.uncertainty.rounding import decimals_for, fixed, plus_minus
+from surveyadj.uncertainty.rounding import decimals_for, plus_minus
 
 LARGEST_MATRIX = 12
 

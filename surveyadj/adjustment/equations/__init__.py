@@ -1,0 +1,1 @@
+"""The unknowns, and the observation equations at a given value of them."""

@@ -1,0 +1,13 @@
+"""Horizontal distances between marks, and slope distances from instrument to target."""
+
+from surveyadj.adjustment.equations.kinds.sights import Equations, Sights
+
+
+def horizontal(sights: Sights) -> Equations:
+    return Equations.along(sights.frame.horizontal(sights.xyz, sights.station, sights.target))
+
+
+def slope(sights: Sights) -> Equations:
+    return Equations.along(
+        sights.frame.slope(sights.xyz, sights.station, sights.target, sights.lift, sights.station_height)
+    )

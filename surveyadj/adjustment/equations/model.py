@@ -1,0 +1,192 @@
+"""The unknowns of a network, and its observation equations at a given value of them.
+
+The columns are, in order: coordinates, orientations, estimated errors, and then the specified errors e,
+which have the prior S. The first three groups are the free unknowns Y.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from surveyadj.adjustment.equations.choosing_frame import choose_frame
+from surveyadj.adjustment.equations.kinds.by_kind import EQUATIONS
+from surveyadj.adjustment.equations.kinds.sights import Sights
+from surveyadj.adjustment.errors.sources import Geometry, Source, find_sources, is_proportional, known_errors
+from surveyadj.adjustment.errors.weights import Weights, stated_weights
+from surveyadj.adjustment.network.network import Network
+from surveyadj.common.arrays import Bools, Floats, Ints, Sparse, wrap
+from surveyadj.common.errors import UnsolvableError
+from surveyadj.geodesy.frames.flat import FlatFrame
+from surveyadj.model.kinds import KINDS
+
+MOST_ATTACHED = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Linearisation:
+    """`misclosure` is observed − computed, where computed holds every error that is being solved for."""
+
+    values: Floats
+    design: Sparse
+    misclosure: Floats
+
+
+class Model:
+    """`start` holds a value for every involved coordinate. Estimates named in `dropped` are not made."""
+
+    def __init__(self, network: Network, start: Floats, dropped: Collection[str] = ()) -> None:
+        self.network, self.settings = network, network.settings
+        self.start = np.where(network.involved, np.nan_to_num(start), 0.0)
+        self.frame = choose_frame(network, self.start)
+        self.column = np.full(network.unknown.shape, -1, np.int32)
+        self.coordinates = int(network.unknown.sum())
+        self.column[network.unknown] = np.arange(self.coordinates)
+        self.first_estimate = self.coordinates + len(network.direction_sets[2])
+
+        sources = find_sources(network)
+        self.estimates = [s for s in sources if s.sigma is None and s.key not in dropped]
+        self.specified = [s for s in sources if s.sigma is not None and len(s.rows)]
+        self.sources: list[Source] = self.estimates + self.specified
+        self.offsets = self.first_estimate + np.cumsum([0, *(source.size for source in self.sources)])
+        self.free, self.size = self.first_estimate + len(self.estimates), int(self.offsets[-1])
+        sizes = [source.size for source in self.specified]
+        self.source_sigma: Floats = np.repeat([float(source.sigma or 0) for source in self.specified], sizes)
+
+        self.observed = network.observed
+        if self.settings.planning:
+            self.observed = np.zeros(network.size)
+            self.observed = self.geometry(self.start).computed
+        self.known_errors = known_errors(network, self.observed)
+        if self.settings.planning:
+            self.observed = self.observed + self.known_errors
+
+    @cached_property
+    def own_weights(self) -> Weights:
+        return stated_weights(self.network, self.observed)
+
+    def positions(self, values: Floats) -> Floats:
+        xyz = self.start.copy()
+        xyz[self.network.unknown] = values[: self.coordinates]
+        return xyz
+
+    def start_values(self, xyz: Floats | None = None) -> Floats:
+        values = np.zeros(self.size)
+        values[: self.coordinates] = (self.start if xyz is None else xyz)[self.network.unknown]
+        rows, number, first = self.network.direction_sets
+        if len(rows):
+            turned = self.geometry(self.positions(values)).computed[rows] - self.observed[rows]
+            values[self.coordinates : self.first_estimate] = _circular_medians(turned, number, len(first))
+        return values
+
+    def geometry(self, xyz: Floats, frame: FlatFrame | None = None) -> Geometry:
+        network = self.network
+        computed, by_point = np.empty(network.size), np.zeros((3, network.size, 3))
+        for kind, rows in network.by_kind.items():
+            station, target, backsight = network.ends[:, rows]
+            sights = Sights(
+                frame or self.frame, xyz, network.is_mark, station, target, backsight,
+                network.lift[rows], self.observed[rows], network.station_height[rows], network.lean_axis[rows],
+                self.settings.planning,
+            )  # fmt: skip
+            # Coincident points divide by zero, which is reported below by name.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                equations = EQUATIONS[kind](sights)
+            computed[rows] = equations.value
+            for role, gradient in enumerate(equations.by_point):
+                by_point[role, rows] = gradient
+            if not np.isfinite(equations.by_point[0]).all():
+                self._refuse_coincident(rows[~np.isfinite(equations.by_point[0]).all(axis=1)][0])
+        return Geometry(xyz, self.observed, computed, by_point)
+
+    def _refuse_coincident(self, index: int) -> None:
+        network = self.network
+        message = (
+            f"{network.project.observations.describe(network.rows[index])} joins points that lie at the same "
+            "place. Correct their coordinates, or switch the row off."
+        )
+        raise UnsolvableError(network.project.observations.problem(network.rows[index], "target", message))
+
+    def linearise(self, values: Floats, frame: FlatFrame | None = None) -> Linearisation:
+        at = self.geometry(self.positions(values), frame)
+        computed = at.computed + self.known_errors
+        directions, set_number, _ = self.network.direction_sets
+        computed[directions] -= values[self.coordinates + set_number]
+        coefficients = [source.coefficients(at, source.rows) for source in self.sources]
+        stretch = np.ones(self.network.size)
+        for source, offset, column in zip(self.sources, self.offsets, coefficients, strict=False):
+            np.add.at(computed, source.rows, column * values[offset + source.member])
+            if is_proportional(source):
+                stretch[source.rows] += values[offset]
+        if (stretch != 1).any():
+            at.by_point[:] *= stretch[:, None]
+        misclosure = self.observed - computed
+        misclosure = np.where(self.network.angular, wrap(misclosure), misclosure)
+
+        pool = np.concatenate([[-1.0], *coefficients])
+        structure, from_gradient, where = self._layout
+        data = np.empty(structure.nnz)
+        data[from_gradient] = at.by_point.take(where[0])
+        data[~from_gradient] = pool.take(where[1])
+        design = sparse.csr_array((data, structure.indices, structure.indptr), structure.shape)
+        return Linearisation(values, design, misclosure)
+
+    @property
+    def structure(self) -> Sparse:
+        return self._layout[0]
+
+    @cached_property
+    def _layout(self) -> tuple[Sparse, Bools, tuple[Ints, Ints]]:
+        """The design matrix's structure, and where each stored entry comes from.
+
+        That is the flattened gradients, or else a pool of −1 (for orientations) and the sources' coefficients.
+        """
+        network, rows, columns, origins = self.network, [], [], []
+        for kind, members in network.by_kind.items():
+            for role in range(KINDS[kind].points):
+                for axis in network.axes_of(kind):
+                    column = self.column[network.ends[role, members], axis]
+                    free = members[column >= 0]
+                    rows.append(free)
+                    columns.append(column[column >= 0])
+                    origins.append((role * network.size + free) * 3 + axis)
+        directions, set_number, _ = network.direction_sets
+        pool = 9 * network.size
+        rows.append(directions)
+        columns.append(self.coordinates + set_number)
+        origins.append(np.full(len(directions), pool))
+        next_origin = pool + 1
+        for source, offset in zip(self.sources, self.offsets, strict=False):
+            rows.append(source.rows)
+            columns.append(offset + source.member)
+            origins.append(next_origin + np.arange(len(source.rows)))
+            next_origin += len(source.rows)
+        origin, row, column = (np.concatenate(parts, dtype=np.int32) for parts in (origins, rows, columns))
+        placed = sparse.csr_array((origin, (row, column)), (network.size, self.size))
+        from_gradient = placed.data < pool
+        structure = sparse.csr_array((np.ones(placed.nnz, bool), placed.indices, placed.indptr), placed.shape)
+        return structure, from_gradient, (placed.data[from_gradient], placed.data[~from_gradient] - pool)
+
+    @cached_property
+    def point_of(self) -> Ints:
+        """The point that each column belongs to, or −1."""
+        network = self.network
+        parts = [np.nonzero(network.unknown)[0], network.station[network.direction_sets[2]]]
+        parts += [np.array([-1]) if source.points is None else source.points for source in self.sources]
+        return np.concatenate(parts)
+
+    def nodes(self, size: int) -> Ints:
+        """Groups the first `size` columns for the solver: by point, unless that would make a dense block."""
+        point, count = self.point_of[:size], len(self.network.names)
+        crowded = np.bincount(point + 1, minlength=count + 1) > MOST_ATTACHED
+        apart = (point < 0) | (crowded[point + 1] & (np.arange(size) >= self.coordinates))
+        return np.where(apart, count + np.arange(size), point)
+
+
+def _circular_medians(angles: Floats, group: Ints, count: int) -> Floats:
+    """A middle value of each group's angles, which one wild direction cannot pull away."""
+    mean = np.arctan2(np.bincount(group, np.sin(angles), count), np.bincount(group, np.cos(angles), count))
+    offsets, sizes = wrap(angles - mean[group]), np.bincount(group, minlength=count)
+    return mean + offsets[np.argsort(group * 8.0 + offsets)[np.cumsum(sizes) - (sizes + 1) // 2]]

@@ -1,0 +1,250 @@
+"""The shared errors: the columns of B in Δx = B·e + c, and the unknowns that estimate them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from surveyadj.adjustment.errors.vector_errors import ROTATIONS, is_determinable, rotation_coefficients
+from surveyadj.adjustment.network.network import Network
+from surveyadj.adjustment.network.sight_rows import face_sign
+from surveyadj.common.arrays import Bools, Floats, Ints, group_rows
+from surveyadj.model.instruments import (
+    CYCLIC_ORDERS,
+    EFFECTS,
+    INSTRUMENT_EFFECTS,
+    SETUP_ERRORS,
+    Calibration,
+    Instrument,
+)
+from surveyadj.model.kinds import DISTANCES, GNSS, VECTORS
+from surveyadj.model.units import Measure
+
+
+@dataclass(frozen=True, slots=True)
+class Geometry:
+    """What the coefficients of sources depend on. `by_point` is role × observation × axis."""
+
+    xyz: Floats
+    observed: Floats
+    computed: Floats
+    by_point: Floats
+
+
+Coefficients = Callable[[Geometry, Ints], Floats]
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """One named error, or a family of like ones such as the centring in x of every set-up.
+
+    Entry i says that observation `rows[i]` shares the family's error number `member[i]`. A `sigma` of None
+    makes the error a free unknown. `points` gives the point that each member of a family belongs to.
+    """
+
+    name: str
+    effect: str
+    owner: str
+    rows: Ints
+    member: Ints
+    coefficients: Coefficients
+    sigma: float | None
+    term: str = ""
+    points: Ints | None = None
+
+    @property
+    def size(self) -> int:
+        return 1 if self.points is None else len(self.points)
+
+    @property
+    def key(self) -> str:
+        """Names an estimated error; the two terms of a cyclic error are kept or left out together."""
+        effect = EFFECTS[self.effect]
+        if effect.kinds == GNSS and self.owner == f"GNSS {effect.symbol}":
+            return f"{effect.title} of the GNSS vectors"
+        return f"{effect.title} of {self.owner}"
+
+    @property
+    def label(self) -> str:
+        return f"{self.key} ({self.term})" if self.term else self.key
+
+
+def find_sources(network: Network) -> list[Source]:
+    """Every error that is specified or estimated, even if no observation in use has it."""
+    project = network.project
+    found: list[Source] = []
+    for number, instrument in enumerate(project.instruments):
+        measured = network.instrument == number
+        found += _instrument_sources(network, instrument, measured)
+        found += _setup_sources(network, instrument, number)
+    for calibration in project.calibrations:
+        found += _calibration_sources(network, calibration)
+    for source in project.sources:
+        chosen = np.ones(network.size, bool)
+        if source.groups:
+            chosen &= project.observations.among("group", *source.groups)[network.rows]
+        if source.instruments:
+            numbers = [n for n, instrument in enumerate(project.instruments) if instrument.name in source.instruments]
+            chosen &= np.isin(network.instrument, numbers)
+        shared = _shared(network, source.effect, source.name, chosen, source.sigma, source.estimate)
+        found += [replace(one, name=source.name) for one in shared]
+    return found
+
+
+def _shared(
+    network: Network,
+    effect: str,
+    owner: str,
+    chosen: Bools,
+    sigma: float | None,
+    estimated: bool,
+    unit_length: float | None = None,
+) -> Iterator[Source]:
+    """An estimated error that also has a σ gets both columns, so that D(ΔY) holds the specification too."""
+    if not (sigma or estimated):
+        return
+    rows = np.flatnonzero(chosen & network.of_kind(*EFFECTS[effect].kinds))
+    name, member = f"{EFFECTS[effect].symbol} ({owner})", np.zeros(len(rows), np.intp)
+    for term, coefficients in _terms(network, effect, unit_length or 0.0).items():
+        if sigma:
+            yield Source(name, effect, owner, rows, member, coefficients, sigma, term)
+        if estimated:
+            # On the computed length, a scale that nothing determines is exactly dependent and can be named.
+            exact = _computed if coefficients is _observed else coefficients
+            if EFFECTS[effect].kinds == GNSS and not is_determinable(network, effect):
+                exact = _nothing
+            yield Source(name, effect, owner, rows, member, exact, None, term)
+
+
+def _terms(network: Network, effect: str, unit_length: float) -> dict[str, Coefficients]:
+    if effect in CYCLIC_ORDERS:
+        period = unit_length / CYCLIC_ORDERS[effect]
+        return {
+            "sine": lambda at, rows: np.sin(2 * np.pi * at.observed[rows] / period),
+            "cosine": lambda at, rows: np.cos(2 * np.pi * at.observed[rows] / period),
+        }
+    if effect == "refraction":
+        return {"": partial(_refraction, network)}
+    if effect in ROTATIONS:
+        return {"": lambda at, rows: rotation_coefficients(network, ROTATIONS[effect], at.xyz, rows)}
+    return {"": _observed if EFFECTS[effect].measure is Measure.RATIO else lambda at, rows: np.ones(len(rows))}
+
+
+def _nothing(at: Geometry, rows: Ints) -> Floats:
+    return np.zeros(len(rows))
+
+
+def _observed(at: Geometry, rows: Ints) -> Floats:
+    return at.observed[rows]
+
+
+def _computed(at: Geometry, rows: Ints) -> Floats:
+    return at.computed[rows]
+
+
+def is_proportional(source: Source) -> bool:
+    """Whether the source multiplies the computed value, and so its derivatives too."""
+    return source.coefficients is _computed
+
+
+def _refraction(network: Network, at: Geometry, rows: Ints) -> Floats:
+    level = np.linalg.norm(at.xyz[network.target[rows], :2] - at.xyz[network.station[rows], :2], axis=1)
+    return -face_sign(at.observed[rows]) * level / (2 * network.settings.earth_radius)
+
+
+def _instrument_sources(network: Network, instrument: Instrument, measured: Bools) -> Iterator[Source]:
+    for effect in INSTRUMENT_EFFECTS:
+        sigma = getattr(instrument, EFFECTS[effect].field, None)
+        if effect == "cyclic" and sigma:
+            sigma /= np.sqrt(2)  # a sine of amplitude A and unknown phase has the variance A²/2
+        if effect in network.calibrated_effects(instrument):
+            sigma = None
+        owners = _prism_pairs(network, instrument, measured) if effect == "additive" else {instrument.name: measured}
+        for owner, chosen in owners.items():
+            yield from _shared(
+                network, effect, owner, chosen, sigma, effect in instrument.estimate, instrument.unit_length
+            )
+
+
+def _prism_pairs(network: Network, instrument: Instrument, measured: Bools) -> dict[str, Bools]:
+    """An additive constant belongs to an instrument together with its prism."""
+    codes, prisms = network.codes("prism"), network.project.observations.coded("prism")[1]
+    present = np.flatnonzero(np.bincount(codes[measured & network.of_kind(*DISTANCES)]))
+    pairs = {" with ".join(filter(None, (instrument.name, prisms[c]))): measured & (codes == c) for c in present}
+    return pairs or {instrument.name: measured}
+
+
+def _setup_sources(network: Network, instrument: Instrument, number: int) -> Iterator[Source]:
+    """A set-up that is off its mark changes each observation as a shift of that point would."""
+    for error in SETUP_ERRORS:
+        if not (sigma := getattr(instrument, error.field)):
+            continue
+        effect, at_target = error.name, error.at_target
+        axes = [axis for axis in error.axes if axis != 1 or not network.settings.is_line]
+        rows = np.flatnonzero(network.set_up_with(number, axes[0]))
+        role = np.full(len(rows), int(at_target))
+        if at_target:
+            angles = rows[network.backsight[rows] >= 0]
+            rows, role = np.concatenate([rows, angles]), np.concatenate([role, np.full(len(angles), 2)])
+        real = ~network.is_mark[network.ends[role, rows]]
+        rows, role = rows[real], role[real]
+        point, station, setup = network.ends[role, rows], network.station[rows], network.codes("setup")[rows]
+        label = np.zeros(len(rows), np.intp)
+        if at_target:
+            # A named target set-up stays on its mark while the instrument moves.
+            named = ~network.project.observations.among("target_setup", "")[network.rows[rows]] & (role == 1)
+            label = np.where(named, network.codes("target_setup")[rows], -1)
+            station, setup = np.where(named, -1, station), np.where(named, -1, setup)
+        # An antenna is another set-up than the total station or the prism on the same mark.
+        member, first = group_rows(point, station, setup, label, network.of_kind(*VECTORS)[rows].astype(np.intp))
+        for axis in axes:
+            shift = partial(_shift, role=role, axis=axis)
+            name = f"{effect} ({instrument.name})"
+            yield Source(name, effect, instrument.name, rows, member, shift, sigma, points=point[first])
+
+
+def _shift(at: Geometry, rows: Ints, role: Ints, axis: int) -> Floats:
+    return at.by_point[role, rows, axis]
+
+
+def calibration_terms(calibration: Calibration, distances: Floats) -> Floats:
+    """What each of a calibration's terms contributes per unit, one row for each distance."""
+    terms = [np.ones(len(distances)), distances]
+    for order in range(1, len(calibration.corrections) // 2):
+        phase = 2 * np.pi * order * distances / (calibration.unit_length or np.inf)
+        terms += [np.sin(phase), np.cos(phase)]
+    return np.column_stack(terms)
+
+
+def _calibrated_rows(network: Network, calibration: Calibration) -> Ints:
+    users = [n for n, user in enumerate(network.project.instruments) if user.calibration == calibration.name]
+    return np.flatnonzero(np.isin(network.instrument, users) & network.of_kind(*DISTANCES))
+
+
+def _calibration_sources(network: Network, calibration: Calibration) -> Iterator[Source]:
+    """The correlated terms as independent errors of unit variance, all under the calibration's name."""
+    rows = _calibrated_rows(network, calibration)
+    if not len(rows):
+        return
+    covariance = np.array(calibration.covariance)
+    scale = np.sqrt(np.diag(covariance)) + np.finfo(float).tiny ** 0.25
+    variances, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+    for number, root in enumerate((scale[:, None] * vectors * np.sqrt(variances.clip(0))).T):
+        yield Source(
+            f"calibration ({calibration.name})", "calibration", calibration.name, rows,
+            np.zeros(len(rows), np.intp), partial(_calibrated, calibration, root), 1.0, str(number),
+        )  # fmt: skip
+
+
+def _calibrated(calibration: Calibration, root: Floats, at: Geometry, rows: Ints) -> Floats:
+    return calibration_terms(calibration, at.observed[rows]) @ root
+
+
+def known_errors(network: Network, observed: Floats) -> Floats:
+    """The error of each reading that its instrument's calibration has found: its correction, negated."""
+    errors = np.zeros(network.size)
+    for calibration in network.project.calibrations:
+        if len(rows := _calibrated_rows(network, calibration)):
+            errors[rows] = -calibration_terms(calibration, observed[rows]) @ calibration.corrections
+    return errors

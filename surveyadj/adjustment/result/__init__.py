@@ -1,0 +1,1 @@
+"""The immutable result: coordinates, residuals, their tests, derived values and budgets."""

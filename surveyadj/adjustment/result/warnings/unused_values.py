@@ -1,0 +1,112 @@
+"""Values that the user gave, and that have no part in the result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from surveyadj.adjustment.network.network import Network
+from surveyadj.adjustment.network.sight_rows import count_in, sight_numbers
+from surveyadj.adjustment.solving.datum import Datum
+from surveyadj.common.errors import Gravity, Problem
+from surveyadj.common.phrases import counted, listed, more_rows
+from surveyadj.model.instruments import CYCLIC_ORDERS, EFFECTS, SETUP_ERRORS, Instrument
+from surveyadj.model.kinds import DISTANCES, KINDS, VECTORS
+from surveyadj.model.precision import instrument_column
+from surveyadj.model.settings import Settings
+
+DEFAULTS = Settings()
+
+
+def misplaced_values(network: Network) -> Iterator[Problem]:
+    """Those that their giver must have expected to change the numbers."""
+    project, settings, observations = network.project, network.settings, network.project.observations
+    known = ["", "none", *(instrument.name for instrument in project.instruments)]
+    for marked, column, text, cure in (
+        (
+            ~observations.among("correlations", "") & observations.among("block", ""), "correlations",
+            "has correlations but no block, so they are not used.", "Give the correlated rows one name under Block.",
+        ),
+        (
+            observations.of_kind(*VECTORS) & ~observations.among("instrument", *known), "instrument",
+            "names an instrument that is not defined, so it has no errors of centring or height.", "Correct the name.",
+        ),
+    ):  # fmt: skip
+        if len(rows := np.flatnonzero(marked & network.used)):
+            message = f"{observations.describe(rows[0])} {text}{more_rows(len(rows))} {cure}"
+            yield observations.problem(rows[0], column, message).ranked(Gravity.GRAVE)
+    if "zenith" in network.by_kind and "refraction" in _unused_settings(network):
+        message = (
+            f"The refraction coefficient {settings.refraction:g} is not used on a {settings.earth} earth. "
+            "Set Earth to curved (--earth curved)."
+        )
+        yield Problem(message, "", "settings", column="refraction")
+
+
+def unused_values(network: Network, datum: Datum) -> list[str]:
+    """All of them, in few words. Most are harmless, as is an angular σ in a job without angles."""
+    project, points = network.project, network.project.points
+    found = [name.replace("_", " ") for name in _unused_settings(network)]
+    for number, instrument in enumerate(project.instruments):
+        if fields := unused_fields(network, number):
+            found.append(f"{listed(fields, 20)} of {instrument.name}")
+    if network.grid is None and (own := np.isfinite(points.geoid)).any():
+        found.append(f"the geoid height of {listed(points.name[own], 3)}")
+    if not datum.defect and (marked := points.datum != "").any():
+        found.append(f"the datum flag of {listed(points.name[marked], 3)}")
+    observations = project.observations
+    lengths = network.used & np.isfinite(observations.length) & ~observations.of_kind("height_difference")
+    if lengths.any():
+        found.append(f"the levelled length of {counted(int(lengths.sum()), 'row')} of other kinds")
+    lifted = observations.of_kind(*(kind.name for kind in KINDS.values() if kind.lifted))
+    heights = np.nan_to_num([observations.station_height, observations.target_height]).any(axis=0)
+    if (heights := network.used & heights & ~lifted).any():
+        heights &= count_in(sight_numbers(project), lifted) == 0
+    if heights.any():
+        found.append(f"the instrument and target heights of {counted(int(heights.sum()), 'row')}")
+    return found
+
+
+def unused_fields(network: Network, number: int) -> list[str]:
+    """The fields of one instrument that are set, and that no observation in use takes."""
+    project, observations = network.project, network.project.observations
+    instrument, own = project.instruments[number], network.used & (project.instrument_of == number)
+    lacking, idle = own & np.isnan(observations.sigma), dict[str, bool]()
+    for kind in KINDS.values():
+        rows = lacking & observations.of_kind(kind.name)
+        for field in kind.precisions:
+            idle[field] = idle.get(field, True) and not rows.any()
+            rows &= instrument_column(project, field) == 0
+    idle["sigma_c_ratio"] = not (lacking & observations.of_kind(*DISTANCES)).any()
+    for effect in EFFECTS.values():
+        if effect.field:
+            idle[effect.field] = not (own & observations.of_kind(*effect.kinds)).any()
+    for name in network.calibrated_effects(instrument):
+        idle[EFFECTS[name].field] = True
+    idle["unit_length"] = not _has_cyclic_error(instrument) or idle["cyclic_amplitude"]
+    for error in SETUP_ERRORS:
+        idle[error.field] = not network.set_up_with(number, error.axes[0]).any()
+    return [field for field, is_idle in idle.items() if is_idle and getattr(instrument, field)]
+
+
+def _has_cyclic_error(instrument: Instrument) -> bool:
+    return bool(instrument.cyclic_amplitude or CYCLIC_ORDERS.keys() & instrument.estimate)
+
+
+def _unused_settings(network: Network) -> list[str]:
+    settings, kinds = network.settings, network.by_kind.keys()
+    on_grid = network.grid is not None
+    curved = settings.earth == "curved" and bool(network.placed[:, 2].any() and kinds & {"zenith", *DISTANCES})
+    refracted = "zenith" in kinds and (curved or on_grid)
+    heightless = ~network.placed[:, 2] & np.isnan(network.project.points.z)
+    used = {
+        "refraction": refracted,
+        "earth_radius": refracted or (not on_grid and (curved or settings.earth == "tangent")),
+        "geoid_height": on_grid,
+        "project_height": bool((network.placed[:, 0] & heightless).any()) if on_grid else curved,
+        "north": on_grid and "azimuth" in kinds,
+        "scale_factor": not settings.is_line and bool(kinds & {"zenith", *DISTANCES}),
+        "crs": on_grid,
+    }
+    return [
+        name for name, is_used in used.items() if not is_used and getattr(settings, name) != getattr(DEFAULTS, name)
+    ]

@@ -1,0 +1,12 @@
+from .distance_meter.job.importing import load_job as load_job
+from .distance_meter.job.importing import read_job as read_job
+from .distance_meter.job.job import Job as Job
+from .distance_meter.job.saving import save_job as save_job
+from .distance_meter.line_design import design_line as design_line
+from .distance_meter.solution.procedures import calibrate as calibrate
+from .distance_meter.solution.result import CalibrationResult as CalibrationResult
+from .printing import write_certificate as write_certificate
+from .printing import write_field_sheet as write_field_sheet
+from .register.applying import use_registered as use_registered
+from .register.records import Record as Record
+from .register.register import Register as Register

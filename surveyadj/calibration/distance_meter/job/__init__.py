@@ -1,0 +1,1 @@
+"""A calibration as it was typed or imported."""

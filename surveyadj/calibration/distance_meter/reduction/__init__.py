@@ -1,0 +1,1 @@
+"""From raw readings to one reduced distance for each directed line."""

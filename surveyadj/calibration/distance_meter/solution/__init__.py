@@ -1,0 +1,1 @@
+"""From reduced distances to corrections, their tests and their budget."""

@@ -1,0 +1,106 @@
+"""The columns of the project's tables, as files and the window show them."""
+
+from dataclasses import dataclass
+
+from surveyadj.model.checks.tables import INSTRUMENT_MEASURES
+from surveyadj.model.instruments import SOURCE_EFFECTS
+from surveyadj.model.kinds import KINDS
+from surveyadj.model.units import Measure
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    """`field` is the model's name and `key` the heading in files. `holds` is a Measure or one of:
+
+    "text"; "names" (separated by commas); "flag" (blank means no) or "switch" (blank means yes);
+    "value" or "sigma", whose measure follows from the row's kind or effect.
+    """
+
+    field: str
+    title: str
+    holds: Measure | str
+    help: str
+    key: str = ""
+    choices: tuple[str, ...] = ()
+
+    @property
+    def heading(self) -> str:
+        return self.key or self.field
+
+    @property
+    def is_number(self) -> bool:
+        return isinstance(self.holds, Measure) or self.holds in ("value", "sigma")
+
+
+def _precision(field: str, title: str, help: str) -> Column:
+    return Column(field, title, INSTRUMENT_MEASURES[field], help)
+
+
+AXIS_CHOICES = ("", "xy", "z", "xyz", "x", "y")
+POINTS = (
+    Column("name", "Name", "text", "The point's name. Renaming it here renames it in every observation."),
+    Column("x", "x", Measure.LENGTH, "Held if fixed; otherwise a start value, which may be left empty."),
+    Column("y", "y", Measure.LENGTH, "Held if fixed; otherwise a start value, which may be left empty."),
+    Column("z", "z", Measure.LENGTH, "Height. Held if fixed; otherwise a start value, which may be left empty."),
+    Column("fixed", "Fixed", "text", "The coordinates that are held without error.", choices=AXIS_CHOICES),
+    Column("datum", "Datum", "text", "The coordinates that a free network changes least.", choices=AXIS_CHOICES),
+    Column("geoid", "Geoid height", Measure.LENGTH, "Above the ellipsoid, on a map grid. Empty takes the project's."),
+    Column("note", "Note", "text", "Free text."),
+)
+OBSERVATIONS = (
+    Column("active", "Use", "switch", "Untick to keep the observation but leave it out.", "use"),
+    Column("kind", "Kind", "text", "What was measured.", choices=tuple(KINDS)),
+    Column("station", "From", "text", "Where the instrument stood, or the point whose coordinate is observed.", "from"),
+    Column("backsight", "Backsight", "text", "For an angle: the point that it is turned from."),
+    Column("target", "To", "text", "The point that was sighted.", "to"),
+    Column("value", "Value", "value", "The measured number. A unit after it, as in 12.5ft, overrides the heading's."),
+    Column("sigma", "σ", "sigma", "This reading's own standard deviation. Leave it empty to take the instrument's."),
+    Column("final", "σ final", "flag", "The σ holds centring and the heights' errors already; they are not added."),
+    Column("instrument", "Instrument", "text", "Which instrument measured it; 'none' if it shares no errors."),
+    Column("station_height", "Instr. height", Measure.LENGTH, "Above the mark. Acts on slope distances and zeniths."),
+    Column("target_height", "Target height", Measure.LENGTH, "Above the mark. Acts on slope distances and zeniths."),
+    Column("length", "Run length", Measure.LENGTH, "For a height difference: the length levelled, which sets its σ."),
+    Column("direction_set", "Set", "text", "Directions of one set-up and set share an orientation.", "set"),
+    Column("setup", "Set-up", "text", "Tells apart occupations of one station, each centred and measured anew."),
+    Column("target_setup", "Target set-up", "text", "Name a target that stayed on its mark for several stations."),
+    Column("prism", "Prism", "text", "Each instrument and prism pair has its own additive constant."),
+    Column("group", "Group", "text", "Your own grouping, for budgets, variance components and error sources."),
+    Column("block", "Block", "text", "Rows of one block have stated correlations, as a GNSS vector's have."),
+    Column("correlations", "Correlations", "text", "With each earlier row of the block, separated by blanks."),
+    Column("note", "Note", "text", "Free text."),
+)
+INSTRUMENTS = (
+    Column("name", "Name", "text", "The instrument's name. Renaming it here renames it in every observation."),
+    _precision("sigma_k", "σK", "Of the additive constant, which all its distances share."),
+    _precision("sigma_r", "σR", "Of the scale error, which all its distances share."),
+    _precision("sigma_c", "σc", "Of each distance reading's own error."),
+    _precision("sigma_c_ratio", "σc by length", "A part of the own error that grows with length, added in quadrature."),
+    Column("linear_sum", "Add linearly", "flag", "σc and σc by length are added as they are, not in quadrature."),
+    _precision("sigma_angle", "σ angle", "Of one direction, angle or azimuth."),
+    _precision("sigma_direction", "σ direction", "Of one direction of a set. Leave it empty to take σ angle."),
+    _precision("sigma_azimuth", "σ azimuth", "Of one azimuth. Leave it empty to take σ angle."),
+    _precision("sigma_zenith", "σ zenith", "Of one zenith angle. Leave it empty to take σ angle."),
+    _precision("sigma_level", "σ levelling per √km", "Of a height difference levelled over 1 km."),
+    _precision("sigma_centring", "σ centring", "In x and in y, shared by everything observed from one set-up."),
+    _precision("sigma_height", "σ instr. height", "Shared by all slope distances and zenith angles of one set-up."),
+    _precision(
+        "sigma_target_centring", "σ target centring", "In x and in y, shared by all sights to one target set-up."
+    ),
+    _precision("sigma_target_height", "σ target height", "Shared by all sights to one target set-up."),
+    _precision("sigma_index", "σ index", "Of the vertical index error, which all its zenith angles share."),
+    _precision("sigma_refraction", "σ refraction", "Of the refraction coefficient, shared by its zenith angles."),
+    _precision("sigma_staff_scale", "σ staff scale", "Of the staff's scale, shared by its height differences."),
+    _precision("cyclic_amplitude", "Cyclic amplitude", "Of a cyclic distance error whose phase is not known."),
+    _precision("unit_length", "Unit length", "The period of the cyclic error: half the modulation wavelength."),
+    Column("estimate", "Estimate", "names", "The errors that are unknowns of the adjustment."),
+    Column("calibration", "Calibration", "text", "A calibration kept in this project, used in place of σK and σR."),
+)
+SOURCES = (
+    Column("name", "Name", "text", "Your name for the error, such as 'Monday temperature'."),
+    Column("effect", "Effect", "text", "How the error enters the observations.", choices=SOURCE_EFFECTS),
+    Column("sigma", "σ", "sigma", "Its standard deviation, in the unit of its effect."),
+    Column("groups", "Groups", "names", "The groups that share it, separated by commas. Empty means all."),
+    Column("instruments", "Instruments", "names", "The instruments that share it. Empty means all."),
+    Column("estimate", "Estimate", "flag", "Make the error an unknown of the adjustment."),
+)
+TABLES = {"points": POINTS, "observations": OBSERVATIONS, "instruments": INSTRUMENTS, "sources": SOURCES}

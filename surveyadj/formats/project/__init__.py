@@ -1,0 +1,1 @@
+"""The project file: its text, its parts, and saving into one that exists."""

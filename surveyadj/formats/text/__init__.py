@@ -1,0 +1,1 @@
+"""From separated text, a workbook or the clipboard to rows of cells."""

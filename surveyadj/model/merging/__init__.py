@@ -1,0 +1,1 @@
+"""Making one project of several: what they share, what comes twice, and what orients each set-up."""

@@ -1,0 +1,1 @@
+"""From a field book to observations and points."""

@@ -1,0 +1,1 @@
+"""The plan, the line and the residual charts."""

@@ -1,0 +1,11 @@
+from .fits.fitting import fit_model as fit_model
+from .fits.fitting import fit_polynomial as fit_polynomial
+from .inputs import Input as Input
+from .propagation.monte_carlo import monte_carlo as monte_carlo
+from .readings.pairs import summarise_multiples as summarise_multiples
+from .readings.pairs import summarise_pairs as summarise_pairs
+from .readings.series import summarise as summarise
+from .rounding import round_to_uncertainty as round_to_uncertainty
+from .workbench.bench import run_workbench as run_workbench
+from .workbench.scripting import compare as compare
+from .workbench.scripting import propagate as propagate

@@ -1,0 +1,1 @@
+"""Formulas as data: their grammar, their operations and their Taylor series."""

@@ -1,0 +1,1 @@
+"""Carrying uncertainties through formulas."""

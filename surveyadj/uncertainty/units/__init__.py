@@ -1,0 +1,1 @@
+"""Units, and values as people type them."""

@@ -1,0 +1,1 @@
+"""The typed inputs of a formula, and the units of its outputs."""

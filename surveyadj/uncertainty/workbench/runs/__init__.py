@@ -1,0 +1,1 @@
+"""Running one item: readings, a fit, a formula or a comparison."""

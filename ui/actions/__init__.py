@@ -1,0 +1,1 @@
+"""The commands of the menus that need more than a line. Each module is imported when it is first used."""

@@ -1,0 +1,1 @@
+"""Tables to read, and sheets to type into."""
