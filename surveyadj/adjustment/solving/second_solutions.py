@@ -25,6 +25,7 @@ AS_GOOD = 12.0
 """In the sum of squares: the data favour a solution that leads by this much 400 to 1."""
 WORTH_ADJUSTING = 1e4
 DISTINCT = 25.0
+NEAR_BY = 1.0
 SUSPICIOUS_MISS = 3.5
 SOUND_FIT, GROSS_FIT = 100.0, 1e3
 FEWEST_STARTS, MOST_STARTS, MOST_ROWS = 8, 160, 40_000
@@ -68,7 +69,8 @@ def find_rivals(
             continue
         rival = xyz.copy()
         rival[points] = positions
-        if abs(excess) > AS_GOOD * scale or scale >= SOUND_FIT:
+        # A fit that ends near by may only have stopped short in a flat valley.
+        if abs(excess) > AS_GOOD * scale or scale >= SOUND_FIT or np.abs(rival - xyz).max() < NEAR_BY:
             if (adjustments := adjustments - 1) < 0:
                 break
             found = adjust_from(np.where(followers[:, None] & network.unknown, np.nan, rival))
@@ -201,7 +203,7 @@ def _distinct_fits(solution: Solution, fitted: Floats, squares: Floats, points: 
         if squares[copy] > squares[0] + WORTH_ADJUSTING:
             return
         gaps = np.abs(fitted[kept] - fitted[copy]).max(axis=(1, 2))
-        if gaps.min() > max(gaps[0] / 100, 1e-3):
+        if gaps.min() > max(gaps[0] / 100, NEAR_BY / 100):
             shift[points] = fitted[copy] - fitted[0]
             kept.append(copy)
             if _is_distinct(solution, shift):
