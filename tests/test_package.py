@@ -6,7 +6,7 @@ from paths import ROOT
 
 import surveyadj
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_every_folder_of_code_is_a_package_that_says_what_it_holds():
@@ -33,12 +33,12 @@ def test_every_public_name_resolves(package):
 
 def test_the_python_page_runs(monkeypatch):
     monkeypatch.chdir(ROOT)
-    failed, tried = doctest.testfile("docs/python.md", module_relative=False, encoding="utf-8")
+    failed, tried = doctest.testfile("docs/reference/python.md", module_relative=False, encoding="utf-8")
     assert failed == 0 and tried > 5
 
 
 def test_the_project_file_page_shows_a_valid_file(tmp_path):
-    text = (ROOT / "docs" / "project-file.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "reference" / "project-file.md").read_text(encoding="utf-8")
     (tmp_path / "a.sadj").write_text(text.split("```")[1].removeprefix("toml"), encoding="utf-8")
     assert surveyadj.adjust(surveyadj.load(tmp_path / "a.sadj")).summary.dof == 1
 

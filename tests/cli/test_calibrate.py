@@ -178,14 +178,15 @@ def test_the_commands_import_no_qt():
 
 
 def test_the_manual_lists_every_option_and_column():
-    manual = (ROOT / "docs" / "calibration-options.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/calibration-options.md").read_text(encoding="utf-8")
     names = [*OPTIONS, *(field.name for fields in FIELDS.values() for field in fields)]
     assert [name for name in names if f"`{name}`" not in manual] == []
 
 
 def test_the_manuals_python_runs(baseline):
     manuals = [
-        (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in ("calibration", "calibration-register")
+        (ROOT / f"docs/reference/{name}.md").read_text(encoding="utf-8")
+        for name in ("calibration", "calibration-register")
     ]
     Path("survey.sadj").write_bytes((ROOT / "projects" / "line-abcd.sadj").read_bytes())
     Path("readings.csv").write_bytes(Path("obs.csv").read_bytes())

@@ -164,7 +164,7 @@ def test_references_follow_a_new_name():
 
 def test_the_python_examples_of_the_manual(monkeypatch):
     monkeypatch.chdir(ROOT)
-    manual = (ROOT / "docs/workbench.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/workbench.md").read_text(encoding="utf-8")
     (code,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     printed = []
     exec(code, {"print": lambda *values: printed.append(" ".join(map(str, values)))})
