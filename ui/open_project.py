@@ -135,6 +135,11 @@ class OpenProject(QObject):
         if draft != self.draft:
             self.history.push(_Edit(self, label, without_origins(draft)))
 
+    def start_from(self, draft: Draft) -> None:
+        """For a draft that holds others' work. Undoing an earlier edit would take that back too, so history ends."""
+        self.history.clear()
+        self._adopt(without_origins(draft))
+
     def _adopt(self, draft: Draft) -> None:
         before, self.draft = self.draft, draft
         if (before.points.length, before.observations.length) != (draft.points.length, draft.observations.length):

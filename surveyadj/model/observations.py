@@ -113,7 +113,7 @@ class Observations(Table[Observation]):
 
     def _correlation(self, name: str, rows: Ints) -> Floats:
         matrix = np.eye(len(rows))
-        for position, row in enumerate(rows):
+        for position, row in enumerate(rows if any(self.correlations[rows]) else ()):
             text = self.correlations[row]
             try:
                 numbers = [float(word.replace(",", ".")) for word in text.split()]

@@ -41,6 +41,15 @@ def retype(window, row, text):
     window.opened.edit("typing", with_cells(window.opened.draft, "observations", {(row, "value"): text}))
 
 
+def test_undo_after_a_merge_does_not_take_back_the_others_work(window, other, job, dialogs):
+    retype(other, 5, "519.82")
+    assert other.files.save()
+    retype(window, 0, "39.855")
+    assert window.files.save()
+    window.opened.history.undo()
+    assert window.files.save() and load(job).observations.value[[0, 5]] == approx([39.855, 519.82])
+
+
 def test_two_windows_keep_each_others_changes(window, other, job, dialogs, cli):
     retype(other, 5, "519.82")
     assert other.files.save() and cli("compare", "1+-1", "2", "--save", job).status == 0

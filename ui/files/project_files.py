@@ -125,12 +125,15 @@ class ProjectFiles:
         draft = self.opened.draft
         with errors_shown(self.window):
             path = path.resolve()
-            stored = save_asking(self.window, draft, path, self.opened.stored if path == self.opened.path else None)
+            base = self.opened.stored if path == self.opened.path else None
+            stored, given_up = save_asking(self.window, draft, path, base)
             self.opened.path, self.opened.name, self.opened.stored = path, path.name, stored
             self._say("")
             if stored.draft is not draft and split(stored.draft) != split(draft):
-                self.opened.edit("merging of the file's changes", stored.draft)
-                self._say(f"Saved, together with what else {path.name} held.")
+                self.opened.start_from(given_up or stored.draft)
+                if given_up:
+                    self.opened.edit("taking of the saved changes", stored.draft)
+                self._say(f"Saved, together with what else {path.name} held. Undo goes back no further than this.")
             self.opened.history.setClean()
             self.opened.draft_changed.emit()
             self.autosave.save()

@@ -22,9 +22,13 @@ class _OpenQuestionError(Exception):
         self.text, self.answers = text, answers
 
 
-def save_asking(parent: QWidget, draft: Draft, path: Path, base: Stored | None) -> Stored:
-    """`base` is the file as the window last knew it, if it did. Gives the file as it then is, or raises Cancelled."""
+def save_asking(parent: QWidget, draft: Draft, path: Path, base: Stored | None) -> tuple[Stored, Draft | None]:
+    """`base` is the file as the window last knew it, if it did. Raises Cancelled, or gives the file as it then is.
+
+    If the user gave way in a clash, it also gives what the file would have held otherwise.
+    """
     answers: dict[str, str] = {}
+    given_up: list[Draft] = []
 
     def answer(text: str, *offered: str) -> str:
         if text not in answers:
@@ -43,12 +47,14 @@ def save_asking(parent: QWidget, draft: Draft, path: Path, base: Stored | None) 
             return Change(merged, lost, lasting=bool(lost))
         merged, clashes = reconciled(base.draft, draft, stored, prefer_mine=True)
         if clashes and answer(_about_clashes(path, clashes), KEEP_MINE, TAKE_THEIRS) == TAKE_THEIRS:
+            given_up.append(merged)
             return Change(reconciled(base.draft, draft, stored, prefer_mine=False)[0])
         return Change(merged, clashes, lasting=bool(clashes))
 
     while True:
         try:
-            return wait_for(parent, "Saving…", lambda _: update(path, change, base), cancellable=False)
+            written = wait_for(parent, "Saving…", lambda _: update(path, change, base), cancellable=False)
+            return written, next(iter(given_up), None)
         except _OpenQuestionError as question:
             answers[question.text] = ask(parent, question.text, *question.answers, CANCEL)
             if answers[question.text] == CANCEL:

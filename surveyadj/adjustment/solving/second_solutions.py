@@ -125,11 +125,11 @@ def _doubtful(solution: Solution, xyz: Floats, chose: bool) -> Bools:
 
 
 def _strayed(network: Network, xyz: Floats) -> bool:
-    """Whether a point has left its approximate coordinates by much of one of its sights."""
+    """Whether a point has left its approximate coordinates by a hundredth of one of its sights."""
     moved = np.nansum((xyz - network.project.points.xyz) ** 2 * (network.unknown & network.placed), axis=1)
     rows = np.flatnonzero(network.of_kind(*DISTANCES, *BEARINGS))
     start, end = network.ends[:2, rows]
-    return bool((np.maximum(moved[start], moved[end]) > ((xyz[end] - xyz[start]) ** 2).sum(axis=1) / 16).any())
+    return bool((np.maximum(moved[start], moved[end]) > ((xyz[end] - xyz[start]) ** 2).sum(axis=1) / 1e4).any())
 
 
 def _polar_points(network: Network) -> Bools:

@@ -59,6 +59,8 @@ class Columns:
             raise InputError(Problem("there are no rows of data under the headings. Add some.", table.name))
         if header:
             self._join_units(header)
+        if "usft" in self.remarks.settled_units():  # a heading's ft does not say which foot
+            self.units = ["usft" if unit == "ft" else unit for unit in self.units]
         self._fit_rows()
         self._warn_of_cut_numbers()
 

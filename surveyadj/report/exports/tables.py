@@ -14,7 +14,7 @@ from surveyadj.common.arrays import Floats
 from surveyadj.formats.files.access import PathLike
 from surveyadj.formats.writing.csv_tables import DataTable, write_csv
 from surveyadj.formats.writing.workbooks import write_workbook
-from surveyadj.model.points import AXES
+from surveyadj.model.points import AXES, axis_texts
 from surveyadj.model.units import FACTORS, Measure
 from surveyadj.report.adjustment.assumptions import settings_facts
 from surveyadj.report.adjustment.tables import angular_rows, axis_title, estimate_measure, result_count
@@ -105,7 +105,7 @@ def _points(result: Result, options: ExportOptions) -> DataTable:
             _column(result, "standard_minor", minor, Measure.SMALL_LENGTH),
             _column(result, "major_azimuth", np.where(major > 0, azimuth, np.nan), Measure.ANGLE),
         ]
-    held = np.where(result._network.fixed[rows].any(axis=1), points.fixed[rows], "")
+    held = axis_texts(result._network.fixed[rows] & np.isfinite(result._xyz[rows]))
     return DataTable("points", [*columns, ("fixed", held), ("note", points.note[rows])])
 
 

@@ -33,8 +33,10 @@ WORDS = {
         "kind": "type observation_type",
         "value": "observed observation measured measurement reading",
         "sigma": " ".join(SIGMA_WORDS[3:]),
-        "station_height": "hi ih instr_ht inst_ht instrument_height height_of_instrument inst_height",
-        "target_height": "ht th hr tgt_ht target_ht reflector_height prism_height rod_height height_of_target",
+        "station_height": "hi ih instr_ht inst_ht instrument_height height_of_instrument inst_height "
+                          "instr_height instrument_ht instrumentenhöhe",
+        "target_height": "ht th hr tgt_ht target_ht reflector_height prism_height rod_height height_of_target "
+                         "rod rod_ht pole_ht pole_height prism_ht refl_ht reflector_ht tgt_height zielhöhe",
         "length": "run section_length line_length",
         "direction_set": "round", "active": "used enabled", "unit": "units", "note": NOTE_WORDS,
         "error_unit": "sigma_unit", "face": "faces telescope_face face_no lage fernrohrlage fl_fr f1_f2",

@@ -21,6 +21,7 @@ SUBJECTS = {
     "zenith": "zenith",
 }
 """By which words a title would speak of each column or kind."""
+_PACKED = re.compile(r"-?\d{1,3}\.[0-5]\d[0-5]\d+")
 
 
 def _bare(cell: str) -> bool:
@@ -62,6 +63,11 @@ class SurveyNumbers:
         # A column of lengths and angles is headed with a unit for each, as in [m, gon].
         fitting = [*measure.accepted, *["dms", "packed"] * (measure is Measure.ANGLE)]
         unit = next((name for name in map(unit_name, unit.split(",")) if name in fitting), unit)
+        unit = "usft" if (unit, self.options.length_unit) == ("ft", "usft") and not self.as_project else unit
+        says_dms = measure is Measure.ANGLE and stated == "dms" and not (self.as_project or self.options.angle_unit)
+        if says_dms and all(_PACKED.fullmatch(cell) for cell in cells if cell):
+            self._note(f"{place}: '{heading}' is read as packed D.MMSS, so that 12.3456 is 12°34′56″.")
+            unit = "packed"
         if measure is Measure.ANGLE and (unit == "packed" or (unit, self.options.angle_unit) == ("dms", "packed")):
             return list(map(unpacked, cells))
         if unit == "dms" and measure is Measure.ANGLE:

@@ -46,6 +46,11 @@ def place_points(cells: dict[str, Sequence[str]], numbers: SurveyNumbers, axes: 
             f"axes, with x to the {x} and y to the {y}. To keep the table's own, as any dx or dy in them would need, "
             f"name them (--axes {own})."
         )
+    if axes == "ne" and not (given or numbers.as_project or numbers.options.crs) and _x_is_easting(cells):
+        columns.notes.append(
+            f"{columns.name}: x is taken as north, but its six digits beside the seven of y look like an easting. "
+            "If it is one, the job comes out mirrored: say so (--axes en), or head the columns easting and northing."
+        )
     if "fixed" not in cells and numbers.options.coordinates == "fixed":
         cells["fixed"] = ["yes"] * len(columns)
     filled = [(axis, cells[axis]) for axis in "xyz" if axis in cells]
@@ -71,6 +76,12 @@ def headed_axes(columns: Columns) -> str | None:
     own = {_axis_letter(columns, field): field[0] for field in columns.fields if field in COMPASS_FIELDS and field}
     axes = own.get("x", "") + own.get("y", "")
     return axes if axes in CHOICES["axes"] and set(axes) & set("sw") else None
+
+
+def _x_is_easting(cells: dict[str, Sequence[str]]) -> bool:
+    """As on UTM and most national grids."""
+    pairs = [(x, y) for x, y in zip(cells.get("x", ()), cells.get("y", ()), strict=False) if x]
+    return bool(pairs) and all(re.match(r"\d{6}\b", x) and re.match(r"[3-9]\d{6}\b", y) for x, y in pairs)
 
 
 def _axis_letter(columns: Columns, field: str) -> str:
