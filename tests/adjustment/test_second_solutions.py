@@ -40,6 +40,13 @@ def test_approximations_choose_between_equal_solutions(side):
     assert result.points["P"].x == approx(side * 150, abs=0.005) and not result.warnings
 
 
+@pytest.mark.parametrize(("rough", "decided"), [(0.1, True), (6.0, False)])
+def test_a_slight_lean_of_rough_approximations_decides_nothing(rough, decided):
+    points = [Point("A", 0, 0, fixed="xy"), Point("B", 0, 400, fixed="xy"), Point("P", 4, 200)]
+    project = moved(survey(points, f"distance P A B; {SIDE_SHOT}"), P=(1.5, 200), S=(-30 + rough, -30 - rough))
+    assert ("P" in adjust(project).points) == decided
+
+
 @pytest.mark.parametrize("start", [(None, None), (1, 2000)])
 def test_without_a_hint_neither_is_taken(start):
     result = adjust(moved(nearly_in_line(0.001), P=start))

@@ -80,7 +80,7 @@ def find_rivals(
             scale = min(scale, max(found.sum_of_squares / max(network.size - model.free, 1), 1.0))
         if scale >= SOUND_FIT:
             continue
-        favoured = _favoured(network.project.points.xyz[points], xyz[points], rival[points])
+        favoured = _favoured(network, points, xyz, rival)
         if excess < -AS_GOOD * scale or (abs(excess) <= AS_GOOD * scale and favoured > 0):
             return Rivals(better=np.where(followers[:, None] & network.unknown, np.nan, rival))
         if abs(excess) <= AS_GOOD * scale and not favoured:
@@ -90,15 +90,18 @@ def find_rivals(
     return Rivals(unsettled=any_along(free) if solution.sum_of_squares > GROSS_FIT * network.size else None)
 
 
-def _favoured(given: Floats, ours: Floats, rival: Floats) -> int:
-    """1 if the approximate coordinates clearly mean the rival, −1 if ours, and 0 if they do not say."""
-    apart = np.nansum((ours - rival + 0 * given) ** 2)
-    to_ours, to_rival = (np.nansum((given - xyz) ** 2) for xyz in (ours, rival))
-    return (
-        0
-        if abs(to_ours - to_rival) <= max(apart / 5, min(to_ours, to_rival) / 100)
-        else int(np.sign(to_ours - to_rival))
-    )
+def _favoured(network: Network, points: Ints, ours: Floats, rival: Floats) -> int:
+    """1 if the approximate coordinates of these points clearly mean the rival, −1 if ours, and 0 if they do not say.
+
+    They must lean to one side, and by more than the errors that the other points' approximations show.
+    """
+    given = np.where(network.unknown & network.placed, network.project.points.xyz, np.nan)
+    to_ours, to_rival = (np.nansum((given - xyz)[points] ** 2) for xyz in (ours, rival))
+    apart = np.nansum((ours - rival + 0 * given)[points] ** 2)
+    elsewhere = np.delete(given - ours, points, axis=0) ** 2
+    variance = np.median(elsewhere[np.isfinite(elsewhere)]) if np.isfinite(elsewhere).any() else 0.0
+    needed = max(apart / 5, min(to_ours, to_rival) / 100, min(AS_GOOD * variance, apart * 0.9))
+    return int(np.sign(to_ours - to_rival)) if abs(to_ours - to_rival) > needed else 0
 
 
 def _doubtful(solution: Solution, xyz: Floats, chose: bool) -> Bools:
