@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from surveyadj.adjustment.result.result import Result
-from surveyadj.model.kinds import DISTANCES
+from surveyadj.model.kinds import ANGLE, AZIMUTH, DISTANCES, LEVELLED
 
 GROUND = -1
 Combination = dict[int, float]
@@ -82,7 +82,7 @@ def _sigma(result: Result, combination: Combination) -> float:
 
 def _levelling(result: Result) -> Iterator[Misclosure]:
     network = result._network
-    rows = np.flatnonzero(network.of_kind("height_difference"))
+    rows = np.flatnonzero(network.of_kind(*LEVELLED))
     if not len(rows):
         return
     control = np.flatnonzero(network.of_kind("z") & np.isin(network.station, network.ends[:2, rows]))
@@ -118,9 +118,9 @@ class _Traverses:
         rows, number, _ = network.direction_sets
         for index, own in zip(rows.tolist(), number.tolist(), strict=True):
             self._link(network.station[index], ("set", own), network.target[index], index)
-        for index in np.flatnonzero(network.of_kind("angle")).tolist():
+        for index in np.flatnonzero(network.of_kind(ANGLE)).tolist():
             self._link(network.station[index], network.backsight[index], network.target[index], index)
-        for index in np.flatnonzero(network.of_kind("azimuth")).tolist():
+        for index in np.flatnonzero(network.of_kind(AZIMUTH)).tolist():
             self._link(network.station[index], "north", network.target[index], index)
             self._link(network.target[index], "north", network.station[index], index)
 

@@ -22,7 +22,7 @@ from surveyadj.formats.text.header_row import find_header, trimmed
 from surveyadj.formats.text.headings import split_heading
 from surveyadj.model.checks.tables import INSTRUMENT_MEASURES
 from surveyadj.model.instruments import Instrument
-from surveyadj.model.kinds import KINDS
+from surveyadj.model.kinds import KINDS, ON_A_LINE, ZENITH
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.precision import own_sigmas
 from surveyadj.model.project import Project
@@ -87,7 +87,7 @@ def preview_import(
 
 
 def _fits_a_line(part: Project) -> bool:
-    return bool(part.observations.of_kind("distance").all())
+    return bool(part.observations.of_kind(*ON_A_LINE).all())
 
 
 def _lacking(parts: Sequence[Project]) -> list[str]:
@@ -132,7 +132,7 @@ def _table_source(path: Path, options: ReadOptions) -> Source:
     text, layout = next(((table, found) for table in tables if (found := headed_layout(table))), (tables[0], None))
     top, fields = None, list[str]()
     if layout:
-        top, fields = layout.top, [(field or "").replace("vertical?", "zenith") for field in layout.meaning.fields]
+        top, fields = layout.top, [(field or "").replace("vertical?", ZENITH) for field in layout.meaning.fields]
     elif options.coordinate_order and point_list_width(text):
         fields = point_list_columns(text, options.coordinate_order)
     else:

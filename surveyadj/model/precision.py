@@ -3,7 +3,7 @@
 import numpy as np
 
 from surveyadj.common.arrays import Floats, Ints, group_rows
-from surveyadj.model.kinds import DISTANCES, KINDS
+from surveyadj.model.kinds import DISTANCES, KINDS, LEVELLED
 from surveyadj.model.project import Project
 
 
@@ -23,7 +23,7 @@ def own_sigmas(project: Project, values: Floats) -> Floats:
         rows = observations.of_kind(name)
         for field in KINDS[name].precisions if name in KINDS else ():
             supplied = np.where(rows & (supplied == 0), instrument_column(project, field), supplied)
-    distances, levels = observations.of_kind(*DISTANCES), observations.of_kind("height_difference")
+    distances, levels = observations.of_kind(*DISTANCES), observations.of_kind(*LEVELLED)
     proportional = instrument_column(project, "sigma_c_ratio") * np.nan_to_num(values, posinf=0, neginf=0)
     linear = instrument_column(project, "linear_sum") > 0
     supplied[distances] = np.where(linear, supplied + proportional, np.hypot(supplied, proportional))[distances]
@@ -45,7 +45,7 @@ def _group_name(project: Project, row: int) -> str:
     if observations.group[row]:
         return str(observations.group[row])
     kind = KINDS.get(observations.kind[row])
-    title = "other" if kind is None else kind.title if kind.precisions else kind.title.rpartition(" ")[0]
+    title = "other" if kind is None else kind.title if kind.precisions else kind.family.value
     instrument = project.instrument_of[row]
     if instrument >= 0 and len(project.instruments) > 1:
         return f"{title}s of {project.instruments[instrument].name}"

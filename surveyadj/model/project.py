@@ -11,7 +11,7 @@ import numpy as np
 from surveyadj.common.arrays import Ints
 from surveyadj.common.errors import InputError
 from surveyadj.model.instruments import Calibration, ErrorSource, Instrument
-from surveyadj.model.kinds import KINDS
+from surveyadj.model.kinds import WITH_INSTRUMENT
 from surveyadj.model.observations import Observation, Observations
 from surveyadj.model.points import Point, Points
 from surveyadj.model.settings import Settings
@@ -102,5 +102,5 @@ class Project:
         index = {instrument.name: number for number, instrument in enumerate(self.instruments)}
         if len(self.instruments) == 1:
             index[""] = 0
-        measured = self.observations.of_kind(*(kind.name for kind in KINDS.values() if kind.precisions))
+        measured = self.observations.of_kind(*WITH_INSTRUMENT)
         return np.where(measured, self.observations.lookup("instrument", index), -1)

@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QButtonGroup, QMenu, QPushButton, QToolButton, QWidg
 
 from surveyadj.common.arrays import Floats
 from surveyadj.formats.draft.editing import switched, with_cells
+from surveyadj.model.kinds import LEVELLED
 from surveyadj.model.units import Measure
 from surveyadj.report.adjustment.figures.plan import draw_network, from_east_north
 from surveyadj.report.notation import percent
@@ -158,7 +159,7 @@ class NetworkPlot(QWidget):
         if draft.instruments.length > 1:
             ends["instrument"] = draft.instruments.cell(0, "name")
         rows = [{"kind": kind, **ends} for kind in self.sights.currentData().split()]
-        if rows[0]["kind"] == "height_difference":
+        if rows[0]["kind"] in LEVELLED:
             length = np.hypot(*(scene.drawing.position[target] - scene.drawing.position[station]))
             rows[0]["length"] = f"{length / scene.units.factor(Measure.LENGTH):.0f}"
         if not draft.observations.length:

@@ -8,14 +8,14 @@ from surveyadj.formats.draft.schema import TABLES
 from surveyadj.formats.preview import Source
 from surveyadj.formats.tables.survey.headings import VECTORS_AND_SIGHTS
 from surveyadj.formats.tables.survey.layout import UNDECIDED
-from surveyadj.model.kinds import KINDS
+from surveyadj.model.kinds import DISTANCE, KINDS
 from surveyadj.model.units import SYMBOLS
 from surveyadj.ui.widgets.basics import choose, chooser, present
 
 SIGHT_TITLES = {kind: KINDS[kind].title.capitalize() for kind in VECTORS_AND_SIGHTS}
 MEANINGS = {
     "": "(not used)", "station": "From", "target": "To", "backsight": "Backsight",
-    **SIGHT_TITLES, "distance": "Horizontal distance", "sigma": "σ",
+    **SIGHT_TITLES, DISTANCE: "Horizontal distance", "sigma": "σ",
     "minutes": "Minutes", "seconds": "Seconds", "face": "Face",
     "name": "Point name", "north": "Northing", "east": "Easting", "south": "Southing", "west": "Westing",
     "z": "Height (z)", "x": "x", "y": "y",

@@ -8,7 +8,7 @@ from surveyadj.adjustment.network.grid import Grid
 from surveyadj.adjustment.network.steep_sights import find_steep_sights
 from surveyadj.common.arrays import Bools, Floats, Ints, any_along, group_rows, split_by
 from surveyadj.model.instruments import Instrument
-from surveyadj.model.kinds import ANGULAR, BEARINGS, KINDS, VECTORS
+from surveyadj.model.kinds import ANGULAR, AZIMUTH, BEARINGS, KINDS, SIGHTED, VECTORS, VERTICAL_ANGLES, WITH_BACKSIGHT
 from surveyadj.model.points import AXES, axis_mask
 from surveyadj.model.project import Project
 
@@ -44,6 +44,13 @@ class Network:
             mask[self.by_kind[kind]] = True
         return mask
 
+    def zenith_angles(self, values: Floats) -> tuple[Floats, Floats]:
+        """The zenith angle z that each value of a vertical angle stands for, and dz/dvalue. NaN for other kinds."""
+        offset, slope = np.full((2, self.size), np.nan)
+        for kind in self.by_kind.keys() & VERTICAL_ANGLES:
+            offset[self.by_kind[kind]], slope[self.by_kind[kind]] = KINDS[kind].as_zenith
+        return offset + slope * values, slope
+
     def codes(self, column: str) -> Ints:
         return self.project.observations.coded(column)[0][self.rows]
 
@@ -72,7 +79,7 @@ class Network:
         # A project's only instrument need not be named on a vector either.
         names = [project.instruments[instrument].name, *[""] * (len(project.instruments) == 1)]
         vectors = self.of_kind(*VECTORS) & observations.among("instrument", *names)[self.rows]
-        kinds = [k.name for k in KINDS.values() if (k.sighted or k.name in VECTORS) and axis in self.axes_of(k.name)]
+        kinds = [kind for kind in (*SIGHTED, *VECTORS) if axis in self.axes_of(kind)]
         return ((self.instrument == instrument) | vectors) & self.of_kind(*kinds) & ~observations.final[self.rows]
 
     def calibrated_effects(self, instrument: Instrument) -> tuple[str, ...]:
@@ -127,15 +134,15 @@ class Network:
         """
         count = len(self.names)
         candidate = np.zeros(count, bool)
-        candidate[self.ends[:2, self.of_kind("azimuth")]] = True
+        candidate[self.ends[:2, self.of_kind(AZIMUTH)]] = True
         candidate &= np.isnan(self.project.points.x)
         if not candidate.any():
             return np.full(count, -1)
         for kind, rows in self.by_kind.items():
             if 0 in self.axes_of(kind):
-                roles = KINDS[kind].points if kind not in BEARINGS else int(kind != "azimuth")
+                roles = KINDS[kind].points if kind not in BEARINGS else int(kind != AZIMUTH)
                 candidate[self.ends[:roles, rows]] = False
-        bearings, angles = self.of_kind(*BEARINGS), self.of_kind("angle")
+        bearings, angles = self.of_kind(*BEARINGS), self.of_kind(*WITH_BACKSIGHT)
         pairs = np.hstack([self.ends[:2, bearings], self.ends[::2, angles]])
         near, far = np.hstack([pairs, pairs[::-1]])
         lowest, highest = np.full(count, count), np.full(count, -1)

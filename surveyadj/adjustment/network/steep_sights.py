@@ -14,7 +14,7 @@ from surveyadj.adjustment.network.sight_rows import count_in, partners, sight_nu
 from surveyadj.common.arrays import Bools, Floats, group_rows
 from surveyadj.common.errors import Gravity, Problem
 from surveyadj.common.phrases import more_rows
-from surveyadj.model.kinds import BEARINGS
+from surveyadj.model.kinds import BEARINGS, SLOPE_DISTANCE, WITH_BACKSIGHT, ZENITH
 from surveyadj.model.precision import instrument_column, own_sigmas
 from surveyadj.model.project import Project
 
@@ -38,21 +38,21 @@ class SteepSights:
 
 def find_steep_sights(project: Project) -> SteepSights:
     observations = project.observations
-    zeniths, nothing = observations.active & observations.of_kind("zenith"), np.zeros(len(observations), bool)
+    zeniths, nothing = observations.active & observations.of_kind(ZENITH), np.zeros(len(observations), bool)
     sine = _planned_sines(project) if project.settings.planning else np.abs(np.sin(observations.value))
     if not (steep := zeniths & (sine < STEEP)).any():
         return SteepSights(nothing, nothing, np.zeros(len(nothing)))
     sigma, bearings = own_sigmas(project, np.nan_to_num(observations.value)), observations.of_kind(*BEARINGS)
     bearings &= observations.active
     sight, line = sight_numbers(project), group_rows(*np.sort(project.ends[:2], axis=0))[0]
-    slope = partners(line, steep, observations.of_kind("slope_distance"))
+    slope = partners(line, steep, observations.of_kind(SLOPE_DISTANCE))
     centring = np.hypot(*(instrument_column(project, field) for field in ("sigma_centring", "sigma_target_centring")))
     offset = sine * np.where(slope >= 0, observations.value[slope], np.nan)
     plumb = steep & ((sine < PLUMB_SIGMAS * sigma) | (offset < np.maximum(PLUMB_OFFSET, PLUMB_SIGMAS * centring)))
     plumb |= steep & (sine < PLUMB_WITHOUT_DIRECTION) & (count_in(line, bearings) == 0)
 
     # An angle has two sights, and each takes half of its variance.
-    angles, count = bearings & observations.of_kind("angle"), len(sight)
+    angles, count = bearings & observations.of_kind(*WITH_BACKSIGHT), len(sight)
     backsights = np.sort(project.ends[::2], axis=0)
     both = group_rows(*np.hstack([np.sort(project.ends[:2], axis=0), backsights]))[0]
     own = partners(sight, bearings, zeniths)

@@ -7,7 +7,7 @@ from surveyadj.adjustment.network.steep_sights import find_steep_sights
 from surveyadj.common.arrays import Bools, Floats, any_along
 from surveyadj.common.errors import Gravity, Problem
 from surveyadj.common.phrases import listed
-from surveyadj.model.kinds import BEARINGS
+from surveyadj.model.kinds import BEARINGS, DISTANCE, SLOPE_DISTANCE, ZENITH
 from surveyadj.model.points import axis_mask
 from surveyadj.model.project import Project
 
@@ -41,7 +41,7 @@ def _placeholders(project: Project) -> Bools:
         return suspect
     station, target, backsight = project.ends
     gap, length = np.abs(plan[target] - plan[station]), _level_lengths(project)
-    aimed = observations.active & observations.of_kind(*BEARINGS, "distance") & ~find_steep_sights(project).aimless
+    aimed = observations.active & observations.of_kind(*BEARINGS, DISTANCE) & ~find_steep_sights(project).aimless
     measured = observations.active & np.isfinite(gap + length)
 
     def count(rows: Bools) -> Floats:
@@ -56,10 +56,10 @@ def _placeholders(project: Project) -> Bools:
 
 def _level_lengths(project: Project) -> Floats:
     observations = project.observations
-    slopes, value = observations.of_kind("slope_distance"), observations.value
-    zenith = partners(sight_numbers(project), slopes, observations.of_kind("zenith"))
+    slopes, value = observations.of_kind(SLOPE_DISTANCE), observations.value
+    zenith = partners(sight_numbers(project), slopes, observations.of_kind(ZENITH))
     level = np.where(zenith >= 0, value * np.abs(np.sin(value[zenith])), np.nan)
-    return np.where(observations.of_kind("distance"), value, level)
+    return np.where(observations.of_kind(DISTANCE), value, level)
 
 
 def _far_off(plan: Floats, suspect: Bools) -> Bools:

@@ -7,7 +7,7 @@ import numpy as np
 from surveyadj.adjustment.equations.model import Model
 from surveyadj.common.arrays import Floats, Ints, group_rows, wrap
 from surveyadj.geodesy.frames.flat import FlatFrame
-from surveyadj.model.kinds import KINDS
+from surveyadj.model.kinds import SIGHTED
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +64,7 @@ class Lines:
 
 def sighted_lines(model: Model, xyz: Floats) -> Lines:
     network = model.network
-    sighted = np.flatnonzero(network.of_kind(*(kind.name for kind in KINDS.values() if kind.sighted)))
+    sighted = np.flatnonzero(network.of_kind(*SIGHTED))
     angles = sighted[network.backsight[sighted] >= 0]
     index = np.concatenate([sighted, angles])
     start, end = network.station[index], np.concatenate([network.target[sighted], network.backsight[angles]])

@@ -20,6 +20,7 @@ from surveyadj.common.errors import Gravity, InputError, Problem, UnsolvableErro
 from surveyadj.common.phrases import counted, listed
 from surveyadj.common.progress import Progress, silent
 from surveyadj.model.checks.tables import check
+from surveyadj.model.kinds import SPATIAL_SIGHTS
 from surveyadj.model.merging.recorded_azimuths import superseded_azimuths
 from surveyadj.model.project import Project
 
@@ -273,7 +274,7 @@ def solve(project: Project, progress: Progress = silent) -> Solved:
 def _require_positions(network: Network) -> None:
     points = network.project.points
     lacking = network.involved & np.isnan(points.xyz)
-    if not network.of_kind("slope_distance", "zenith").any():
+    if not network.of_kind(*SPATIAL_SIGHTS).any():
         lacking[:, 2] = False
     message = "planning needs an approximate {} for {}. Give it."
     problems = [

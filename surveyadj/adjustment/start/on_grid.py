@@ -10,7 +10,7 @@ from surveyadj.adjustment.start.choices import Choices
 from surveyadj.adjustment.start.search import search
 from surveyadj.adjustment.start.sightings import matching, rows_of
 from surveyadj.common.arrays import Bools, Floats
-from surveyadj.model.kinds import DISTANCES, GNSS
+from surveyadj.model.kinds import DISTANCES, GNSS, LOCAL_VECTOR
 
 
 def search_on_grid(network: Network, xyz: Floats, choices: Choices) -> tuple[Bools, bool]:
@@ -47,6 +47,6 @@ def _on_plane(network: Network, grid: Grid, xyz: Floats) -> Network:
 
     plane = copy.copy(network)
     plane.observed, plane.by_kind = value, {kind: rows for kind, rows in network.by_kind.items() if kind not in GNSS}
-    for kind, rows in zip(("dx", "dy", "dz"), triples, strict=True):
+    for kind, rows in zip(LOCAL_VECTOR, triples, strict=True):
         plane.by_kind[kind] = np.concatenate([rows_of(network, kind), rows])
     return plane

@@ -11,6 +11,7 @@ from surveyadj.adjustment.start.sightings import Sightings, matching, rows_of
 from surveyadj.adjustment.start.spheres import intersect_spheres
 from surveyadj.common.arrays import Bools, Floats, Ints, components
 from surveyadj.geodesy.frames.flat import bearing_plane
+from surveyadj.model.kinds import AZIMUTH, LEVELLED, SLOPE_DISTANCE, VERTICAL_ANGLES, ZENITH
 
 MOST_ROUNDS = 20
 OFF_LEVEL = 0.01
@@ -30,7 +31,7 @@ def search(network: Network, xyz: Floats, choices: Choices, base: float = 0.0) -
         if np.isnan(xyz[network.placed[:, 0], :2]).any():
             mirrored |= _place(network, xyz, ambiguous, choices)
             _carry_heights(network, xyz, choices, invent, base)
-        if missing() and "slope_distance" in network.by_kind:
+        if missing() and SLOPE_DISTANCE in network.by_kind:
             mirrored |= intersect_spheres(network, xyz, ambiguous, choices)
         if not missing() or (invent and missing() == before):
             break
@@ -39,7 +40,7 @@ def search(network: Network, xyz: Floats, choices: Choices, base: float = 0.0) -
 
 
 def _aim_at_marks(network: Network, xyz: Floats) -> None:
-    rows = rows_of(network, "azimuth")
+    rows = rows_of(network, AZIMUTH)
     for ends, turn in ((network.target, 0.0), (network.station, np.pi)):
         aimed = rows[network.is_mark[ends[rows]]]
         xyz[ends[aimed], 0] = network.observed[aimed] + turn
@@ -49,21 +50,22 @@ def _carry_heights(network: Network, xyz: Floats, choices: Choices, invent: bool
     """With `invent`, a piece in which no height is known starts from `base`."""
     if not np.isnan(xyz[network.placed[:, 2], 2]).any():
         return
-    value, zeniths = network.observed, rows_of(network, "zenith")
-    slope = matching(network, zeniths, rows_of(network, "slope_distance"), either_way=True)
+    value, zeniths = network.observed, rows_of(network, *VERTICAL_ANGLES)
+    angle = network.zenith_angles(value)[0][zeniths]
+    slope = matching(network, zeniths, rows_of(network, SLOPE_DISTANCE), either_way=True)
     level = np.hypot(*(xyz[network.target[zeniths], :2] - xyz[network.station[zeniths], :2]).T)
-    sine = np.abs(np.sin(value[zeniths]))
+    sine = np.abs(np.sin(angle))
     length = np.where(
         slope >= 0, value[slope], level / np.where((sine > 1e-6) & (network.lean_axis[zeniths] < 0), sine, np.nan)
     )
-    levelled, vectors = rows_of(network, "height_difference"), rows_of(network, "dz")
+    levelled, vectors = rows_of(network, *LEVELLED), rows_of(network, "dz")
     rows = np.concatenate([levelled, vectors, zeniths])
-    rises = np.concatenate([value[levelled], value[vectors], length * np.cos(value[zeniths])])
+    rises = np.concatenate([value[levelled], value[vectors], length * np.cos(angle)])
     rises[len(levelled) :] -= network.lift[rows[len(levelled) :]]
     rows, rises = rows[np.isfinite(rises)], rises[np.isfinite(rises)]
     start, end = network.ends[:2, rows]
     heights = spread(xyz[:, 2] - base, start, end, rises)
-    if invent and "slope_distance" in network.by_kind:
+    if invent and SLOPE_DISTANCE in network.by_kind:
         heights = _link_by_distances(network, heights, (start, end, rises), choices)
     else:
         heights = spread(heights, start, end, rises, invent)
@@ -77,7 +79,7 @@ def _link_by_distances(network: Network, heights: Floats, rises: tuple[Ints, Int
     """
     start, end, _ = rises
     piece, observations = components(len(heights), [start], [end]), network.project.observations
-    carried, rows = np.isin(piece, piece[start]), rows_of(network, "slope_distance")
+    carried, rows = np.isin(piece, piece[start]), rows_of(network, SLOPE_DISTANCE)
     rows = rows[(piece[network.station[rows]] != piece[network.target[rows]])]
     rows = rows[(carried | np.isfinite(heights))[network.ends[:2, rows]].all(axis=0)]
     rows = rows[np.isnan(heights[network.ends[:2, rows]]).any(axis=0)]
@@ -86,7 +88,7 @@ def _link_by_distances(network: Network, heights: Floats, rises: tuple[Ints, Int
     if not choices.allow():
         return heights
     own = np.isin(np.arange(len(observations)), network.rows[rows])
-    zenith = partners(sight_numbers(network.project), own, observations.of_kind("zenith"))[network.rows[rows]]
+    zenith = partners(sight_numbers(network.project), own, observations.of_kind(ZENITH))[network.rows[rows]]
     cosine = np.where(zenith >= 0, np.nan_to_num(np.cos(observations.value[zenith]), nan=OFF_LEVEL), OFF_LEVEL)
     links = (network.station[rows], network.target[rows], network.observed[rows] * cosine - network.lift[rows])
     # Each piece keeps its own shape, and is shifted as a whole.

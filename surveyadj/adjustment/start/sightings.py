@@ -9,6 +9,7 @@ from surveyadj.adjustment.start.choices import Choices
 from surveyadj.adjustment.start.heights import spread
 from surveyadj.common.arrays import Floats, Ints, components, group_rows
 from surveyadj.geodesy.frames.flat import bearing_plane
+from surveyadj.model.kinds import ANGLE, AZIMUTH, DISTANCE, SLOPE_DISTANCE, VERTICAL_ANGLES
 
 STEEP = 0.05
 
@@ -86,7 +87,7 @@ def _bundles(network: Network, vectors: tuple[Ints, Floats, Floats]) -> list[Bun
     station, target, back, value = *network.ends, network.observed
     north = len(network.names)
     directions, set_number, _ = network.direction_sets
-    angles, azimuths = rows_of(network, "angle"), rows_of(network, "azimuth")
+    angles, azimuths = rows_of(network, ANGLE), rows_of(network, AZIMUTH)
     oriented, bearings = np.concatenate([azimuths, vectors[0]]), np.concatenate([value[azimuths], vectors[1]])
     at = np.concatenate([station[oriented], target[oriented], station[directions], station[angles]])
     start = np.concatenate([np.full(2 * len(oriented), north), north + 1 + set_number, back[angles]])
@@ -108,17 +109,18 @@ def _bundles(network: Network, vectors: tuple[Ints, Floats, Floats]) -> list[Bun
 
 def _distances(network: Network, heights: Floats, vectors: tuple[Ints, Floats, Floats]) -> list[list[int]]:
     """Starts, ends and level lengths; the more direct measurements come later, and so win."""
-    value, slopes, zeniths = network.observed, rows_of(network, "slope_distance"), rows_of(network, "zenith")
+    value, slopes, zeniths = network.observed, rows_of(network, SLOPE_DISTANCE), rows_of(network, *VERTICAL_ANGLES)
+    angle, _ = network.zenith_angles(value)
     rise = heights[network.target] - heights[network.station] + network.lift
     level = np.full(network.size, np.nan)
-    steep = zeniths[np.abs(np.cos(value[zeniths])) > STEEP]
-    level[steep] = np.abs(rise[steep] * np.tan(value[steep]))
+    steep = zeniths[np.abs(np.cos(angle[zeniths])) > STEEP]
+    level[steep] = np.abs(rise[steep] * np.tan(angle[steep]))
     zenith = matching(network, slopes, zeniths, either_way=True)
     squares = value[slopes] ** 2 - rise[slopes] ** 2
     by_heights = np.sqrt(np.where(squares > 0, squares, np.nan))
-    level[slopes] = np.where(zenith >= 0, value[slopes] * np.abs(np.sin(value[zenith])), by_heights)
+    level[slopes] = np.where(zenith >= 0, value[slopes] * np.abs(np.sin(angle[zenith])), by_heights)
     level[vectors[0]] = vectors[2]
-    direct = rows_of(network, "distance")
+    direct = rows_of(network, DISTANCE)
     level[direct] = value[direct]
     rows = np.concatenate([steep, slopes, vectors[0], direct])
     rows = rows[(level[rows] > 0) & (matching(network, rows, np.flatnonzero(network.lean_axis == 0), True) < 0)]

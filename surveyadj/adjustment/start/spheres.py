@@ -9,6 +9,7 @@ from surveyadj.adjustment.start.choices import NEAR_FIT, Choices
 from surveyadj.adjustment.start.loci import DECISIVE
 from surveyadj.adjustment.start.sightings import rows_of
 from surveyadj.common.arrays import Bools, Floats
+from surveyadj.model.kinds import SLOPE_DISTANCE
 
 Spheres = dict[int, tuple[float, float]]
 
@@ -33,7 +34,7 @@ def _candidates(centres: Floats, radii: Floats, plan: Floats) -> Floats:
 def _spheres(network: Network) -> list[Spheres]:
     """For each point and neighbour: the radius, and how far above the neighbour the centre lies."""
     spheres: list[Spheres] = [{} for _ in network.names]
-    rows = rows_of(network, "slope_distance")
+    rows = rows_of(network, SLOPE_DISTANCE)
     columns = (network.station, network.target, network.observed, network.lift)
     for station, target, radius, lift in zip(*(column[rows].tolist() for column in columns), strict=True):
         spheres[target][station], spheres[station][target] = (radius, -lift), (radius, lift)

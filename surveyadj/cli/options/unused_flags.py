@@ -28,7 +28,7 @@ def unused_flags(project: Project, arguments: argparse.Namespace) -> Iterator[st
             flag = flag_of(field)
             yield f"{flag} changes nothing: it applies only where the file gives no σ. Change the file instead."
     network = Network(project, observations.active)
-    idle = [unused_fields(network, number) for number in range(len(project.instruments))]
-    for field in idle[0] if idle else ():
-        if field not in own and getattr(arguments, field, None) and all(field in fields for fields in idle):
+    unused = [unused_fields(network, number) for number in range(len(project.instruments))]
+    for field in unused[0] if unused else ():
+        if field not in own and getattr(arguments, field, None) and all(field in fields for fields in unused):
             yield f"{flag_of(field)} changes nothing: no observation in use takes it."

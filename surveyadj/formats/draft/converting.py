@@ -16,11 +16,11 @@ from surveyadj.formats.draft.draft import Draft, to_draft, to_project
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.geodesy.compass import north_east
 from surveyadj.geodesy.projection import find_projection
-from surveyadj.model.kinds import BEARINGS
+from surveyadj.model.kinds import AZIMUTH, BEARINGS, PLAN_COORDINATES, PLAN_VECTOR
 from surveyadj.model.project import Project
 from surveyadj.model.units import ARCSEC, FACTORS, Measure
 
-PLAN_KINDS = ("x", "y", "dx", "dy")
+PLAN_KINDS = (*PLAN_COORDINATES, *PLAN_VECTOR)
 OTHER_AXIS = str.maketrans("xy", "yx")
 OF_THE_VECTOR = ("station_height", "target_height")
 """These may be given on a vector's first row alone, and stay there."""
@@ -75,7 +75,7 @@ def with_system(draft: Draft, crs: str) -> Draft:
     source, target = find_projection(settings.crs), find_projection(new.settings.crs)
     if source.crs.datum != target.crs.datum:
         raise InputError("the two systems are on different datums, and a change of datum is not exact enough.")
-    if _rows(draft.observations, [*PLAN_KINDS, *["azimuth"] * (settings.north == "grid")]):
+    if _rows(draft.observations, [*PLAN_KINDS, *[AZIMUTH] * (settings.north == "grid")]):
         raise InputError("observed coordinates, plane vectors and grid azimuths belong to the grid they were given on.")
     plan = np.column_stack([read_numbers(points.column(a), Measure.LENGTH, settings.length_unit)[0] for a in "xy"])
     rows = [row for row in range(points.length) if points.cell(row, "x") or points.cell(row, "y")]
@@ -111,7 +111,7 @@ def reinterprets(draft: Draft, name: str, value: object) -> bool:
         moved = with_axes(draft, str(value)).points
         return any(list(moved.column(column)) != list(points.column(column)) for column in ("x", "y", "fixed", "datum"))
     if name in ("angle_sense", "north"):
-        rows = _rows(observations, ["azimuth"] if name == "north" else BEARINGS)
+        rows = _rows(observations, [AZIMUTH] if name == "north" else BEARINGS)
         return any(observations.cell(row, "value") for row in rows)
     if name == "crs":
         return bool(settings.crs and value and (placed or _rows(observations, PLAN_KINDS)) and _is_grid(settings.crs))

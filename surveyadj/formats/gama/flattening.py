@@ -17,11 +17,23 @@ from surveyadj.adjustment.solving.solve import Solved
 from surveyadj.adjustment.start.start_values import find_start_values
 from surveyadj.common.arrays import Bools, Floats, Ints, Sparse, Texts, wrap
 from surveyadj.geodesy.frames.flat import FlatFrame, bearing_plane
-from surveyadj.model.kinds import ANGULAR, GNSS
+from surveyadj.model.kinds import (
+    ANGULAR,
+    AZIMUTH,
+    DISTANCE,
+    GNSS,
+    HEIGHT_DIFFERENCE,
+    HEIGHT_DIFFERENCES,
+    LOCAL_VECTOR,
+    PLAN_COORDINATES,
+    PLAN_VECTOR,
+    SLOPE_DISTANCE,
+    ZENITH,
+    kinds_with,
+)
 from surveyadj.model.points import axis_mask
 from surveyadj.model.project import Project
 
-VECTOR = ("dx", "dy", "dz")
 MARK_DISTANCE = 1000.0
 FARTHEST_DATUM_POINT = 10.0
 START_DECIMALS = 6
@@ -51,7 +63,7 @@ def flatten(solved: Solved) -> FlatJob:
     model, values = solved.solution.system.model, solved.solution.values
     network, xyz = model.network, model.positions(values)
     ours, flat = model.geometry(xyz), model.geometry(xyz, model.frame.flattened()).computed
-    for axis, kinds in enumerate((["dx"], ["dy"], ["dz", "height_difference"])):
+    for axis, kinds in enumerate((["dx"], ["dy"], HEIGHT_DIFFERENCES)):
         rows = np.flatnonzero(network.of_kind(*kinds))
         flat[rows] = xyz[network.target[rows], axis] - xyz[network.station[rows], axis]
     vectors = np.vstack([_complete(network, GNSS), _plumb_sights(network)])
@@ -137,7 +149,7 @@ def _complete(network: Network, kinds: tuple[str, ...], taken: Ints | None = Non
 def _plumb_sights(network: Network) -> Ints:
     """The rows, n × 3, of the two leans and the slope distance. Gama divides by zero on such a zenith angle."""
     leans, found = np.flatnonzero(network.lean_axis == 0), []
-    unpaired = network.of_kind("slope_distance")
+    unpaired = network.of_kind(SLOPE_DISTANCE)
     for row in leans.tolist():
         along = unpaired & (network.station == network.station[row]) & (network.target == network.target[row])
         if along.any():
@@ -150,25 +162,25 @@ def _in_gama_kinds(
     network: Network, value: Floats, shift: Floats, covariance: Sparse, xyz: Floats, datum: Bools, turned: Ints
 ) -> FlatJob:
     kind, lead = network.project.observations.kind[network.rows].copy(), np.arange(network.size)
-    kind[network.of_kind("dx", "dy", "x", "y", *GNSS) | (network.lean_axis >= 0)] = ""
-    kind[network.of_kind("dz")] = "height_difference"
-    vectors = np.vstack([_complete(network, VECTOR), turned])
-    for rows, kinds in ((vectors, VECTOR), (_complete(network, ("x", "y")), ("x", "y"))):
+    kind[~network.of_kind("z", *kinds_with(lambda known: known.gama)) | (network.lean_axis >= 0)] = ""
+    kind[network.of_kind("dz")] = HEIGHT_DIFFERENCE
+    vectors = np.vstack([_complete(network, LOCAL_VECTOR), turned])
+    for rows, kinds in ((vectors, LOCAL_VECTOR), (_complete(network, PLAN_COORDINATES), PLAN_COORDINATES)):
         kind[rows], lead[rows] = kinds, rows[:, :1]
 
     # Its vectors all have a dz, so one in plan becomes an azimuth and a distance, unless it is too short for that.
-    pairs = _complete(network, ("dx", "dy"), taken=vectors)
+    pairs = _complete(network, PLAN_VECTOR, taken=vectors)
     pairs = pairs[np.hypot(*value[pairs].T) > SHORTEST_IN_SIGMAS * np.sqrt(covariance.diagonal()[pairs].sum(axis=1))]
     ends = np.vstack([np.zeros(3), np.column_stack([value[pairs], np.zeros(len(pairs))])])
     sights, frame = (ends, np.zeros(len(pairs), np.intp), 1 + np.arange(len(pairs))), FlatFrame(network.settings)
     azimuth, distance = frame.bearing(*sights), frame.horizontal(*sights)
-    kind[pairs], value[pairs] = ("azimuth", "distance"), np.column_stack([azimuth.value, distance.value])
+    kind[pairs], value[pairs] = (AZIMUTH, DISTANCE), np.column_stack([azimuth.value, distance.value])
     covariance = _transformed(covariance, pairs, np.stack([azimuth.by_end, distance.by_end], axis=1)[:, :, :2])
 
     # Gama gives a zenith angle in face two derivatives of the wrong sign.
     angular = np.isin(kind, ANGULAR)
     value = np.where(angular, value % (2 * np.pi), value)
-    second = (kind == "zenith") & (value > np.pi)
+    second = (kind == ZENITH) & (value > np.pi)
     value[second] = 2 * np.pi - value[second]
     covariance = _transformed(covariance, np.argwhere(second), np.full((second.sum(), 1, 1), -1.0))
     return FlatJob(network, kind, angular, lead, value, shift, covariance, xyz, datum)

@@ -11,7 +11,7 @@ from surveyadj.common.arrays import Floats
 from surveyadj.common.errors import UnsolvableError
 from surveyadj.common.phrases import counted, listed
 from surveyadj.formats.gama.flattening import MARK_DISTANCE, FlatJob
-from surveyadj.model.kinds import GNSS
+from surveyadj.model.kinds import GNSS, HEIGHT_DIFFERENCES
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
 
@@ -59,7 +59,7 @@ def _changed(settings: Settings, names: Iterable[str]) -> list[str]:
 
 def _reductions(job: FlatJob) -> Iterator[str]:
     network, written = job.network, job.kind != ""
-    shifted, differences = written & (np.abs(job.shift) > ROUNDING), network.of_kind("dz", "height_difference")
+    shifted, differences = written & (np.abs(job.shift) > ROUNDING), network.of_kind(*HEIGHT_DIFFERENCES)
     frame = _changed(network.settings, FRAME_SETTINGS.split())
     if frame and (count := int((shifted & ~differences).sum())):
         yield (

@@ -15,15 +15,14 @@ from surveyadj.formats.gama.points import GamaPoints, without_unused
 from surveyadj.formats.gama.remarks import ANTENNAS, OVERRULED_STDEV, TANGENT_SIGN, Remarks
 from surveyadj.formats.gama.syntax import Attributes, walk
 from surveyadj.geodesy.frames.flat import bearing_plane
+from surveyadj.model.kinds import KINDS, LOCAL_VECTOR, SPATIAL_SIGHTS, ZENITH, kinds_with
 from surveyadj.model.observations import Observations, block_cells
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
 from surveyadj.model.units import ARCSEC, FACTORS, Measure, parse_quantity
 
-KINDS = {
-    "direction": "direction", "distance": "distance", "s-distance": "slope_distance", "angle": "angle",
-    "z-angle": "zenith", "azimuth": "azimuth", "dh": "height_difference",
-}  # fmt: skip
+KIND_OF_TAG = {kind.gama: name for name, kind in KINDS.items() if kind.gama}
+ALONG_Y = kinds_with(lambda kind: kind.axes == "y")
 IMPLICIT = {"direction": "direction", "angle": "angle", "z-angle": "zenith-angle", "azimuth": "azimuth"}
 GROUPS = ("obs", "height-differences", "vectors", "coordinates")
 MM, CC, GON = FACTORS["mm"], FACTORS["cc"], FACTORS["gon"]
@@ -94,7 +93,7 @@ class _Reader:
         self.line = line
         if self.matrix is not None:
             raise self.refuse(f"<{tag}> follows the <cov-mat>, which must come last in its group. Move it.")
-        if tag in KINDS:
+        if tag in KIND_OF_TAG:
             self._observation(tag, attributes)
         elif tag == "point":
             self._point(attributes)
@@ -114,7 +113,7 @@ class _Reader:
         station, target = (self.point(key, attributes.get(key)) for key in ("from", "to"))
         if len({self.number(key, attributes.get(key, "0")) for key in ("from_dh", "to_dh")}) > 1:
             self.remarks.add(self.line, ANTENNAS)
-        for kind in ("dx", "dy", "dz"):
+        for kind in LOCAL_VECTOR:
             self._note(attributes)
             self.rows.append(
                 (kind, station, target, self.number(kind, attributes.get(kind)), math.nan, MM, "", self.line)
@@ -160,7 +159,7 @@ class _Reader:
             sigma = self.number("stdev", get("stdev"))
             self.stated.add(len(self.rows))
         self._note(attributes)
-        self.rows.append((KINDS[tag], station, target, value, sigma, unit, direction_set, self.line))
+        self.rows.append((KIND_OF_TAG[tag], station, target, value, sigma, unit, direction_set, self.line))
 
     def _dms(self, text: str) -> float:
         try:
@@ -260,7 +259,7 @@ class _Reader:
                 self.remarks.add(own[7], OVERRULED_STDEV)
             self.rows[number] = (*own[:4], math.sqrt(variance), *own[5:])
         if self.negated:
-            sign = np.array([-1 if own[0] in ("dy", "y") else 1 for own in self.rows[self.group_start :]])
+            sign = np.array([-1 if own[0] in ALONG_Y else 1 for own in self.rows[self.group_start :]])
             entries *= sign[row] * sign[column]
         row, column, entries = row[entries != 0], column[entries != 0], entries[entries != 0]
         label = np.unique(components(count, [row], [column]), return_inverse=True)[1]
@@ -295,13 +294,13 @@ class _Reader:
         for name, cells in self.extras.items():
             columns[name] = np.full(count, np.nan) if name in Observations.numbers else np.full(count, "", object)
             if name.endswith("height"):
-                columns[name][(columns["kind"] == "slope_distance") | (columns["kind"] == "zenith")] = 0.0
+                columns[name][np.isin(columns["kind"], SPATIAL_SIGHTS)] = 0.0
             columns[name][list(cells)] = list(cells.values())
         self.settings.setdefault("angle_unit", "dms" if (unit == ARCSEC).sum() > (unit == CC).sum() else "gon")
         observations = Observations.from_columns(count, **columns, file=self.name)
         description = "\n".join(self.description)
         points = self.points.table(observations)
-        if self.tangent_line and observations.of_kind("zenith").any():
+        if self.tangent_line and observations.of_kind(ZENITH).any():
             self.remarks.add(self.tangent_line, TANGENT_SIGN)
         settings, notes = Settings(**self.settings), self.remarks.notes()
         return without_unused(

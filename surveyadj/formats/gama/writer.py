@@ -14,15 +14,24 @@ from surveyadj.common.arrays import Ints, components, split_by
 from surveyadj.common.errors import InputError, UnsolvableError
 from surveyadj.common.phrases import listed
 from surveyadj.formats.files.access import PathLike, write_text
-from surveyadj.formats.gama.flattening import MARK_DISTANCE, VECTOR, FlatJob, flatten, flatten_unsolved
+from surveyadj.formats.gama.flattening import MARK_DISTANCE, FlatJob, flatten, flatten_unsolved
 from surveyadj.formats.gama.losses import effect_of_losses, losses
-from surveyadj.formats.gama.reader import CC, GON, KINDS, MIRRORED, MM, mirrors_y, read_gama
+from surveyadj.formats.gama.reader import ALONG_Y, CC, GON, KIND_OF_TAG, MIRRORED, MM, mirrors_y, read_gama
 from surveyadj.model.checks.tables import check
+from surveyadj.model.kinds import (
+    COORDINATES,
+    DIRECTION,
+    HEIGHT_DIFFERENCE,
+    LEVELLED,
+    LOCAL_VECTOR,
+    SPATIAL_SIGHTS,
+    WITH_BACKSIGHT,
+)
 from surveyadj.model.project import Project
 
-TAGS = {kind: tag for tag, kind in KINDS.items()}
-CONTAINERS = dict.fromkeys(TAGS, "obs") | {"height_difference": "height-differences", "": ""}
-CONTAINERS |= dict.fromkeys(VECTOR, "vectors") | dict.fromkeys("xyz", "coordinates")
+TAGS = {kind: tag for tag, kind in KIND_OF_TAG.items()}
+CONTAINERS = dict.fromkeys(TAGS, "obs") | {HEIGHT_DIFFERENCE: "height-differences", "": ""}
+CONTAINERS |= dict.fromkeys(LOCAL_VECTOR, "vectors") | dict.fromkeys(COORDINATES, "coordinates")
 NO_LIMIT_M = 1e6
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -74,7 +83,7 @@ class _Writer:
         self.project, self.warnings = job.network.project, list[str]()
         self.table = self.project.observations.take(job.network.rows)
         self.container = np.array([CONTAINERS[kind] for kind in job.kind], object)
-        mirrored = np.isin(job.kind, ("dy", "y")) & mirrors_y(self.project.settings)
+        mirrored = np.isin(job.kind, ALONG_Y) & mirrors_y(self.project.settings)
         units = sparse.diags_array(np.where(mirrored, -1, 1) / np.where(job.angular, CC, MM))
         self.covariance = (units @ job.covariance @ units).tocsr()
         self.sigma = np.sqrt(self.covariance.diagonal())
@@ -155,20 +164,20 @@ class _Writer:
         alike = container[plain[1:]] == container[plain[:-1]]
         starts, ends = [*starts, plain[1:][alike]], [*ends, plain[:-1][alike]]
         labels, label = np.unique(components(network.size, starts, ends), return_inverse=True)
-        axis = np.isin(self.job.kind, ("dy", "y")) + 2 * (self.job.kind == "dz")
+        axis = np.isin(self.job.kind, ALONG_Y) + 2 * (self.job.kind == "dz")
         groups = [rows[np.argsort(3 * self.job.lead[rows] + axis[rows])] for rows in split_by(label, len(labels))]
         return sorted((rows for rows in groups if container[rows[0]]), key=lambda rows: rows[0])
 
     def _group(self, rows: Ints) -> Iterator[str]:
         table, kinds, container = self.table, self.job.kind[rows], self.container[rows[0]]
         values = self.job.value[rows].tolist()
-        station = next((table.station[row] for row in rows[kinds == "direction"]), "")
+        station = next((table.station[row] for row in rows[kinds == DIRECTION]), "")
         yield _element(container, {"from": station}, closed=False)
         for number, (row, kind) in enumerate(zip(rows.tolist(), kinds, strict=True)):
             if kind == "dx":
-                cells = dict(zip(VECTOR, values[number : number + 3], strict=True))
+                cells = dict(zip(LOCAL_VECTOR, values[number : number + 3], strict=True))
                 yield "  " + _element("vec", {"from": table.station[row], "to": table.target[row], **cells})
-            elif kind in ("x", "z"):
+            elif kind in COORDINATES and kind != "y":
                 both = {"y": values[number + 1]} if kind == "x" else {}
                 yield "  " + _element("point", {"id": table.station[row], kind: values[number], **both})
             elif kind in TAGS:
@@ -185,11 +194,11 @@ class _Writer:
 
     def _observation(self, row: int, kind: str, value: float) -> str:
         table = self.table
-        cells: dict[str, object] = {"from": table.station[row] * (kind != "direction"), "bs": table.backsight[row]}
-        cells["fs" if kind == "angle" else "to"] = table.target[row]
+        cells: dict[str, object] = {"from": table.station[row] * (kind != DIRECTION), "bs": table.backsight[row]}
+        cells["fs" if kind in WITH_BACKSIGHT else "to"] = table.target[row]
         cells |= {"val": value / GON if self.job.angular[row] else value, "stdev": float(self.sigma[row])}
-        if kind in ("slope_distance", "zenith"):
+        if kind in SPATIAL_SIGHTS:
             cells |= {"from_dh": float(table.station_height[row]), "to_dh": float(table.target_height[row])}
-        if kind == "height_difference":
+        if kind in LEVELLED:
             cells["dist"] = float(table.length[row]) / 1000
         return _element(TAGS[kind], cells)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from surveyadj.common.errors import Problem
 from surveyadj.common.phrases import listed
 from surveyadj.model.instruments import Calibration, Instrument
-from surveyadj.model.kinds import DISTANCES
+from surveyadj.model.kinds import DISTANCE, DISTANCES
 from surveyadj.model.project import Project
 
 FAR_BEYOND = 2.0
@@ -57,7 +57,7 @@ def _scope(project: Project, row: int, calibration: Calibration) -> Iterator[str
     if not used.any():
         yield "no distance in use was measured with this instrument, so the calibration changes nothing."
     cyclic = len(calibration.corrections) > 2
-    if cyclic and not project.settings.is_line and (used & observations.of_kind("distance")).any():
+    if cyclic and not project.settings.is_line and (used & observations.of_kind(DISTANCE)).any():
         yield "its cyclic terms follow the slope distance, so they suit horizontal distances only on level sights."
     if len(prisms := set(observations.prism[used])) > 1:
         names = listed(sorted(prism or "an unnamed one" for prism in prisms))

@@ -9,7 +9,7 @@ from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import listed
 from surveyadj.geodesy.compass import north_east
 from surveyadj.geodesy.projection import Projection, find_projection
-from surveyadj.model.kinds import GNSS, KINDS
+from surveyadj.model.kinds import GNSS, IN_PLAN
 from surveyadj.model.project import Project
 from surveyadj.model.settings import LARGEST_GEOID_HEIGHT
 from surveyadj.model.units import LENGTHS
@@ -39,7 +39,7 @@ def grid_problems(project: Project) -> Iterator[Problem]:
         yield points.problem(row, "geoid", message)
     plan = points.xyz[:, :2]
     if not np.isfinite(plan).any() and not (observations.active & observations.of_kind("x")).any():
-        in_plan = observations.of_kind(*(kind.name for kind in KINDS.values() if kind.axes != "z"))
+        in_plan = observations.of_kind(*IN_PLAN)
         if (observations.active & in_plan).any():
             message = (
                 "the reductions to a grid depend on where the network lies. Give coordinates for at least one "

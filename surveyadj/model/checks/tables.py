@@ -12,7 +12,7 @@ from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import choices, counted
 from surveyadj.model.checks.grids import grid_problems
 from surveyadj.model.instruments import CYCLIC_ORDERS, INSTRUMENT_EFFECTS, SOURCE_EFFECTS, Calibration, Instrument
-from surveyadj.model.kinds import ANGULAR, DISTANCES, KINDS
+from surveyadj.model.kinds import ANGULAR, DISTANCE, KINDS, LEVELLED, ON_A_LINE, WITH_INSTRUMENT
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.points import AXES, axis_mask
 from surveyadj.model.precision import own_sigmas
@@ -189,7 +189,7 @@ def _suggestion(name: str, names: Iterable[str]) -> str:
 
 def _names(project: Project) -> Iterator[Problem]:
     observations, is_line = project.observations, project.settings.is_line
-    active, allowed = observations.active, ("distance",) if is_line else tuple(KINDS)
+    active, allowed = observations.active, ON_A_LINE if is_line else tuple(KINDS)
     for row in _rows(active & ~observations.of_kind(*allowed)):
         kind = observations.kind[row]
         message = f"'{kind}' is not a kind of observation. Use {choices(allowed)}."
@@ -219,7 +219,7 @@ def _names(project: Project) -> Iterator[Problem]:
 def _instrument_names(project: Project) -> Iterator[Problem]:
     observations = project.observations
     names = [instrument.name for instrument in project.instruments]
-    measured = observations.of_kind(*(kind.name for kind in KINDS.values() if kind.precisions))
+    measured = observations.of_kind(*WITH_INSTRUMENT)
     accepted = observations.among("instrument", NO_INSTRUMENT, *names, *([""] if len(names) < 2 else []))
     for row in _rows(observations.active & measured & ~accepted):
         name = observations.instrument[row]
@@ -233,17 +233,16 @@ def _values(project: Project) -> Iterator[Problem]:
 
     def problems(wrong: Bools, complaint: str) -> Iterator[Problem]:
         for row in _rows(active & wrong):
-            kind = KINDS.get(observations.kind[row], KINDS["distance"])
+            kind = KINDS.get(observations.kind[row], KINDS[DISTANCE])
             shown = _shown(project, value[row], kind.measure)
             yield observations.problem(row, "value", f"{observations.describe(row)} {complaint.format(shown)}")
 
     if not project.settings.planning:
         yield from problems(np.isnan(value), "has no value. Type the measured number, or switch the row off.")
         yield from problems(np.abs(value) > LARGEST, "is {}, which is too large. Check its unit.")
-        distances, zeniths = observations.of_kind(*DISTANCES), observations.of_kind("zenith")
-        yield from problems(distances & (value <= 0), "is {}. A distance must be above zero: correct it.")
-        outside = (value < 0) | (value > 2 * np.pi)
-        yield from problems(zeniths & outside, "is {}. Count it from the zenith, between 0 and a full circle.")
+        for limits in dict.fromkeys(kind.limits for kind in KINDS.values() if kind.limits):
+            limited = observations.of_kind(*(name for name, kind in KINDS.items() if kind.limits == limits))
+            yield from problems(limited & ((value < limits.low) | (value > limits.high)), f"is {{}}. {limits.cure}")
         angles = observations.of_kind(*ANGULAR)
         yield from problems(angles & (np.abs(value) > 4 * np.pi), "is {}, over two full circles. Check its unit.")
     for column in ("station_height", "target_height", "length"):
@@ -263,7 +262,7 @@ def _sigmas(project: Project) -> Iterator[Problem]:
         shown = _shown(project, sigmas[row], KINDS[observations.kind[row]].measure.small)
         message = f"σ of {observations.describe(row)} is {shown}. Give a σ above zero, or clear it."
         yield observations.problem(row, "sigma", message)
-    unmeasured = wrong & ~stated & observations.of_kind("height_difference") & ~(observations.length > 0)
+    unmeasured = wrong & ~stated & observations.of_kind(*LEVELLED) & ~(observations.length > 0)
     for row in _rows(unmeasured):
         message = f"{observations.describe(row)} has neither a σ nor a length. Give one of them."
         yield observations.problem(row, "length", message)

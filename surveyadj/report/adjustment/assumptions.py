@@ -9,6 +9,7 @@ from surveyadj.common.phrases import listed
 from surveyadj.document.blocks import Block, Column, Facts, Heading, Table
 from surveyadj.formats.draft.schema import INSTRUMENTS
 from surveyadj.model.instruments import EFFECTS, Calibration, Instrument
+from surveyadj.model.kinds import COORDINATES
 from surveyadj.model.precision import observation_groups, own_sigmas
 from surveyadj.model.project import Project
 from surveyadj.model.units import Measure, Units
@@ -83,7 +84,7 @@ def _datum(result: Result) -> str:
     network, points = result._network, result.project.points
     held = np.flatnonzero((network.fixed & network.involved).any(axis=1))
     parts = [f"fixed: {listed(points.name[held], MOST_NAMED)}"] if len(held) else []
-    if len(weighted := np.unique(network.station[network.of_kind("x", "y", "z")])):
+    if len(weighted := np.unique(network.station[network.of_kind(*COORDINATES)])):
         parts.append(f"weighted control: {listed(points.name[weighted], MOST_NAMED)}")
     if network.settings.is_line:
         return "; ".join(parts) or f"points on a line, with chainages from {points.name[0]}"

@@ -10,6 +10,7 @@ from surveyadj.adjustment.result.grid_factors import GridPoint, point_factors, s
 from surveyadj.adjustment.result.result import Result
 from surveyadj.common.arrays import Floats
 from surveyadj.document.blocks import Block, Column, Heading, Table
+from surveyadj.model.kinds import AZIMUTH
 from surveyadj.model.units import Measure, format_dms
 from surveyadj.report.notation import Notation
 
@@ -41,7 +42,7 @@ def grid_facts(result: Result, notation: Notation) -> list[tuple[str, str]]:
     if (network.placed[:, 0] & ~network.placed[:, 2] & np.isnan(points.z)).any():
         height = notation.quantity(grid.usual_height or 0.0, Measure.LENGTH)
         rows.append(("Project height", f"{height}, for the points that have no height"))
-    return rows + [("Azimuths", f"from {settings.north} north")] * bool(network.of_kind("azimuth").any())
+    return rows + [("Azimuths", f"from {settings.north} north")] * bool(network.of_kind(AZIMUTH).any())
 
 
 def _factor(title: str, values: Floats, notation: Notation, meaning: str) -> Column:

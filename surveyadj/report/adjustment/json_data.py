@@ -11,6 +11,7 @@ from surveyadj.adjustment.result.records import Covariance
 from surveyadj.adjustment.result.result import Result
 from surveyadj.analysis.reliability import beyond_tolerance
 from surveyadj.formats.writing.json_stream import Streamed
+from surveyadj.model.kinds import WITH_BACKSIGHT
 from surveyadj.report.adjustment.grid import grid_data
 from surveyadj.report.adjustment.summary import MOST_COMPARED
 
@@ -93,6 +94,6 @@ def _observations(result: Result) -> Iterator[list[dict[str, Any]]]:
             for kind, station, target, used, observed, adjusted, residual, sigma, redundancy, w, tau, detectable,
             suspect in zip(*(column[part].tolist() for column in columns), strict=True)
         ]  # fmt: skip
-        for row in np.flatnonzero(table.of_kind("angle")[part]).tolist():
+        for row in np.flatnonzero(table.of_kind(*WITH_BACKSIGHT)[part]).tolist():
             entries[row]["backsight"] = table.backsight[start + row]
         yield entries

@@ -10,7 +10,7 @@ from surveyadj.adjustment.result.result import Result
 from surveyadj.analysis.reliability import beyond_tolerance
 from surveyadj.common.arrays import Bools
 from surveyadj.document.blocks import Column, Table
-from surveyadj.model.kinds import ANGULAR
+from surveyadj.model.kinds import ANGULAR, WITH_BACKSIGHT
 from surveyadj.model.points import AXES
 from surveyadj.model.units import Measure, Units
 from surveyadj.report.notation import Notation, percent
@@ -86,7 +86,7 @@ def observations_table(result: Result, notation: Notation, brief: bool = False) 
         else [Column("Kind", np.array([kind.replace("_", " ") for kind in kinds], object)[codes])]
     )
     columns.append(Column("From", observations.station))
-    columns += [Column("Backsight", observations.backsight)] if observations.of_kind("angle").any() else []
+    columns += [Column("Backsight", observations.backsight)] if observations.of_kind(*WITH_BACKSIGHT).any() else []
     columns.append(Column("To", observations.target))
     columns.append(notation.mixed("Planned" if settings.planning else "Observed", found.observed, angular, False))
     if not settings.planning:

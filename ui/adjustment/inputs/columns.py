@@ -9,7 +9,7 @@ from surveyadj.formats.draft.editing import Cells
 from surveyadj.formats.draft.schema import TABLES, Column
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.model.instruments import EFFECTS, INSTRUMENT_EFFECTS
-from surveyadj.model.kinds import KINDS
+from surveyadj.model.kinds import GNSS, KINDS, LEVELLED, ON_A_LINE, SPATIAL_SIGHTS, WITH_BACKSIGHT
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.units import Measure
 from surveyadj.report.adjustment.tables import axis_title
@@ -51,11 +51,10 @@ ONLY_IN_NETWORK = [
     "estimate:staff_scale",
 ]
 NEEDED_BY_KIND = {
-    "angle": ("backsight",),
-    "height_difference": ("length", "sigma_level"),
-    "slope_distance": ("station_height", "target_height"),
-    "zenith": ("station_height", "target_height"),
-    "gnss_x": ("block", "correlations"),
+    **dict.fromkeys(WITH_BACKSIGHT, ("backsight",)),
+    **{name: ("length", *KINDS[name].precisions) for name in LEVELLED},
+    **dict.fromkeys(SPATIAL_SIGHTS, ("station_height", "target_height")),
+    GNSS[0]: ("block", "correlations"),
 }
 
 
@@ -111,7 +110,7 @@ def needed_fields(table: str, draft: Draft, sheet: Sheet, faulty: Collection[str
         fields.add("geoid")
     if draft.instruments.length > 1:
         fields.add("instrument")
-    return fields - {"kind"} if draft.settings.is_line and kinds <= {"distance"} else fields
+    return fields - {"kind"} if draft.settings.is_line and kinds <= set(ON_A_LINE) else fields
 
 
 def shown_field(table: str, field: str) -> str:

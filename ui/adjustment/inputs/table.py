@@ -11,7 +11,7 @@ from surveyadj.formats.draft.editing import Cells, with_cells
 from surveyadj.formats.draft.schema import Column
 from surveyadj.formats.tables.survey.table import find_fields, read_survey_table
 from surveyadj.formats.text.reading import parse_table
-from surveyadj.model.kinds import GNSS, KINDS
+from surveyadj.model.kinds import DIRECTION, GNSS, KINDS, LEVELLED, SPATIAL_SIGHTS, WITH_BACKSIGHT
 from surveyadj.model.units import Measure
 from surveyadj.ui.adjustment.inputs import columns
 from surveyadj.ui.open_project import OpenProject
@@ -19,10 +19,10 @@ from surveyadj.ui.widgets.basics import column, label, present, row, tooltip, wi
 from surveyadj.ui.widgets.tables.sheet_view import SheetView
 
 ONLY_FOR = {
-    "backsight": ("angle",),
-    "direction_set": ("direction",),
-    "length": ("height_difference",),
-    **dict.fromkeys(("station_height", "target_height"), ("slope_distance", "zenith", *GNSS)),
+    "backsight": WITH_BACKSIGHT,
+    "direction_set": (DIRECTION,),
+    "length": LEVELLED,
+    **dict.fromkeys(("station_height", "target_height"), (*SPATIAL_SIGHTS, *GNSS)),
 }
 HINTS = {
     "points": "Type or paste names into the last row.",
@@ -81,7 +81,9 @@ class InputTable(QWidget):
             min(row, max(sheet.length - 1, 0)), "kind"
         )
         others = [field for field in shown if field != "backsight"]
-        has_cell = kind == "angle" or ("backsight" in shown and (kind not in KINDS or not any(line[after : after + 1])))
+        has_cell = kind in WITH_BACKSIGHT or (
+            "backsight" in shown and (kind not in KINDS or not any(line[after : after + 1]))
+        )
         return [*others[:after], "backsight", *others[after:]] if has_cell else others
 
     def _display(self, column: Column, text: str) -> str:

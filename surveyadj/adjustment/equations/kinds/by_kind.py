@@ -1,20 +1,16 @@
-"""The observation equations, vectorised by kind. surveyadj/model/kinds.py describes each kind."""
+"""The equation that each kind of observation names in model/kinds.py."""
 
 from collections.abc import Callable
 from functools import partial
+from pkgutil import resolve_name
 
-from surveyadj.adjustment.equations.kinds import angles, components, distances, gnss, zenith
 from surveyadj.adjustment.equations.kinds.sights import Equations, Sights
+from surveyadj.model.kinds import KINDS, Kind
 
-EQUATIONS: dict[str, Callable[[Sights], Equations]] = {
-    "distance": distances.horizontal,
-    "slope_distance": distances.slope,
-    "direction": angles.direction,
-    "angle": angles.angle,
-    "azimuth": angles.azimuth,
-    "zenith": zenith.zenith,
-    "height_difference": partial(components.difference, axis=2),
-    **{f"d{name}": partial(components.vector, axis=axis) for axis, name in enumerate("xyz")},
-    **{name: partial(components.coordinate, axis=axis) for axis, name in enumerate("xyz")},
-    **{f"gnss_{name}": partial(gnss.component, axis=axis) for axis, name in enumerate("xyz")},
-}
+
+def _equation(kind: Kind) -> Callable[[Sights], Equations]:
+    function = resolve_name(f"{__package__}.{kind.equation}")
+    return function if kind.component is None else partial(function, axis=kind.component)
+
+
+EQUATIONS = {name: _equation(kind) for name, kind in KINDS.items()}

@@ -17,7 +17,7 @@ from surveyadj.common.errors import Gravity, Problem
 from surveyadj.common.phrases import counted, listed
 from surveyadj.model.checks.calibrations import calibration_warnings
 from surveyadj.model.checks.grids import outside_area
-from surveyadj.model.kinds import DISTANCES, GNSS
+from surveyadj.model.kinds import DISTANCES, GNSS, LOCAL_VECTOR
 from surveyadj.model.merging.recorded_azimuths import is_recorded
 from surveyadj.model.precision import observation_groups
 
@@ -137,7 +137,7 @@ def _grid(solved: Solved, xyz: Floats) -> Iterator[Problem]:
         elif lacking.any() and np.isfinite(heights).any() and np.nanmax(heights) - np.nanmin(heights) > EVEN_GROUND:
             names, height = listed(points.name[lacking], 4), f"{grid.usual_height:.1f} m"
             yield Problem(f"Points with no height ({names}) are taken to lie at the mean one, {height}. {cure}")
-    if network.by_kind.keys() >= {"dx", "dy", "dz"}:
+    if network.by_kind.keys() >= set(LOCAL_VECTOR):
         yield Problem(
             "dx, dy and dz are taken along the grid's axes. For geocentric vectors use gnss_x, gnss_y, gnss_z."
         )

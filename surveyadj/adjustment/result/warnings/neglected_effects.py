@@ -15,7 +15,7 @@ from surveyadj.adjustment.solving.iteration import Solution
 from surveyadj.common.arrays import Floats, wrap
 from surveyadj.common.errors import Gravity, Problem
 from surveyadj.geodesy.frames.flat import FlatFrame
-from surveyadj.model.kinds import DISTANCES, GNSS
+from surveyadj.model.kinds import DISTANCES, GNSS, VERTICAL_ANGLES
 from surveyadj.model.units import Measure
 
 NEAR_SIGMA = 0.7
@@ -53,7 +53,7 @@ def neglected_effects(solution: Solution, sigmas: Floats, test_failed: bool) -> 
     if network.grid is not None:
         if network.by_kind.keys() & GNSS:
             yield from _turned_datum(solution, sigmas, test_failed)
-    elif network.placed[:, 2].any() and network.by_kind.keys() & {"zenith", *DISTANCES}:
+    elif network.placed[:, 2].any() and network.by_kind.keys() & {*VERTICAL_ANGLES, *DISTANCES}:
         if settings.earth == "flat":
             yield from _flat_earth(solution, sigmas, test_failed)
         elif settings.earth == "curved" and settings.project_height is None:

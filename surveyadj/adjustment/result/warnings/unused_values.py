@@ -10,7 +10,7 @@ from surveyadj.adjustment.solving.datum import Datum
 from surveyadj.common.errors import Gravity, Problem
 from surveyadj.common.phrases import counted, listed, more_rows
 from surveyadj.model.instruments import CYCLIC_ORDERS, EFFECTS, SETUP_ERRORS, Instrument
-from surveyadj.model.kinds import DISTANCES, KINDS, VECTORS
+from surveyadj.model.kinds import AZIMUTH, DISTANCES, KINDS, LEVELLED, LIFTED, VECTORS, VERTICAL_ANGLES
 from surveyadj.model.precision import instrument_column
 from surveyadj.model.settings import Settings
 
@@ -34,7 +34,7 @@ def misplaced_values(network: Network) -> Iterator[Problem]:
         if len(rows := np.flatnonzero(marked & network.used)):
             message = f"{observations.describe(rows[0])} {text}{more_rows(len(rows))} {cure}"
             yield observations.problem(rows[0], column, message).ranked(Gravity.GRAVE)
-    if "zenith" in network.by_kind and "refraction" in _unused_settings(network):
+    if network.by_kind.keys() & VERTICAL_ANGLES and "refraction" in _unused_settings(network):
         message = (
             f"The refraction coefficient {settings.refraction:g} is not used on a {settings.earth} earth. "
             "Set Earth to curved (--earth curved)."
@@ -54,10 +54,10 @@ def unused_values(network: Network, datum: Datum) -> list[str]:
     if not datum.defect and (marked := points.datum != "").any():
         found.append(f"the datum flag of {listed(points.name[marked], 3)}")
     observations = project.observations
-    lengths = network.used & np.isfinite(observations.length) & ~observations.of_kind("height_difference")
+    lengths = network.used & np.isfinite(observations.length) & ~observations.of_kind(*LEVELLED)
     if lengths.any():
         found.append(f"the levelled length of {counted(int(lengths.sum()), 'row')} of other kinds")
-    lifted = observations.of_kind(*(kind.name for kind in KINDS.values() if kind.lifted))
+    lifted = observations.of_kind(*LIFTED)
     heights = np.nan_to_num([observations.station_height, observations.target_height]).any(axis=0)
     if (heights := network.used & heights & ~lifted).any():
         heights &= count_in(sight_numbers(project), lifted) == 0
@@ -70,22 +70,22 @@ def unused_fields(network: Network, number: int) -> list[str]:
     """The fields of one instrument that are set, and that no observation in use takes."""
     project, observations = network.project, network.project.observations
     instrument, own = project.instruments[number], network.used & (project.instrument_of == number)
-    lacking, idle = own & np.isnan(observations.sigma), dict[str, bool]()
+    lacking, unused = own & np.isnan(observations.sigma), dict[str, bool]()
     for kind in KINDS.values():
         rows = lacking & observations.of_kind(kind.name)
         for field in kind.precisions:
-            idle[field] = idle.get(field, True) and not rows.any()
+            unused[field] = unused.get(field, True) and not rows.any()
             rows &= instrument_column(project, field) == 0
-    idle["sigma_c_ratio"] = not (lacking & observations.of_kind(*DISTANCES)).any()
+    unused["sigma_c_ratio"] = not (lacking & observations.of_kind(*DISTANCES)).any()
     for effect in EFFECTS.values():
         if effect.field:
-            idle[effect.field] = not (own & observations.of_kind(*effect.kinds)).any()
+            unused[effect.field] = not (own & observations.of_kind(*effect.kinds)).any()
     for name in network.calibrated_effects(instrument):
-        idle[EFFECTS[name].field] = True
-    idle["unit_length"] = not _has_cyclic_error(instrument) or idle["cyclic_amplitude"]
+        unused[EFFECTS[name].field] = True
+    unused["unit_length"] = not _has_cyclic_error(instrument) or unused["cyclic_amplitude"]
     for error in SETUP_ERRORS:
-        idle[error.field] = not network.set_up_with(number, error.axes[0]).any()
-    return [field for field, is_idle in idle.items() if is_idle and getattr(instrument, field)]
+        unused[error.field] = not network.set_up_with(number, error.axes[0]).any()
+    return [field for field, is_unused in unused.items() if is_unused and getattr(instrument, field)]
 
 
 def _has_cyclic_error(instrument: Instrument) -> bool:
@@ -95,16 +95,16 @@ def _has_cyclic_error(instrument: Instrument) -> bool:
 def _unused_settings(network: Network) -> list[str]:
     settings, kinds = network.settings, network.by_kind.keys()
     on_grid = network.grid is not None
-    curved = settings.earth == "curved" and bool(network.placed[:, 2].any() and kinds & {"zenith", *DISTANCES})
-    refracted = "zenith" in kinds and (curved or on_grid)
+    curved = settings.earth == "curved" and bool(network.placed[:, 2].any() and kinds & {*VERTICAL_ANGLES, *DISTANCES})
+    refracted = bool(kinds & VERTICAL_ANGLES) and (curved or on_grid)
     heightless = ~network.placed[:, 2] & np.isnan(network.project.points.z)
     used = {
         "refraction": refracted,
         "earth_radius": refracted or (not on_grid and (curved or settings.earth == "tangent")),
         "geoid_height": on_grid,
         "project_height": bool((network.placed[:, 0] & heightless).any()) if on_grid else curved,
-        "north": on_grid and "azimuth" in kinds,
-        "scale_factor": not settings.is_line and bool(kinds & {"zenith", *DISTANCES}),
+        "north": on_grid and AZIMUTH in kinds,
+        "scale_factor": not settings.is_line and bool(kinds & {*VERTICAL_ANGLES, *DISTANCES}),
         "crs": on_grid,
     }
     return [
