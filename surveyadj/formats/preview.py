@@ -20,8 +20,7 @@ from surveyadj.formats.tables.survey.layout import headed_layout, point_list_col
 from surveyadj.formats.tables.survey.reader import survey_texts
 from surveyadj.formats.text.header_row import find_header, trimmed
 from surveyadj.formats.text.headings import split_heading
-from surveyadj.model.checks.tables import INSTRUMENT_MEASURES
-from surveyadj.model.instruments import Instrument
+from surveyadj.model.instruments import INSTRUMENT_MEASURES, Instrument
 from surveyadj.model.kinds import KINDS, ON_A_LINE, ZENITH
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.precision import own_sigmas

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QStyle, QWidget
 
 from surveyadj.formats.loading import FORMATS
 from surveyadj.formats.options import ReadOptions
-from surveyadj.model.checks.tables import INSTRUMENT_MEASURES
+from surveyadj.model.instruments import INSTRUMENT_MEASURES
 from surveyadj.model.units import Units
 from surveyadj.ui.adjustment.inputs.system_search import ask_system
 from surveyadj.ui.widgets.basics import chooser, label, present, set_options, tooltip

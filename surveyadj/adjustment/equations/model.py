@@ -14,7 +14,8 @@ from scipy import sparse
 from surveyadj.adjustment.equations.choosing_frame import choose_frame
 from surveyadj.adjustment.equations.kinds.by_kind import EQUATIONS
 from surveyadj.adjustment.equations.kinds.sights import Sights
-from surveyadj.adjustment.errors.sources import Geometry, Source, find_sources, is_proportional, known_errors
+from surveyadj.adjustment.errors.coefficients import Geometry
+from surveyadj.adjustment.errors.sources import Source, find_sources, is_proportional, known_errors
 from surveyadj.adjustment.errors.weights import Weights, stated_weights
 from surveyadj.adjustment.network.network import Network
 from surveyadj.common.arrays import Bools, Floats, Ints, Sparse, wrap

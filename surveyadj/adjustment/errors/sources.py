@@ -1,14 +1,22 @@
 """The shared errors: the columns of B in Δx = B·e + c, and the unknowns that estimate them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from pkgutil import resolve_name
 
 import numpy as np
 
-from surveyadj.adjustment.errors.vector_errors import ROTATIONS, is_determinable, rotation_coefficients
+from surveyadj.adjustment.errors.coefficients import (
+    Coefficients,
+    Geometry,
+    Terms,
+    computed_values,
+    observed_values,
+    zeros,
+)
+from surveyadj.adjustment.errors.vector_errors import is_determinable
 from surveyadj.adjustment.network.network import Network
-from surveyadj.adjustment.network.sight_rows import face_sign
 from surveyadj.common.arrays import Bools, Floats, Ints, group_rows
 from surveyadj.model.instruments import (
     CYCLIC_ORDERS,
@@ -16,23 +24,10 @@ from surveyadj.model.instruments import (
     INSTRUMENT_EFFECTS,
     SETUP_ERRORS,
     Calibration,
+    Effect,
     Instrument,
 )
 from surveyadj.model.kinds import DISTANCES, GNSS, VECTORS
-from surveyadj.model.units import Measure
-
-
-@dataclass(frozen=True, slots=True)
-class Geometry:
-    """What the coefficients of sources depend on. `by_point` is role × observation × axis."""
-
-    xyz: Floats
-    observed: Floats
-    computed: Floats
-    by_point: Floats
-
-
-Coefficients = Callable[[Geometry, Ints], Floats]
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,57 +101,31 @@ def _shared(
         return
     rows = np.flatnonzero(chosen & network.of_kind(*EFFECTS[effect].kinds))
     name, member = f"{EFFECTS[effect].symbol} ({owner})", np.zeros(len(rows), np.intp)
-    for term, coefficients in _terms(network, effect, unit_length or 0.0).items():
+    for term, coefficients in _terms(network, EFFECTS[effect], unit_length or 0.0).items():
         if sigma:
             yield Source(name, effect, owner, rows, member, coefficients, sigma, term)
         if estimated:
             # On the computed length, a scale that nothing determines is exactly dependent and can be named.
-            exact = _computed if coefficients is _observed else coefficients
-            if EFFECTS[effect].kinds == GNSS and not is_determinable(network, effect):
-                exact = _nothing
+            exact = computed_values if coefficients is observed_values else coefficients
+            if EFFECTS[effect].kinds == GNSS and not is_determinable(network, EFFECTS[effect]):
+                exact = zeros
             yield Source(name, effect, owner, rows, member, exact, None, term)
 
 
-def _terms(network: Network, effect: str, unit_length: float) -> dict[str, Coefficients]:
-    if effect in CYCLIC_ORDERS:
-        period = unit_length / CYCLIC_ORDERS[effect]
-        return {
-            "sine": lambda at, rows: np.sin(2 * np.pi * at.observed[rows] / period),
-            "cosine": lambda at, rows: np.cos(2 * np.pi * at.observed[rows] / period),
-        }
-    if effect == "refraction":
-        return {"": partial(_refraction, network)}
-    if effect in ROTATIONS:
-        return {"": lambda at, rows: rotation_coefficients(network, ROTATIONS[effect], at.xyz, rows)}
-    return {"": _observed if EFFECTS[effect].measure is Measure.RATIO else lambda at, rows: np.ones(len(rows))}
-
-
-def _nothing(at: Geometry, rows: Ints) -> Floats:
-    return np.zeros(len(rows))
-
-
-def _observed(at: Geometry, rows: Ints) -> Floats:
-    return at.observed[rows]
-
-
-def _computed(at: Geometry, rows: Ints) -> Floats:
-    return at.computed[rows]
+def _terms(network: Network, effect: Effect, unit_length: float) -> Terms:
+    terms: Terms = resolve_name(f"{__package__}.coefficients:{effect.coefficients}")(network, effect, unit_length)
+    return terms
 
 
 def is_proportional(source: Source) -> bool:
     """Whether the source multiplies the computed value, and so its derivatives too."""
-    return source.coefficients is _computed
-
-
-def _refraction(network: Network, at: Geometry, rows: Ints) -> Floats:
-    level = np.linalg.norm(at.xyz[network.target[rows], :2] - at.xyz[network.station[rows], :2], axis=1)
-    return -face_sign(at.observed[rows]) * level / (2 * network.settings.earth_radius)
+    return source.coefficients is computed_values
 
 
 def _instrument_sources(network: Network, instrument: Instrument, measured: Bools) -> Iterator[Source]:
     for effect in INSTRUMENT_EFFECTS:
         sigma = getattr(instrument, EFFECTS[effect].field, None)
-        if effect == "cyclic" and sigma:
+        if effect in CYCLIC_ORDERS and sigma:
             sigma /= np.sqrt(2)  # a sine of amplitude A and unknown phase has the variance A²/2
         if effect in network.calibrated_effects(instrument):
             sigma = None
@@ -176,7 +145,10 @@ def _prism_pairs(network: Network, instrument: Instrument, measured: Bools) -> d
 
 
 def _setup_sources(network: Network, instrument: Instrument, number: int) -> Iterator[Source]:
-    """A set-up that is off its mark changes each observation as a shift of that point would."""
+    """A set-up that is off its mark changes each observation as a shift of that point would.
+
+    So its coefficient is the observation's derivative by that coordinate, and each set-up is one member of the family.
+    """
     for error in SETUP_ERRORS:
         if not (sigma := getattr(instrument, error.field)):
             continue
@@ -209,7 +181,7 @@ def _shift(at: Geometry, rows: Ints, role: Ints, axis: int) -> Floats:
 
 
 def calibration_terms(calibration: Calibration, distances: Floats) -> Floats:
-    """What each of a calibration's terms contributes per unit, one row for each distance."""
+    """1, D, sin(2πD/U), cos(2πD/U), sin(4πD/U), cos(4πD/U), as far as the calibration goes: distances × terms."""
     terms = [np.ones(len(distances)), distances]
     for order in range(1, len(calibration.corrections) // 2):
         phase = 2 * np.pi * order * distances / (calibration.unit_length or np.inf)
@@ -223,7 +195,11 @@ def _calibrated_rows(network: Network, calibration: Calibration) -> Ints:
 
 
 def _calibration_sources(network: Network, calibration: Calibration) -> Iterator[Source]:
-    """The correlated terms as independent errors of unit variance, all under the calibration's name."""
+    """The correlated terms as independent errors of unit variance, all under the calibration's name.
+
+    With T the terms and L·Lᵀ their covariance, the columns of B are those of T·L. L comes from eigenvectors, since
+    the covariance may be singular.
+    """
     rows = _calibrated_rows(network, calibration)
     if not len(rows):
         return

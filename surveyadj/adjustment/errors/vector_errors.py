@@ -5,15 +5,18 @@ import numpy as np
 from surveyadj.adjustment.network.network import Network
 from surveyadj.common.arrays import Floats, Ints
 from surveyadj.geodesy.datum_shift import vector_distortion
-from surveyadj.model.kinds import GNSS
+from surveyadj.model.instruments import Effect
+from surveyadj.model.kinds import COORDINATES, GNSS
 
-ROTATIONS = {"vector_rotation_north": 0, "vector_rotation_east": 1, "vector_rotation_up": 2}
 USUAL_DISTORTION = 5e-6
 """Of a classical datum, as a scale error or, in radians, a turn."""
 
 
 def rotation_coefficients(network: Network, about: int, xyz: Floats, rows: Ints) -> Floats:
-    """Positive is clockwise, seen from the tip of the axis: about up, it adds to every azimuth."""
+    """The row's component of v × a, for its vector v and the unit axis a.
+
+    Positive is clockwise, seen from the tip of the axis: about up, it adds to every azimuth.
+    """
     if network.grid is None or not len(rows):
         return np.zeros(len(rows))
     ends = np.unique(network.ends[:2, rows])
@@ -21,21 +24,17 @@ def rotation_coefficients(network: Network, about: int, xyz: Floats, rows: Ints)
     return _components(network, np.cross(_vectors(network, xyz, rows), axis), rows)
 
 
-def is_determinable(network: Network, effect: str) -> bool:
+def is_determinable(network: Network, effect: Effect) -> bool:
     """False where only the earth's curvature would tell a scale or a turn of the vectors from one of the network.
 
     That is too weak to be of use, and not weak enough for the solver to notice.
     """
     held = network.fixed & network.involved
-    for axis, kind in enumerate("xyz"):
+    for axis, kind in enumerate(COORDINATES):
         held[network.station[network.of_kind(kind)], axis] = True
-    if effect == "vector_scale":
-        others: tuple[str, ...] = ("distance", "slope_distance", "dx", "dy")
-    elif effect == "vector_rotation_up":
-        others = ("azimuth", "dx", "dy")
-    else:
-        return bool(held[:, 2].sum() > 1 or network.of_kind("zenith", "height_difference", "dz").any())
-    return bool(held[:, :2].any(axis=1).sum() > 1 or network.of_kind(*others).any())
+    is_tilt = effect.about in (0, 1)
+    known = held[:, 2] if is_tilt else held[:, :2].any(axis=1)
+    return bool(known.sum() > 1 or network.of_kind(*effect.told_by).any())
 
 
 def datum_errors(network: Network, xyz: Floats) -> tuple[bool, list[Floats]]:

@@ -15,25 +15,12 @@ from surveyadj.common.errors import Problem
 from surveyadj.common.phrases import counted, listed
 from surveyadj.linalg.rank import null_motion
 from surveyadj.model.checks.grids import outside_area
+from surveyadj.model.instruments import EFFECTS
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.units import Measure
 
 MOVED = 1e-5
 UNDETERMINED = "the {what} of {name} is not determined: it has {has}. Add an observation to it from elsewhere."
-CURES = {
-    "additive": "Measure a distance that spans others, such as A–C over A–B and B–C, or give a known length",
-    "scale": "It needs a known length: fix two points, or add a distance from another instrument",
-    "cyclic": "It needs more distances, spread over the unit length",
-    "cyclic2": "It needs more distances, spread over the unit length",
-    "index": "Measure zenith angles in both faces, or from both ends",
-    "refraction": "Measure zenith angles from both ends, or give known heights",
-    "staff_scale": "It needs a known height difference: fix two heights",
-    "azimuth": "It needs a known bearing: fix two points",
-    "vector_scale": "It needs a known length: fix two points, or measure a distance",
-    "vector_rotation_north": "It needs known heights: fix three that are not in line",
-    "vector_rotation_east": "It needs known heights: fix three that are not in line",
-    "vector_rotation_up": "It needs a known bearing: fix two points",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,7 +125,7 @@ def undetermined_estimates(system: System) -> list[Source]:
 def estimate_problem(network: Network, source: Source) -> Problem:
     """Why an estimated error cannot be had, pointing at the cell that asks for it."""
     if len(source.rows):
-        reason = f"cannot be told from the other unknowns by these observations. {CURES[source.effect]}"
+        reason = f"cannot be told from the other unknowns by these observations. {EFFECTS[source.effect].cure}"
     else:
         reason = "cannot be estimated: no observation in use has it. Add some"
     message = f"the {source.key} {reason}, or do not estimate it."

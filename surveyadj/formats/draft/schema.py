@@ -1,9 +1,8 @@
 """The columns of the project's tables, as files and the window show them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
-from surveyadj.model.checks.tables import INSTRUMENT_MEASURES
-from surveyadj.model.instruments import SOURCE_EFFECTS
+from surveyadj.model.instruments import SOURCE_EFFECTS, Instrument
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.units import Measure
 
@@ -30,10 +29,6 @@ class Column:
     @property
     def is_number(self) -> bool:
         return isinstance(self.holds, Measure) or self.holds in ("value", "sigma")
-
-
-def _precision(field: str, title: str, help: str) -> Column:
-    return Column(field, title, INSTRUMENT_MEASURES[field], help)
 
 
 AXIS_CHOICES = ("", "xy", "z", "xyz", "x", "y")
@@ -71,29 +66,7 @@ OBSERVATIONS = (
 )
 INSTRUMENTS = (
     Column("name", "Name", "text", "The instrument's name. Renaming it here renames it in every observation."),
-    _precision("sigma_k", "σK", "Of the additive constant, which all its distances share."),
-    _precision("sigma_r", "σR", "Of the scale error, which all its distances share."),
-    _precision("sigma_c", "σc", "Of each distance reading's own error."),
-    _precision("sigma_c_ratio", "σc by length", "A part of the own error that grows with length, added in quadrature."),
-    Column("linear_sum", "Add linearly", "flag", "σc and σc by length are added as they are, not in quadrature."),
-    _precision("sigma_angle", "σ angle", "Of one direction, angle or azimuth."),
-    _precision("sigma_direction", "σ direction", "Of one direction of a set. Leave it empty to take σ angle."),
-    _precision("sigma_azimuth", "σ azimuth", "Of one azimuth. Leave it empty to take σ angle."),
-    _precision("sigma_zenith", "σ zenith", "Of one zenith angle. Leave it empty to take σ angle."),
-    _precision("sigma_level", "σ levelling per √km", "Of a height difference levelled over 1 km."),
-    _precision("sigma_centring", "σ centring", "In x and in y, shared by everything observed from one set-up."),
-    _precision("sigma_height", "σ instr. height", "Shared by all slope distances and zenith angles of one set-up."),
-    _precision(
-        "sigma_target_centring", "σ target centring", "In x and in y, shared by all sights to one target set-up."
-    ),
-    _precision("sigma_target_height", "σ target height", "Shared by all sights to one target set-up."),
-    _precision("sigma_index", "σ index", "Of the vertical index error, which all its zenith angles share."),
-    _precision("sigma_refraction", "σ refraction", "Of the refraction coefficient, shared by its zenith angles."),
-    _precision("sigma_staff_scale", "σ staff scale", "Of the staff's scale, shared by its height differences."),
-    _precision("cyclic_amplitude", "Cyclic amplitude", "Of a cyclic distance error whose phase is not known."),
-    _precision("unit_length", "Unit length", "The period of the cyclic error: half the modulation wavelength."),
-    Column("estimate", "Estimate", "names", "The errors that are unknowns of the adjustment."),
-    Column("calibration", "Calibration", "text", "A calibration kept in this project, used in place of σK and σR."),
+    *(Column(own.name, **own.metadata) for own in fields(Instrument) if own.metadata),
 )
 SOURCES = (
     Column("name", "Name", "text", "Your name for the error, such as 'Monday temperature'."),

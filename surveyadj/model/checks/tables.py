@@ -1,6 +1,5 @@
 """Everything that can be wrong with a project's tables, each with its row, its value and its cure."""
 
-import dataclasses
 import difflib
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,13 +10,21 @@ from surveyadj.common.arrays import Bools, Ints
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import choices, counted
 from surveyadj.model.checks.grids import grid_problems
-from surveyadj.model.instruments import CYCLIC_ORDERS, INSTRUMENT_EFFECTS, SOURCE_EFFECTS, Calibration, Instrument
+from surveyadj.model.instruments import (
+    CYCLIC_ORDERS,
+    INSTRUMENT_EFFECTS,
+    INSTRUMENT_MEASURES,
+    SOURCE_EFFECTS,
+    Calibration,
+)
 from surveyadj.model.kinds import ANGULAR, DISTANCE, KINDS, LEVELLED, ON_A_LINE, WITH_INSTRUMENT
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.points import AXES, axis_mask
 from surveyadj.model.precision import own_sigmas
 from surveyadj.model.project import ROLES, Project
 from surveyadj.model.units import Measure
+
+__all__ = ["INSTRUMENT_MEASURES", "check", "find_problems", "first_per_cell"]
 
 MOST_OF_A_SORT = 200
 LARGEST = 1e9
@@ -107,20 +114,6 @@ def _size_problem(project: Project, field: str, value: object) -> str:
         measure = INSTRUMENT_MEASURES.get(field, Measure.NUMBER)
         return f"{field} is negative ({_shown(project, value, measure)}). Give zero or more."
     return f"{field} is only {value:g}. Check its unit, or give 0." if 0 < value < SMALLEST_SIGMA else ""
-
-
-INSTRUMENT_MEASURES = {
-    field.name: Measure.SMALL_LENGTH
-    for field in dataclasses.fields(Instrument)
-    if field.name.startswith(("sigma", "cyclic"))
-} | {
-    **dict.fromkeys(("sigma_r", "sigma_c_ratio", "sigma_staff_scale"), Measure.RATIO),
-    **dict.fromkeys(
-        ("sigma_angle", "sigma_direction", "sigma_azimuth", "sigma_zenith", "sigma_index"), Measure.SMALL_ANGLE
-    ),
-    "sigma_refraction": Measure.NUMBER,
-    "unit_length": Measure.LENGTH,
-}
 
 
 def _instruments(project: Project) -> Iterator[Problem]:

@@ -8,8 +8,8 @@ from surveyadj.formats.draft.draft import Draft
 from surveyadj.formats.draft.editing import Cells
 from surveyadj.formats.draft.schema import TABLES, Column
 from surveyadj.formats.draft.sheet import Sheet
-from surveyadj.model.instruments import EFFECTS, INSTRUMENT_EFFECTS
-from surveyadj.model.kinds import GNSS, KINDS, LEVELLED, ON_A_LINE, SPATIAL_SIGHTS, WITH_BACKSIGHT
+from surveyadj.model.instruments import EFFECTS, INSTRUMENT_EFFECTS, SETUP_ERRORS
+from surveyadj.model.kinds import DISTANCE, GNSS, KINDS, LEVELLED, ON_A_LINE, SPATIAL_SIGHTS, WITH_BACKSIGHT
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.units import Measure
 from surveyadj.report.adjustment.tables import axis_title
@@ -25,31 +25,14 @@ USUAL_IN_NETWORK = {
     "observations": "active kind station target value sigma",
     "instruments": "name sigma_k sigma_r sigma_c sigma_angle sigma_centring estimate:additive",
 }
-ONLY_IN_NETWORK = [
-    "y",
-    "z",
-    "fixed",
-    "datum",
-    "geoid",
-    "sigma_direction",
-    "sigma_azimuth",
-    "backsight",
-    "station_height",
-    "target_height",
-    "length",
-    "direction_set",
-    "sigma_angle",
-    "sigma_zenith",
-    "sigma_level",
-    "sigma_height",
-    "sigma_target_height",
-    "sigma_index",
-    "sigma_refraction",
-    "sigma_staff_scale",
-    "estimate:index",
-    "estimate:refraction",
-    "estimate:staff_scale",
-]
+_OFF_THE_LINE = [effect for effect in EFFECTS.values() if DISTANCE not in effect.kinds]
+ONLY_IN_NETWORK = {
+    *("y", "z", "fixed", "datum", "geoid", "backsight", "station_height", "target_height", "length", "direction_set"),
+    *(field for kind in KINDS.values() for field in kind.precisions if field not in KINDS[DISTANCE].precisions),
+    *(error.field for error in SETUP_ERRORS if 0 not in error.axes),
+    *(effect.field for effect in _OFF_THE_LINE),
+    *(ESTIMATE + effect.name for effect in _OFF_THE_LINE),
+}
 NEEDED_BY_KIND = {
     **dict.fromkeys(WITH_BACKSIGHT, ("backsight",)),
     **{name: ("length", *KINDS[name].precisions) for name in LEVELLED},

@@ -1,0 +1,89 @@
+"""The columns of B in Δx = B·e + c: what a shared error of size 1 adds to each observation that has it.
+
+An Effect in model/instruments.py names one of the functions that return Terms. A cyclic error has two terms, and
+so two columns; all others have one, without a name.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from surveyadj.adjustment.errors.vector_errors import rotation_coefficients
+from surveyadj.adjustment.network.network import Network
+from surveyadj.adjustment.network.sight_rows import face_sign
+from surveyadj.common.arrays import Floats, Ints
+from surveyadj.model.instruments import Effect
+
+
+@dataclass(frozen=True, slots=True)
+class Geometry:
+    """What coefficients depend on, for n observations: `xyz` is points × 3, `observed` and `computed` are n long.
+
+    `by_point` (3 × n × 3) holds the derivatives of `computed` by the x, y, z of station, target and backsight.
+    """
+
+    xyz: Floats
+    observed: Floats
+    computed: Floats
+    by_point: Floats
+
+
+Coefficients = Callable[[Geometry, Ints], Floats]
+"""One number for each of the rows."""
+Terms = dict[str, Coefficients]
+
+
+def zeros(at: Geometry, rows: Ints) -> Floats:
+    return np.zeros(len(rows))
+
+
+def observed_values(at: Geometry, rows: Ints) -> Floats:
+    return at.observed[rows]
+
+
+def computed_values(at: Geometry, rows: Ints) -> Floats:
+    return at.computed[rows]
+
+
+def constant(network: Network, effect: Effect, unit_length: float) -> Terms:
+    """1."""
+    return {"": lambda at, rows: np.ones(len(rows))}
+
+
+def proportional(network: Network, effect: Effect, unit_length: float) -> Terms:
+    """The observed value x."""
+    return {"": observed_values}
+
+
+def cyclic(network: Network, effect: Effect, unit_length: float) -> Terms:
+    """sin(2π·m·x/U) and cos(2π·m·x/U), for the order m and the unit length U."""
+    period = unit_length / effect.order
+    return {
+        "sine": lambda at, rows: np.sin(2 * np.pi * at.observed[rows] / period),
+        "cosine": lambda at, rows: np.cos(2 * np.pi * at.observed[rows] / period),
+    }
+
+
+def vertical_index(network: Network, effect: Effect, unit_length: float) -> Terms:
+    """1 on the zenith angle, in either face."""
+    _, slope = network.zenith_angles(network.observed)
+    return {"": lambda at, rows: 1 / slope[rows]}
+
+
+def refraction(network: Network, effect: Effect, unit_length: float) -> Terms:
+    """−d/(2R) on the zenith angle of a sight of plan length d, and +d/(2R) in face two."""
+
+    def column(at: Geometry, rows: Ints) -> Floats:
+        zenith, slope = network.zenith_angles(at.observed)
+        level = np.linalg.norm(at.xyz[network.target[rows], :2] - at.xyz[network.station[rows], :2], axis=1)
+        return -face_sign(zenith[rows]) * level / (2 * network.settings.earth_radius) / slope[rows]
+
+    return {"": column}
+
+
+def rotation(network: Network, effect: Effect, unit_length: float) -> Terms:
+    """What a small turn about the effect's axis adds to each component of a GNSS vector."""
+    about = effect.about
+    assert about is not None
+    return {"": lambda at, rows: rotation_coefficients(network, about, at.xyz, rows)}
