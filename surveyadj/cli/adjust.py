@@ -20,6 +20,7 @@ from surveyadj.cli.options.unused_flags import unused_flags
 from surveyadj.cli.output import add_output_options, check_outputs, emit, refuse_overwriting, terminal_progress, warn
 from surveyadj.common.errors import SurveyAdjError
 from surveyadj.document.blocks import Block, Document, Heading
+from surveyadj.formats.file_formats import GAMA, PROJECT
 from surveyadj.formats.project.saving import Stored, check_target, save, save_edited
 from surveyadj.model.project import Project
 from surveyadj.report.adjustment.checks import checked_by_default, misclosure_blocks, standing_checks
@@ -60,27 +61,29 @@ def run(arguments: argparse.Namespace) -> None:
     inputs = [*arguments.files, arguments.control]
     outputs = [arguments.json, arguments.report, *export_paths(arguments)]
     refuse_overwriting(inputs, outputs)
-    not_projects = [path for path in arguments.files if not path.lower().endswith(".sadj")]
+    not_projects = [path for path in arguments.files if not PROJECT.is_ending_of(path)]
     refuse_overwriting([*not_projects, arguments.control], [*outputs, arguments.save])
     check_outputs(outputs)
     base = _edited_in_place(arguments)
-    to_save, cautions = None, list[str]()
+    to_save, axis_warnings = None, list[str]()
     try:
         with terminal_progress() as progress:
             progress("Reading", 0.0)
             project = prepared(with_registered(read_project(arguments), arguments), arguments, progress)
-            project, cautions = in_wanted_axes(project, arguments), list(changed_meanings(arguments))
+            project, axis_warnings = in_wanted_axes(project, arguments), list(changed_meanings(arguments))
             if arguments.covariance:
                 require_small(int(project.observations.active.sum()), "D(ΔX)")
             to_save = project
-            noted = project.replace(notes=[*cautions, *project.notes]) if cautions else project
+            noted = project.replace(notes=[*axis_warnings, *project.notes]) if axis_warnings else project
             analyses = analyse(adjust(noted, progress=progress), arguments, progress)
     except SurveyAdjError:
-        warn(cautions)
+        warn(axis_warnings)
         _save(to_save, arguments.save, base)  # so that it can be mended in the window
         raise
     result, notation = analyses.result, Notation(project.settings.units)
-    _save(result.project.replace(notes=[n for n in result.project.notes if n not in cautions]), arguments.save, base)
+    _save(
+        result.project.replace(notes=[n for n in result.project.notes if n not in axis_warnings]), arguments.save, base
+    )
     warn([*unused_flags(project, arguments), *unused_units(arguments), *result.warnings])
     derived, matrices = _derived(result, arguments), _matrices(result, arguments)
     small = checked_by_default(result)
@@ -113,7 +116,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _edited_in_place(arguments: argparse.Namespace) -> Stored | None:
     """The file that --save names, as it is before the work, if it is also an input."""
-    if not (path := arguments.save) or path.lower().endswith(".gkf"):
+    if not (path := arguments.save) or GAMA.is_ending_of(path):
         return None
     check_target(path)
     in_place = Path(path).resolve() in (Path(file).resolve() for file in arguments.files)
@@ -123,7 +126,7 @@ def _edited_in_place(arguments: argparse.Namespace) -> Stored | None:
 def _save(project: Project | None, path: str | None, base: Stored | None) -> None:
     if project is None or not path:
         return
-    if path.lower().endswith(".gkf"):
+    if GAMA.is_ending_of(path):
         from surveyadj.formats.gama.writer import write_gama
 
         warn(write_gama(project, path))

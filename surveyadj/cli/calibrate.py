@@ -22,6 +22,7 @@ from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import listed
 from surveyadj.document.blocks import Document
 from surveyadj.document.files import check_report_path
+from surveyadj.formats.file_formats import PROJECT
 from surveyadj.model.units import Measure
 from surveyadj.report.calibration.certificate import (
     check_certificate_path,
@@ -115,7 +116,7 @@ def _add_job_options(parser: argparse.ArgumentParser, procedures: Iterable[str])
 def _read(arguments: argparse.Namespace) -> Job:
     if arguments.action == "run":
         job = load_job(arguments.file)
-    elif arguments.file.lower().endswith(".sadj"):
+    elif PROJECT.is_ending_of(arguments.file):
         raise InputError(f"{arguments.file} is a project. Use: surveyadj calibrate run {arguments.file}")
     else:
         job = read_job(arguments.action, arguments.file, arguments.pillars, **table_options(arguments))

@@ -12,6 +12,7 @@ from typing import Any
 from surveyadj.common.errors import InputError
 from surveyadj.common.progress import Progress, silent
 from surveyadj.document.blocks import Document
+from surveyadj.document.files import REPORT_SUFFIXES
 from surveyadj.document.printable import printable
 from surveyadj.document.text import render_text
 from surveyadj.formats.files.access import PathLike, atomic_write
@@ -32,7 +33,7 @@ def add_output_options(parser: argparse.ArgumentParser) -> Any:
 
 
 def _report_path(text: str) -> str:
-    if Path(text).suffix.lower() not in (".html", ".htm", ".pdf"):
+    if Path(text).suffix.lower() not in REPORT_SUFFIXES:
         raise argparse.ArgumentTypeError(f"'{text}' must end in .html or .pdf.")
     return text
 

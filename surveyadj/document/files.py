@@ -8,11 +8,12 @@ from surveyadj.document.blocks import Document
 from surveyadj.formats.files.access import PathLike, atomic_write
 
 REPORT_FORMATS = {"PDF report": ".pdf", "HTML report": ".html"}
+REPORT_SUFFIXES = (*REPORT_FORMATS.values(), ".htm")
 
 
 def check_report_path(path: PathLike) -> None:
     """Lets a command refuse a wrong name before its work, not after."""
-    if Path(path).suffix.lower() not in (*REPORT_FORMATS.values(), ".htm"):
+    if Path(path).suffix.lower() not in REPORT_SUFFIXES:
         raise InputError(Problem("a report's name must end in .html or .pdf.", str(path)))
 
 

@@ -3,19 +3,18 @@
 import dataclasses
 import filecmp
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
+from typing import Any
 
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import choices, listed
-from surveyadj.formats.draft.draft import to_project
+from surveyadj.formats.file_formats import FORMATS, PROJECT, STARNET, VAGUE_SUFFIXES, Format
 from surveyadj.formats.files.access import PathLike, read_head
 from surveyadj.formats.files.encodings import marked_encoding
-from surveyadj.formats.options import TABLE_OPTIONS, Ambiguous, ReadOptions
-from surveyadj.formats.project.sadj import read_draft
+from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.model.merging.projects import merge, without_stray_coordinates
 from surveyadj.model.merging.recorded_azimuths import hold_azimuths
 from surveyadj.model.merging.repeated_readings import without_repeats
@@ -23,54 +22,11 @@ from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
 from surveyadj.model.units import Measure, parse_quantity
 
-__all__ = ["FORMATS", "Format", "ReadOptions", "format_of", "load", "read_parts"]
-
-FIELD_OPTIONS = ("encoding", "sets", "length_unit", "coordinates")
-VAGUE_SUFFIXES = (".txt", ".dat", ".asc", ".xml")
+__all__ = ["FORMATS", "ReadOptions", "format_of", "load", "read_parts"]
 
 
-@dataclass(frozen=True, slots=True)
-class Format:
-    """A file that `states_settings` has axes and other settings of its own, and declares all its points.
-
-    `read` is also given the settings of the project that the file joins, if there is one. `options` are the
-    fields of ReadOptions that it heeds, and `signature` is a pattern that only its first lines match.
-    """
-
-    key: str
-    title: str
-    suffixes: tuple[str, ...]
-    read: Callable[[Path, ReadOptions, Settings], Project]
-    options: tuple[str, ...] = ()
-    signature: str = ""
-    states_settings: bool = False
-
-    @property
-    def is_field(self) -> bool:
-        return "sets" in self.options
-
-
-def _read_project(path: Path, options: ReadOptions, frame: Settings) -> Project:
-    return to_project(read_draft(path, options.encoding))
-
-
-def _read_tables(path: Path, options: ReadOptions, frame: Settings, own_axes: bool = False) -> Project:
-    from surveyadj.formats.tables.survey.reader import read_survey_file
-
-    return read_survey_file(path, options, frame, own_axes)
-
-
-def _read_gama(path: Path, options: ReadOptions, frame: Settings) -> Project:
-    from surveyadj.formats.gama.reader import read_gama
-
-    return read_gama(path)
-
-
-def _read_starnet(
-    path: Path, options: ReadOptions, frame: Settings, *others: Path, host: Project | None = None
-) -> Project:
-    project: Project = resolve_name("surveyadj.formats.starnet.reader:read_starnet")(path, options, *others, host=host)
-    return _with_geoid_height(project, options.geoid_height)
+def _reader(known: Format) -> Any:
+    return resolve_name(f"{__package__}.{known.reader}")
 
 
 def _with_geoid_height(project: Project, typed: str | None) -> Project:
@@ -87,41 +43,10 @@ def _with_geoid_height(project: Project, typed: str | None) -> Project:
     return with_geoid_height(project, height)
 
 
-def _read_field_files(files: Sequence[tuple[Path, str]], options: ReadOptions, frame: Settings) -> list[Project]:
-    """Each comes with the key of its format."""
+def _read_field_files(files: Sequence[tuple[Path, Format]], options: ReadOptions, frame: Settings) -> list[Project]:
     from surveyadj.formats.field.reader import read_field_files
 
-    readers = [(path, resolve_name(f"surveyadj.formats.field.{key}:read_{key}")) for path, key in files]
-    return read_field_files(readers, options, frame)
-
-
-def _field_format(key: str, title: str, suffixes: tuple[str, ...], signature: str, *options: str) -> Format:
-    def read(path: Path, given: ReadOptions, frame: Settings) -> Project:
-        return _read_field_files([(path, key)], given, frame)[0]
-
-    return Format(key, title, suffixes, read, (*options, *FIELD_OPTIONS), signature)
-
-
-FORMATS = (
-    Format("sadj", "surveyadj project", (".sadj",), _read_project, ("encoding",), r"^format_version *=", True),
-    Format(
-        "table", "Table", (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".asc", ".prn", ".pnezd", ".penzd"), _read_tables,
-        (*TABLE_OPTIONS, "columns", "length_unit", "angle_unit", "coordinate_order", "coordinates"),
-    ),
-    Format("gama", "GNU Gama", (".gkf", ".xml"), _read_gama, (), r"<gama-(local|xml)\b", True),
-    _field_format("gsi", "Leica GSI", (".gsi",), r"\A\s*\*?[14]1[\d.]{4}[-+]\S{8}", "station"),
-    _field_format("sdr", "Sokkia SDR33", (".sdr",), r"^\x02?00..SDR", "coordinate_order"),
-    _field_format("m5", "Trimble M5", (".m5",), r"^For[ _]M5\|", "station"),
-    _field_format("rw5", "Carlson RW5", (".rw5",), r"^(--)?(JB,NM|MO,AD\d)", "angle_unit"),
-    Format(
-        "starnet", "STAR*NET", (".dat", ".snproj", ".prj", ".gps"), _read_starnet,
-        (
-            "project_file", "length_unit", "angle_unit", "coordinate_order", "angle_order", "dimensions", "crs",
-            "geoid_height", "encoding",
-        ),
-        r"^\*STAR\*NET", True,
-    ),
-)  # fmt: skip
+    return read_field_files([(path, _reader(known)) for path, known in files], options, frame)
 
 
 def format_of(path: PathLike, key: str | None = None) -> Format:
@@ -139,7 +64,7 @@ def format_of(path: PathLike, key: str | None = None) -> Format:
         return named
     if suffix in (".xls", ".ods", ".numbers"):
         raise InputError(Problem(f"a {suffix} workbook cannot be read. Save it as xlsx or CSV.", str(path)))
-    endings = choices(known.suffixes[0] for known in FORMATS)
+    endings = choices(known.suffix for known in FORMATS)
     message = f"the ending '{suffix}' names no format that can be read. Use {endings}, or name it (--format table)."
     raise Ambiguous(Problem(message, str(path)), "format")
 
@@ -160,7 +85,7 @@ def read_parts(
         parts[n] = without_stray_coordinates(parts[n], [*filter(None, [joined]), *others], files[n].name)
     order, base = sorted(parts), [joined] if joined else []
     read = [parts[n] for n in order]
-    settled = [True] * len(base) + [formats[n].key == "sadj" for n in order]
+    settled = [True] * len(base) + [formats[n] is PROJECT for n in order]
     raw = [False] * len(base) + [n in field for n in order]
     whole = hold_azimuths(without_repeats([*base, *read], settled, raw), raw)[len(base) :]
     if joined and any(len(part.observations) for part in read) and not any(len(part.observations) for part in whole):
@@ -189,32 +114,33 @@ def _read_all(
     paths: list[Path], formats: list[Format], options: ReadOptions, joined: Project | None, axes: str | None
 ) -> dict[int, Project]:
     """By the number of the file."""
-    job = [n for n, known in enumerate(formats) if known.key == "starnet"]
+    job = [n for n, known in enumerate(formats) if known is STARNET]
     stating = [n for n, known in enumerate(formats) if known.states_settings and n not in job]
-    parts = {n: formats[n].read(paths[n], options, Settings()) for n in stating}
+    parts: dict[int, Project] = {n: _reader(formats[n])(paths[n], options) for n in stating}
     if job:
-        host = joined or next((parts[n] for n in stating if formats[n].key == "sadj"), None)
-        parts[job[0]] = _read_starnet(paths[job[0]], options, Settings(), *(paths[n] for n in job[1:]), host=host)
+        host = joined or next((parts[n] for n in stating if formats[n] is PROJECT), None)
+        whole = _reader(STARNET)(paths[job[0]], options, *(paths[n] for n in job[1:]), host=host)
+        parts[job[0]] = _with_geoid_height(whole, options.geoid_height)
     leader = joined or (parts[min(parts)] if parts else None)
     frame = leader.settings if leader else Settings()
     frame = dataclasses.replace(frame, axes=axes) if axes else frame
-    tables = [n for n, known in enumerate(formats) if known.key == "table"]
+    tables = [n for n, known in enumerate(formats) if not (known.states_settings or known.is_field)]
     if field := [n for n, known in enumerate(formats) if known.is_field]:
         # Beside a list of control, a field file's own coordinates are not to be held too.
         own = dataclasses.replace(options, coordinates=None) if tables else options
-        parts |= zip(field, _read_field_files([(paths[n], formats[n].key) for n in field], own, frame), strict=True)
+        parts |= zip(field, _read_field_files([(paths[n], formats[n]) for n in field], own, frame), strict=True)
     # Tables come last, since a field file in feet casts doubt on their bare lengths.
     frames = {}
     for n in [*field, *tables]:
         if n in tables:
-            frames[n], parts[n] = frame, _read_tables(paths[n], options, frame, own_axes=not (leader or axes))
+            frames[n], parts[n] = frame, _reader(formats[n])(paths[n], options, frame, not (leader or axes))
         if parts[n].settings.axes != frame.axes:
             return _read_all(paths, formats, options, joined, parts[n].settings.axes)
         if frame.length_unit == "m" and leader is None:
             frame = dataclasses.replace(frame, length_unit=parts[n].settings.length_unit)
     # So does a later table in feet.
     for n in (n for n in tables if frames[n] != frame and parts[n].settings.length_unit == "m"):
-        parts[n] = _read_tables(paths[n], options, frame)
+        parts[n] = _reader(formats[n])(paths[n], options, frame, False)
     return parts
 
 
@@ -222,7 +148,7 @@ def load(*paths: PathLike, line: list[str] | None = None, axes: str | None = Non
     """Read one or more files as one project. `line` names points that lie on a line, in their order.
 
     `axes` says where +x and +y point, such as "en"; northings and eastings are placed to suit.
-    `options` settle ambiguous files, as docs/importing.md lists them: encoding="cp1252", angle_unit="gon".
+    `options` settle ambiguous files, as docs/reference/importing.md lists them: encoding="cp1252".
     """
     if not paths:
         raise InputError("No file was named. Give at least one.")

@@ -6,10 +6,11 @@ from typing import Any
 
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import choices
+from surveyadj.formats.file_formats import FORMATS
+from surveyadj.formats.file_formats import TABLE_OPTIONS as TABLE_OPTIONS
 from surveyadj.model.settings import CHOICES
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "blank": " "}
-TABLE_OPTIONS = ("encoding", "separator", "decimal", "sheet")
 
 
 class Ambiguous(InputError):
@@ -30,7 +31,7 @@ class ReadOptions:
 
     format: str | None = _option(
         "where the file's name and content do not tell",
-        allowed=("sadj", "table", "gama", "gsi", "sdr", "m5", "rw5", "starnet"),
+        allowed=tuple(known.key for known in FORMATS),
     )
     encoding: str | None = _option("of a file that is not UTF-8", "cp1252")
     separator: str | None = _option("between the cells of a table", allowed=tuple(SEPARATORS))

@@ -12,9 +12,10 @@ import numpy as np
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.formats.draft.adding import is_blank, with_imports
 from surveyadj.formats.draft.draft import Draft, parse
+from surveyadj.formats.file_formats import TABLE, Format
 from surveyadj.formats.files.access import read_head
 from surveyadj.formats.files.encodings import marked_encoding
-from surveyadj.formats.loading import Format, format_of, read_parts
+from surveyadj.formats.loading import format_of, read_parts
 from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.formats.tables.survey.layout import headed_layout, point_list_columns, point_list_width
 from surveyadj.formats.tables.survey.reader import survey_texts
@@ -65,7 +66,7 @@ def preview_import(
     source, lacking = Source(), list[str]()
     try:
         formats = [format_of(path, options.format) for path in paths]
-        tables = [path for path, known in zip(paths, formats, strict=True) if known.key == "table"]
+        tables = [path for path, known in zip(paths, formats, strict=True) if known is TABLE]
         source = _table_source(tables[0], options) if tables else _text_source(paths[0], options)
         follows_files = is_blank(draft) and any(known.states_settings for known in formats)
         parts, complete = read_parts(paths, options, None if follows_files else parse(draft)[0])

@@ -8,8 +8,9 @@ from PyQt6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
 from surveyadj.adjustment.adjust import adjust
 from surveyadj.analysis.chaining import chain
 from surveyadj.formats.draft.draft import to_draft, to_project
+from surveyadj.formats.file_formats import FORMATS, GAMA, PROJECT
 from surveyadj.formats.gama.writer import write_gama
-from surveyadj.formats.loading import FORMATS, load
+from surveyadj.formats.loading import load
 from surveyadj.ui.widgets.basics import column, dialog_buttons, errors_shown, label, present, tell
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths, ask_save_path
 from surveyadj.ui.worker import wait_for
@@ -51,8 +52,8 @@ def take_control(window: "MainWindow") -> None:
 
 def save_for_gama(window: "MainWindow") -> None:
     window.files.finish_typing()
-    draft, stem = window.opened.draft, window.opened.name.removesuffix(".sadj")
-    if path := ask_save_path(window, "Save as gama-local XML", stem, {"GNU Gama": ".gkf"}):
+    draft, stem = window.opened.draft, window.opened.name.removesuffix(PROJECT.suffix)
+    if path := ask_save_path(window, "Save as gama-local XML", stem, {GAMA.title: GAMA.suffix}):
         with errors_shown(window):
             if warnings := wait_for(
                 window, "Writing…", lambda _: write_gama(to_project(draft), path), cancellable=False

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from surveyadj.formats.loading import FORMATS
+from surveyadj.formats.file_formats import FORMATS
 from surveyadj.ui.importing.dialog import ImportDialog
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths
 

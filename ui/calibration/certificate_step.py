@@ -11,6 +11,7 @@ from surveyadj.calibration.register.filing import as_baseline, as_instrument, us
 from surveyadj.calibration.register.register import Register
 from surveyadj.common.errors import InputError
 from surveyadj.document.blocks import Block, Heading, Paragraph
+from surveyadj.document.files import REPORT_FORMATS
 from surveyadj.report.calibration.certificate import write_certificate
 from surveyadj.ui.calibration.form_step import FormStep
 from surveyadj.ui.calibration.open_job import OpenJob, Outcome
@@ -21,7 +22,7 @@ from surveyadj.ui.widgets.basics import button, column, errors_shown, label, row
 from surveyadj.ui.widgets.file_dialogs import ask_save_path
 from surveyadj.ui.worker import wait_for
 
-FORMATS = {"PDF": ".pdf", "HTML": ".html"}
+FORMATS = {ending[1:].upper(): ending for ending in REPORT_FORMATS.values()}
 
 
 def _preview(outcome: Outcome) -> list[Block]:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QStyle, QWidget
 
-from surveyadj.formats.loading import FORMATS
+from surveyadj.formats.file_formats import FORMATS
 from surveyadj.formats.options import ReadOptions
 from surveyadj.model.instruments import INSTRUMENT_MEASURES
 from surveyadj.model.units import Units

@@ -28,7 +28,7 @@ def in_wanted_axes(project: Project, arguments: argparse.Namespace) -> Project:
 def unused_units(arguments: argparse.Namespace) -> Iterator[str]:
     for name in ("length_unit", "angle_unit"):
         formats = (format_of(path, arguments.format) for path in arguments.files)
-        if getattr(arguments, name) and all(known.key in ("sadj", "gama") for known in formats):
+        if getattr(arguments, name) and all(known.has_own_units for known in formats):
             yield f"{flag_of(name)} changes nothing: a project or Gama file has its own units, and is read in those."
 
 

@@ -3,7 +3,8 @@
 import argparse
 import dataclasses
 
-from surveyadj.formats.options import TABLE_OPTIONS, ReadOptions
+from surveyadj.formats.file_formats import TABLE_OPTIONS
+from surveyadj.formats.options import ReadOptions
 
 
 def add_table_options(parser: argparse.ArgumentParser) -> None:

@@ -11,19 +11,25 @@ from pathlib import Path
 
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.user_folder import user_folder
+from surveyadj.formats import file_formats
+from surveyadj.formats.file_formats import FORMATS, GAMA, PROJECT, STARNET, WORKBOOK_SUFFIXES
 from surveyadj.formats.files.encodings import marked_encoding
 from surveyadj.formats.files.replacing import PathLike
 
 HEAD_BYTES = 16_384
 LARGEST_CERTIFICATE = 2**25
 MOST_REMEMBERED = 2000
-FIELD_SUFFIXES = (".gsi", ".sdr", ".m5", ".rw5", ".raw", ".dat", ".gps", ".snproj", ".prj")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".asc", ".prn", ".pnezd", ".penzd")
+# .raw is what several data collectors call their files, though none of those is read.
+FIELD_SUFFIXES = (
+    ".raw",
+    *(suffix for known in FORMATS if known.is_field or known is STARNET for suffix in known.suffixes),
+)
+TABLE_SUFFIXES = tuple(suffix for suffix in file_formats.TABLE.suffixes if suffix not in WORKBOOK_SUFFIXES)
 TABLE = "a table that surveyadj did not write"
 MARKS = {
     "a project": r"(?mi)^format[_ -]version *= *\d",
     "an entry of the register": r"\Aversion = \d+\s+name = ",
-    "a GNU Gama network": r"<gama-(local|xml)\b",
+    "a GNU Gama network": GAMA.signature,
 }
 
 
@@ -32,7 +38,7 @@ def precious(path: Path) -> str:
     text, suffix = _head(path), path.suffix.lower()
     if not text.strip() or text.startswith("{"):
         return ""
-    if sort := "a project" if suffix == ".sadj" else _marked(path):
+    if sort := "a project" if suffix == PROJECT.suffix else _marked(path):
         return sort
     if certificate_text(path):
         return "an issued certificate"
@@ -40,7 +46,7 @@ def precious(path: Path) -> str:
         return "a field file"
     if suffix in TABLE_SUFFIXES and not text.startswith("\ufeff") and re.search(r"[\r\n].*\d", text):
         return TABLE  # ours start with a byte-order mark
-    if suffix in (".xlsx", ".xlsm"):
+    if suffix in WORKBOOK_SUFFIXES:
         import zipfile
 
         with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as book:

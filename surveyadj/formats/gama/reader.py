@@ -1,4 +1,4 @@
-"""GNU Gama's gama-local XML as a project. docs/gama.md says where the two programs differ."""
+"""GNU Gama's gama-local XML as a project. docs/reference/gama.md says where the two programs differ."""
 
 import math
 import re
@@ -14,6 +14,7 @@ from surveyadj.common.phrases import choices
 from surveyadj.formats.gama.points import GamaPoints, without_unused
 from surveyadj.formats.gama.remarks import ANTENNAS, OVERRULED_STDEV, TANGENT_SIGN, Remarks
 from surveyadj.formats.gama.syntax import Attributes, walk
+from surveyadj.formats.options import ReadOptions
 from surveyadj.geodesy.frames.flat import bearing_plane
 from surveyadj.model.kinds import KINDS, LOCAL_VECTOR, SPATIAL_SIGHTS, ZENITH, kinds_with
 from surveyadj.model.observations import Observations, block_cells
@@ -35,6 +36,11 @@ def read_gama(path: Path) -> Project:
     reader = _Reader(path.name)
     walk(path, reader.opened, reader.closed)
     return reader.project()
+
+
+def read_gama_file(path: Path, options: ReadOptions) -> Project:
+    """XML states its own encoding and units, so no option applies."""
+    return read_gama(path)
 
 
 def mirrors_y(settings: Settings) -> bool:

@@ -9,12 +9,15 @@ from typing import Any
 
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import choices
-from surveyadj.formats.draft.draft import Draft
+from surveyadj.formats.draft.draft import Draft, to_project
 from surveyadj.formats.draft.schema import TABLES
+from surveyadj.formats.file_formats import PROJECT
 from surveyadj.formats.files.access import PathLike, read_text, require_few_lines
 from surveyadj.formats.files.replacing import replacement
+from surveyadj.formats.options import ReadOptions
 from surveyadj.formats.project.sadj_tables import format_sheet, parse_sheet_text
 from surveyadj.model.instruments import Calibration
+from surveyadj.model.project import Project
 from surveyadj.model.settings import CHOICES, OPEN_RANGES, Settings
 
 FORMAT_VERSION = 1
@@ -27,8 +30,12 @@ _TYPESET = "“”‘’\xa0"
 
 
 def check_project_path(path: PathLike) -> None:
-    if Path(path).suffix.lower() != ".sadj":
+    if Path(path).suffix.lower() != PROJECT.suffix:
         raise InputError(Problem("a project file's name must end in .sadj. Rename it.", str(path)))
+
+
+def read_project(path: Path, options: ReadOptions) -> Project:
+    return to_project(read_draft(path, options.encoding))
 
 
 def read_draft(path: PathLike, encoding: str | None = None) -> Draft:

@@ -1,4 +1,7 @@
-"""A result as a file to hand over. The ending of the name chooses the format."""
+"""A result as a file to hand over. The ending of the name chooses the format.
+
+A new format takes an entry in FORMATS, and its writer; the command and the window offer all that are listed.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +13,7 @@ from surveyadj.adjustment.result.records import Covariance
 from surveyadj.adjustment.result.result import Result
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import choices
+from surveyadj.document.files import REPORT_FORMATS, write_report
 from surveyadj.formats.files.access import PathLike
 from surveyadj.report.exports.options import TABLES, ExportOptions
 
@@ -29,8 +33,10 @@ FORMATS = {
     ".dxf": ExportFormat("DXF drawing", "surveyadj.report.exports.dxf:export_dxf"),
     ".geojson": ExportFormat("GeoJSON points in WGS 84", "surveyadj.report.exports.maps:export_geojson"),
     ".xml": ExportFormat("LandXML points", "surveyadj.report.exports.maps:export_landxml"),
-    ".pdf": ExportFormat("PDF report", "surveyadj.report.exports.export:export_report"),
-    ".html": ExportFormat("HTML report", "surveyadj.report.exports.export:export_report"),
+    **{
+        ending: ExportFormat(title, "surveyadj.report.exports.export:export_report")
+        for title, ending in REPORT_FORMATS.items()
+    },
 }
 OTHER_SPELLINGS = {".htm": ".html", ".landxml": ".xml"}
 
@@ -70,7 +76,6 @@ def write_export(result: Result, path: PathLike, options: ExportOptions) -> None
 
 
 def export_report(result: Result, path: PathLike, options: ExportOptions) -> None:
-    from surveyadj.document.files import write_report
     from surveyadj.report.adjustment.full_report import adjustment_report
 
     document = adjustment_report(result, options.derived, options.extra, project=options.project)
