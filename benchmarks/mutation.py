@@ -38,9 +38,10 @@ from typing import Any
 import pytest
 from _pytest.runner import runtestprotocol
 
-NUMERICAL = (
-    "adjustment analysis calibration formats/field formats/starnet geodesy linalg model reduction uncertainty"
-).split()
+NUMERICAL = [
+    "adjustment", "analysis", "calibration", "formats/field", "formats/starnet", "geodesy", "linalg", "model",
+    "reduction", "uncertainty",
+]  # fmt: skip
 SWAPS: dict[type, type] = {
     ast.Add: ast.Sub,
     ast.Sub: ast.Add,
