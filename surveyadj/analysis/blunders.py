@@ -48,7 +48,10 @@ def find_blunders(result: Result, method: str = "snooping", *, progress: Progres
 
 
 class _Tests:
-    """Baarda's tests of all observations: t = P·v, with the covariance M. Removing one is a rank-one update."""
+    """Baarda's tests of all n observations: t = P·v, with the covariance M = P − PÃ·Q·ÃᵀP, and w = t/√diag(M).
+
+    Removing observation i is a rank-one update by m, column i of M: t loses m·tᵢ/mᵢ, and M loses m·mᵀ/mᵢ.
+    """
 
     def __init__(self, result: Result) -> None:
         self.system, self.rows, self.limit = result._system, result._network.rows, result.summary.w_limit
@@ -62,6 +65,7 @@ class _Tests:
         return np.where(checked, self.t / np.sqrt(np.where(checked, self.variance, 1.0)), 0.0)
 
     def column(self, index: int) -> Floats:
+        """That column of M, without the observations removed so far."""
         system, unit = self.system, np.zeros(len(self.t))
         unit[index] = 1
         weighted = system.weights.weigh(unit)
@@ -69,7 +73,10 @@ class _Tests:
         return column - sum(earlier * earlier[index] for earlier in self._removed)
 
     def rivals(self, index: int, column: Floats) -> tuple[int, ...]:
-        """Those that fail too, by so nearly the same w that the difference is not significant."""
+        """Those that fail too, by so nearly the same w that the difference is not significant.
+
+        Two tests with the correlation ρ differ with the variance 2·(1 − |ρ|).
+        """
         w = np.abs(self.w)
         failing = np.flatnonzero(w > min(self.limit, 0.99 * w[index]))
         correlation = np.minimum(np.abs(column[failing]) / np.sqrt(self.variance[failing] * column[index]), 1 - 1e-9)
@@ -123,7 +130,10 @@ def _huber(result: Result, progress: Progress) -> list[Suspect]:
 
 
 def _robust_tests(system: System, misclosure: Floats, stated: Weights) -> tuple[Floats, Floats]:
-    """Each observation, with its stated σ, against what the reweighted others predict for it."""
+    """w and the error of each observation, with its stated σ, against what the reweighted others predict for it.
+
+    The error is (P·misclosure)ᵢ/Mᵢᵢ. Its variance is 1/Mᵢᵢ, less what the reweighting added to the observation's.
+    """
     weights = system.weights
     variance = weights.diagonal - hat_diagonals(system)[2]
     variance = np.where(variance > UNCHECKED * weights.diagonal, variance, np.nan)

@@ -8,6 +8,7 @@ import numpy as np
 from surveyadj.adjustment.result.result import Result
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import listed
+from surveyadj.model.kinds import COORDINATES
 from surveyadj.model.merging.projects import with_points
 from surveyadj.model.observations import Observations, block_cells
 from surveyadj.model.points import AXES, axis_mask, axis_texts
@@ -56,7 +57,7 @@ def chain(project: Project, earlier: Result, points: Iterable[str] | None = None
         )
     sigma, correlations = block_cells(matrix)
     control = Observations.from_columns(
-        len(number), kind=[AXES[a] for a in axis], station=[names[n] for n in number], value=values[uncertain],
+        len(number), kind=[COORDINATES[a] for a in axis], station=[names[n] for n in number], value=values[uncertain],
         sigma=sigma, correlations=correlations, block=name, group=name,
     )  # fmt: skip
     return project.replace(points=table, observations=Observations.join([project.observations, control]), notes=notes)
@@ -75,7 +76,7 @@ def _chosen(project: Project, earlier: Result, points: Iterable[str] | None) -> 
     if not names:
         raise InputError("The two projects have no point in common. Check the names, or say which points to take.")
     table = project.observations
-    observed = np.flatnonzero(table.of_kind(*AXES) & table.among("station", *names))
+    observed = np.flatnonzero(table.of_kind(*COORDINATES) & table.among("station", *names))
     for row in observed.tolist():
         value = getattr(earlier.points[table.station[row]], table.kind[row])
         if value is not None and abs(table.value[row] - value) < 1e-6:

@@ -33,6 +33,7 @@ def blunder_effects(
         own = chosen[part]
         blunders = np.zeros((network.size, len(own)))
         blunders[network.rows.searchsorted(own), np.arange(len(own))] = detectable[own]
+        # G·blunders, with a last row of zeros for column −1. So moved[column] is points × 3 × blunders.
         moved = np.vstack([system.solution_for(blunders), np.zeros(len(own))])
         shifts = np.sqrt((moved[column] ** 2).sum(axis=1))
         effects += map(BlunderEffect, own.tolist(), shifts.max(axis=0).tolist(), network.names[shifts.argmax(axis=0)])

@@ -14,6 +14,7 @@ from surveyadj.analysis.resurvey import Resurvey
 from surveyadj.common.arrays import Floats, chunks
 from surveyadj.common.errors import InputError, UnsolvableError
 from surveyadj.common.progress import Progress, silent
+from surveyadj.model.instruments import CYCLIC_ORDERS
 
 MOST_DRAWS = 1_000_000
 BATCH = 250
@@ -159,6 +160,6 @@ def _draw(system: System, random: np.random.Generator, count: int) -> Floats:
     model = system.model
     shared = random.standard_normal((len(model.source_sigma), count))
     for source, offset in zip(model.specified, model.offsets[len(model.estimates) :] - model.free, strict=False):
-        if source.effect == "cyclic" and source.term == "sine":
+        if source.effect in CYCLIC_ORDERS and source.term == "sine":
             shared[offset : offset + 2] *= np.sqrt(2) / np.hypot(*shared[offset : offset + 2])
     return system.shared @ shared + system.weighting.own.colour(random.standard_normal((model.network.size, count)))

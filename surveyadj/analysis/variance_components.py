@@ -1,6 +1,9 @@
 """Variance factors of the readings' own errors, by group: restricted maximum likelihood, by Fisher scoring.
 
-The shared errors keep their stated σ, since a survey holds only one draw of each.
+The shared errors keep their stated σ, since a survey holds only one draw of each. With R = I − WÃ·Q·ÃᵀWᵀ (n × n),
+each round solves T·δ = s − r and multiplies the factor of group k by 1 + δₖ. Here sₖ is the group's sum of squared
+whitened residuals, rₖ its redundancy, and Tₖₗ (groups × groups) the sum of Rᵢⱼ² over i in k and j in l.
+The relative variance of a factor is 2·(T⁻¹)ₖₖ.
 """
 
 from collections.abc import Iterable

@@ -56,7 +56,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for procedure, purpose in PURPOSES.items():
         command = add(procedure, purpose)
         command.usage = "%(prog)s OBS.csv [--pillars P.csv] [--help] ..."
-        command.add_argument("file", metavar="OBS.csv", help="the readings; docs/calibration.md names the columns")
+        command.add_argument(
+            "file", metavar="OBS.csv", help="the readings; docs/reference/calibration.md names the columns"
+        )
         command.add_argument("--pillars", metavar="P.csv", help="heights, offsets and certified distances")
         _add_job_options(command, [procedure])
         add_table_options(command)

@@ -14,8 +14,15 @@ STEP = 100.0
 
 @dataclass(frozen=True, slots=True)
 class Sites:
-    """Points on the ellipsoid. `axes` holds north, east and up as geocentric rows, and `radii` those of the
-    meridian and the prime vertical. `ground` turns a step in x, y into one north and east on the ellipsoid.
+    """n points on the ellipsoid.
+
+    geographic     n × 2        latitude and longitude
+    foot           n × 3        the geocentric position at height 0
+    height         n            above the ellipsoid
+    axes           n × 3 × 3    north, east and up, as geocentric rows
+    radii          n × 2        of the meridian and of the prime vertical
+    ground         n × 2 × 2    turns a step in x, y into one north and east on the ellipsoid
+    convergence    n            true azimuth − grid azimuth
     """
 
     geographic: Floats
@@ -27,6 +34,7 @@ class Sites:
     convergence: Floats
 
     def position(self, points: Ints, height: Floats) -> Floats:
+        """foot + height·up, geocentric (n × 3)."""
         return self.foot[points] + height[:, None] * self.axes[points, 2]
 
     def motion(self, points: Ints, height: Floats) -> Floats:
@@ -63,6 +71,11 @@ class MapGrid:
         self.projection, self.compass = find_projection(code), north_east(axes)
 
     def sites(self, plan: Floats, height: Floats) -> Sites:
+        """For `plan` (n × 2) in the project's axes.
+
+        [[a, b], [c, d]] is the grid's north and east by metres north and east on the ellipsoid, from central
+        differences. `ground` is its inverse.
+        """
         projection, wanted = self.projection, plan @ self.compass.T
         geographic = projection.geographic(wanted)
         radii = np.column_stack(projection.radii(geographic[:, 0]))

@@ -1,4 +1,12 @@
-"""Multifrontal Cholesky factorisation, with dense fronts handled by LAPACK."""
+"""Multifrontal Cholesky factorisation, with dense fronts handled by LAPACK.
+
+A front is the dense matrix of its k own unknowns and the b later ones of its border, into which its children's
+updates have been added. With its parts F₁₁ (k × k), F₂₁ (b × k) and F₂₂ (b × b):
+
+    head·headᵀ = F₁₁,    foot = F₂₁·head⁻ᵀ,    update = F₂₂ − foot·footᵀ, which goes to the parent
+
+The heads and feet together are L, with L·Lᵀ = diag(scale)·N·diag(scale) in the order of elimination.
+"""
 
 from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext
@@ -97,7 +105,7 @@ class Cholesky:
             self._pinned.append(start + dependent)
 
     def solve(self, right: Floats) -> Floats:
-        """The solution for one right-hand side, or for each column of several."""
+        """N⁻¹·right, for one right-hand side or each column of several: forward through L, and back through Lᵀ."""
         order = self.ordering.order
         if not right.size:
             return np.zeros(right.shape)

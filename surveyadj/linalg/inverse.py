@@ -46,6 +46,7 @@ class SelectedInverse:
         return forms
 
     def _narrow_forms(self, structure: Sparse, values: tuple[Floats, ...], rows: Ints, width: int) -> Floats:
+        """For r rows of equal width: `slots` is width × r, `blocks` width × width × r, and the result a × b × r."""
         slots = structure.indptr[rows] + np.arange(width)[:, None]
         positions = self._position[structure.indices[slots]]
         first, second = np.triu_indices(width)
@@ -68,7 +69,14 @@ class SelectedInverse:
 
 
 def _sweep(factor: Cholesky, progress: Progress) -> Floats:
-    """From the root down, each front's part of the inverse follows from its parent's."""
+    """From the root down, each front's part of the inverse Z follows from its parent's.
+
+    With Z₂₂ the `border` (b × b), taken from the parent, and K = foot·head⁻¹ the `coupling` (b × k):
+
+        Z₂₁ = −Z₂₂·K,    Z₁₁ = head⁻ᵀ·head⁻¹ − Kᵀ·Z₂₁
+
+    Returns the entries on the ordering's pattern, with the scaling undone.
+    """
     fronts, pattern = factor.ordering.fronts, factor.ordering.pattern
     scale = factor.scale[factor.ordering.order]
     values, widths = np.empty(pattern.nnz), np.diff(pattern.indptr)

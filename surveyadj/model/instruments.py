@@ -244,9 +244,7 @@ class Calibration:
     corrections: tuple[float, ...]
     covariance: tuple[tuple[float, ...], ...]
     _: KW_ONLY
-    unit_length: float | None = _column(
-        "Unit length", Measure.LENGTH, "The period of the cyclic error: half the modulation wavelength."
-    )
+    unit_length: float | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

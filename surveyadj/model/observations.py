@@ -20,7 +20,7 @@ TURNED_TO_FACE_ONE = "face 2: 180° taken off"
 
 @dataclass(frozen=True, slots=True)
 class Observation:
-    """One measured number, in metres or radians; docs/observations.md explains each field.
+    """One measured number, in metres or radians; docs/reference/observations.md explains each field.
 
     `sigma` is the reading's own standard deviation. Without it the instrument supplies one.
     A `final` σ holds the errors of centring and of the heights already, so that they are not added.

@@ -40,7 +40,7 @@ OPTIONAL = ("scale_factor", "project_height", "misclosure_limit", "tolerance")
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
-    """docs/project-file.md explains each setting. With geometry "line", the points lie in their listed order."""
+    """docs/reference/project-file.md explains each setting. With geometry "line", points lie in their listed order."""
 
     geometry: str = "network"
     weights: str = "full"

@@ -1,24 +1,37 @@
 """The unknowns of a network, and its observation equations at a given value of them.
 
-The columns are, in order: coordinates, orientations, estimated errors, and then the specified errors e,
-which have the prior S. The first three groups are the free unknowns Y.
+Each of the n observations is modelled as
+
+    x = F(values) + c,    F = f(coordinates) − orientation + known error + Σ b·e
+
+f is the equation of its kind, and only a direction has an orientation. The known error is what a calibration has
+found. Each shared error e enters with its coefficient b, and c is the reading's own error.
+
+The u `values`, and the columns of the design matrix, are in this order:
+
+    0              … coordinates       coordinates that are not fixed, point by point
+    coordinates    … first_estimate    one orientation for each set of directions
+    first_estimate … free              estimated errors
+    free           … size              specified errors e, which have the prior S = diag(source_sigma²)
+
+The first three groups are the free unknowns Y.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from surveyadj.adjustment.equations.choosing_frame import choose_frame
+from surveyadj.adjustment.equations.design_layout import DesignLayout, Entries
 from surveyadj.adjustment.equations.kinds.by_kind import EQUATIONS
 from surveyadj.adjustment.equations.kinds.sights import Sights
 from surveyadj.adjustment.errors.coefficients import Geometry
 from surveyadj.adjustment.errors.sources import Source, find_sources, is_proportional, known_errors
 from surveyadj.adjustment.errors.weights import Weights, stated_weights
 from surveyadj.adjustment.network.network import Network
-from surveyadj.common.arrays import Bools, Floats, Ints, Sparse, wrap
+from surveyadj.common.arrays import Floats, Ints, Sparse, wrap
 from surveyadj.common.errors import UnsolvableError
 from surveyadj.geodesy.frames.flat import FlatFrame
 from surveyadj.model.kinds import KINDS
@@ -28,7 +41,7 @@ MOST_ATTACHED = 12
 
 @dataclass(frozen=True, slots=True)
 class Linearisation:
-    """`misclosure` is observed − computed, where computed holds every error that is being solved for."""
+    """`values` is u long, `design` is A (n × u), and `misclosure` (n) is x − F, within ±π for angles."""
 
     values: Floats
     design: Sparse
@@ -36,7 +49,11 @@ class Linearisation:
 
 
 class Model:
-    """`start` holds a value for every involved coordinate. Estimates named in `dropped` are not made."""
+    """The functional model. Estimates named in `dropped` are not made.
+
+    `start` (points × 3) holds a value for every involved coordinate, and `column` (points × 3) its column, or −1.
+    The columns of `sources[i]` begin at `offsets[i]`.
+    """
 
     def __init__(self, network: Network, start: Floats, dropped: Collection[str] = ()) -> None:
         self.network, self.settings = network, network.settings
@@ -69,11 +86,13 @@ class Model:
         return stated_weights(self.network, self.observed)
 
     def positions(self, values: Floats) -> Floats:
+        """The coordinates, points × 3, with the unknown ones taken from `values`."""
         xyz = self.start.copy()
         xyz[self.network.unknown] = values[: self.coordinates]
         return xyz
 
     def start_values(self, xyz: Floats | None = None) -> Floats:
+        """Each orientation starts as the median of bearing − direction over its set, and each error at 0."""
         values = np.zeros(self.size)
         values[: self.coordinates] = (self.start if xyz is None else xyz)[self.network.unknown]
         rows, number, first = self.network.direction_sets
@@ -83,6 +102,7 @@ class Model:
         return values
 
     def geometry(self, xyz: Floats, frame: FlatFrame | None = None) -> Geometry:
+        """f and ∂f/∂xyz of every observation, at `xyz` (points × 3)."""
         network = self.network
         computed, by_point = np.empty(network.size), np.zeros((3, network.size, 3))
         for kind, rows in network.by_kind.items():
@@ -111,11 +131,16 @@ class Model:
         raise UnsolvableError(network.project.observations.problem(network.rows[index], "target", message))
 
     def linearise(self, values: Floats, frame: FlatFrame | None = None) -> Linearisation:
+        """The design matrix A = ∂F/∂values and the misclosure x − F, at `values` (u long).
+
+        A row of A holds ∂f/∂xyz of its points, −1 for its set's orientation, and b for each error that it shares.
+        """
         at = self.geometry(self.positions(values), frame)
         computed = at.computed + self.known_errors
         directions, set_number, _ = self.network.direction_sets
         computed[directions] -= values[self.coordinates + set_number]
         coefficients = [source.coefficients(at, source.rows) for source in self.sources]
+        # An estimated scale R has b = f, so that F = f·(1 + R), and ∂f/∂xyz grows by that factor too.
         stretch = np.ones(self.network.size)
         for source, offset, column in zip(self.sources, self.offsets, coefficients, strict=False):
             np.add.at(computed, source.rows, column * values[offset + source.member])
@@ -125,50 +150,37 @@ class Model:
             at.by_point[:] *= stretch[:, None]
         misclosure = self.observed - computed
         misclosure = np.where(self.network.angular, wrap(misclosure), misclosure)
-
-        pool = np.concatenate([[-1.0], *coefficients])
-        structure, from_gradient, where = self._layout
-        data = np.empty(structure.nnz)
-        data[from_gradient] = at.by_point.take(where[0])
-        data[~from_gradient] = pool.take(where[1])
-        design = sparse.csr_array((data, structure.indices, structure.indptr), structure.shape)
+        design = self._layout.filled(at.by_point, np.concatenate([[-1.0], *coefficients]))
         return Linearisation(values, design, misclosure)
 
     @property
     def structure(self) -> Sparse:
-        return self._layout[0]
+        """Where A has entries: n × u, of True."""
+        return self._layout.structure
 
     @cached_property
-    def _layout(self) -> tuple[Sparse, Bools, tuple[Ints, Ints]]:
-        """The design matrix's structure, and where each stored entry comes from.
+    def _layout(self) -> DesignLayout:
+        shape = (self.network.size, self.size)
+        return DesignLayout.of(list(self._coordinate_entries()), list(self._other_entries()), shape)
 
-        That is the flattened gradients, or else a pool of −1 (for orientations) and the sources' coefficients.
-        """
-        network, rows, columns, origins = self.network, [], [], []
+    def _coordinate_entries(self) -> Iterator[Entries]:
+        """Each indexes the flattened `Geometry.by_point` (3 × n × 3). A fixed coordinate has no column."""
+        network = self.network
         for kind, members in network.by_kind.items():
             for role in range(KINDS[kind].points):
                 for axis in network.axes_of(kind):
                     column = self.column[network.ends[role, members], axis]
-                    free = members[column >= 0]
-                    rows.append(free)
-                    columns.append(column[column >= 0])
-                    origins.append((role * network.size + free) * 3 + axis)
-        directions, set_number, _ = network.direction_sets
-        pool = 9 * network.size
-        rows.append(directions)
-        columns.append(self.coordinates + set_number)
-        origins.append(np.full(len(directions), pool))
-        next_origin = pool + 1
+                    rows = members[column >= 0]
+                    yield rows, column[column >= 0], (role * network.size + rows) * 3 + axis
+
+    def _other_entries(self) -> Iterator[Entries]:
+        """Each indexes one array: the −1 of all orientations, and then every source's coefficients in turn."""
+        directions, set_number, _ = self.network.direction_sets
+        yield directions, self.coordinates + set_number, np.zeros(len(directions), np.intp)
+        first = 1
         for source, offset in zip(self.sources, self.offsets, strict=False):
-            rows.append(source.rows)
-            columns.append(offset + source.member)
-            origins.append(next_origin + np.arange(len(source.rows)))
-            next_origin += len(source.rows)
-        origin, row, column = (np.concatenate(parts, dtype=np.int32) for parts in (origins, rows, columns))
-        placed = sparse.csr_array((origin, (row, column)), (network.size, self.size))
-        from_gradient = placed.data < pool
-        structure = sparse.csr_array((np.ones(placed.nnz, bool), placed.indices, placed.indptr), placed.shape)
-        return structure, from_gradient, (placed.data[from_gradient], placed.data[~from_gradient] - pool)
+            yield source.rows, offset + source.member, first + np.arange(len(source.rows))
+            first += len(source.rows)
 
     @cached_property
     def point_of(self) -> Ints:

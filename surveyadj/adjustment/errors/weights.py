@@ -35,6 +35,12 @@ def scale_rows(factors: Floats, matrix: Any) -> Any:
 
 @dataclass(frozen=True)
 class Weights:
+    """D_c = Σ·C·Σ (n × n), with Σ = diag(`sigma`), and C the identity but for the `blocks`.
+
+    With C = L·Lᵀ, the whitening matrix is W = L⁻¹·Σ⁻¹, and the weight matrix P = WᵀW. Each method that takes `values`
+    takes n of them, or a dense or sparse matrix of n rows.
+    """
+
     sigma: Floats
     blocks: Blocks
 
@@ -77,6 +83,7 @@ class Weights:
         return self._inverse_root @ scaled if self.blocks else scaled
 
     def whiten_transposed(self, values: Any) -> Any:
+        """Wᵀ·values."""
         return scale_rows(1 / self.sigma, self._inverse_root.T.tocsr() @ values if self.blocks else values)
 
     def weigh(self, values: Any) -> Any:
@@ -84,7 +91,7 @@ class Weights:
         return self.whiten_transposed(self.whiten(values)) if self.blocks else scale_rows(self.sigma**-2, values)
 
     def colour(self, noise: Floats) -> Floats:
-        """Errors with the covariance D_c from independent ones of unit variance."""
+        """Σ·L·noise: errors with the covariance D_c from independent ones of unit variance."""
         return scale_rows(self.sigma, self._root @ noise if self.blocks else noise)
 
     def times(self, values: Floats) -> Floats:

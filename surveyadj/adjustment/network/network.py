@@ -14,9 +14,10 @@ from surveyadj.model.project import Project
 
 
 class Network:
-    """Arrays here have one entry for each observation in use; `rows` gives its row in the project.
+    """Arrays here have one entry for each of the n observations in use; `rows` gives its row in the project.
 
-    The zenith angle of a plumb sight has two entries, with the `lean_axis` 0 and 1.
+    `ends` (3 × n) numbers each one's station, target and backsight, −1 where it has none. Masks of coordinates are
+    points × 3. The zenith angle of a plumb sight has two entries, with the `lean_axis` 0 and 1.
     """
 
     def __init__(self, project: Project, used: Bools) -> None:

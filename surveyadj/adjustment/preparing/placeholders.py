@@ -19,8 +19,8 @@ def without_placeholders(project: Project) -> tuple[Project, list[Problem]]:
     if settings.planning or settings.is_line or not (marked := _placeholders(project)).any():
         return project, []
     xyz = points.xyz
-    idle_height = ~axis_mask(points.fixed)[:, 2] & ((points.z == 0) | (points.z == points.x))
-    xyz[marked, :2], xyz[marked & idle_height, 2] = np.nan, np.nan
+    placeholder_height = ~axis_mask(points.fixed)[:, 2] & ((points.z == 0) | (points.z == points.x))
+    xyz[marked, :2], xyz[marked & placeholder_height, 2] = np.nan, np.nan
     first = int(marked.argmax())
     message = (
         f"The approximate coordinates of {listed(points.name[marked])} cannot be where "

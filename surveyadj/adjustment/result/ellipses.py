@@ -20,7 +20,11 @@ class Ellipse:
 
 
 def ellipse_axes(covariances: Floats, settings: Settings) -> Floats:
-    """Major, minor and azimuth (n × 3) from covariance matrices of x, y (n × 2 × 2)."""
+    """Major, minor and azimuth (n × 3) from covariance matrices of x, y (n × 2 × 2).
+
+    With q₁₁, q₂₂ and q₁₂ in the axes of `bearing_plane`, the squared semi-axes are
+    (q₁₁ + q₂₂)/2 ± √(((q₁₁ − q₂₂)/2)² + q₁₂²), and tan(2·azimuth) = 2·q₁₂ / (q₁₁ − q₂₂).
+    """
     plane = bearing_plane(settings)
     turned = np.einsum("ai,nij,bj->abn", plane, covariances, plane, optimize=True)
     mean, half = (turned[0, 0] + turned[1, 1]) / 2, (turned[0, 0] - turned[1, 1]) / 2

@@ -1,4 +1,14 @@
-"""Residuals and their tests: redundancy, Baarda's w, Pope's τ, and the smallest detectable error."""
+"""Residuals and their tests: redundancy, Baarda's w, Pope's τ, and the smallest detectable error.
+
+In the notation of solving/system.py, with v = −misclosure and M = P − PÃ·Q·ÃᵀP, observation i has
+
+    the redundancy               1 − (A·Q·ÃᵀP)ᵢᵢ
+    the residual's variance      D(ΔX)ᵢᵢ − (A·Q·Aᵀ)ᵢᵢ
+    w                            (P·v)ᵢ / √Mᵢᵢ
+    the estimate of a blunder    −(P·v)ᵢ / Mᵢᵢ, with the σ 1/√Mᵢᵢ
+
+With independent weights the residuals also keep (B − A·G·B)·e, which adds to the variances of v and of P·v.
+"""
 
 from dataclasses import dataclass
 
@@ -50,7 +60,7 @@ def hat_diagonals(system: System, progress: Progress = silent) -> tuple[Floats, 
 
 
 def own_redundancy(system: System) -> Floats:
-    """The redundancy left to the readings' own errors once the shared ones have taken theirs."""
+    """1 − diag(Ã·Q·ÃᵀP): what is left to the readings' own errors once the shared ones have taken theirs."""
     return 1 - system.invert().row_forms(*_plain_and_weighted(system))[0, 1]
 
 
@@ -59,7 +69,8 @@ def row_quality(solution: Solution, progress: Progress = silent) -> RowQuality:
     adjusted_variance, absorbed, weighted_absorbed = hat_diagonals(system, progress)
     variance, residual = weights.sigma**2, -solution.misclosure
     residual_variance = variance - adjusted_variance
-    test_variance = weights.diagonal - weighted_absorbed
+    m_diagonal = weights.diagonal - weighted_absorbed
+    test_variance = m_diagonal.copy()
     if system.weighting.correlations == "all" and model.specified:
         shared_variance = sparse.csr_array(system.shared).power(2).sum(axis=1)
         variance = variance + shared_variance
@@ -71,18 +82,17 @@ def row_quality(solution: Solution, progress: Progress = silent) -> RowQuality:
         left = errors - system.design @ effect
         residual_variance += (left**2).sum(axis=1)
         test_variance += (weights.weigh(left) ** 2).sum(axis=1)
-    detectable = weights.diagonal - weighted_absorbed
-    checked = detectable > UNCHECKED * weights.diagonal
-    spread = np.sqrt(np.where(checked, test_variance, np.nan))
+    checked = m_diagonal > UNCHECKED * weights.diagonal
+    weighted_sigma = np.sqrt(np.where(checked, test_variance, np.nan))
     redundancy = 1 - absorbed
     return RowQuality(
         residual=residual,
         sigma=np.sqrt(variance),
         residual_sigma=np.sqrt(residual_variance.clip(0)),
         redundancy=np.where(np.abs(redundancy) < UNCHECKED**1.5, 0.0, redundancy),
-        w=weights.weigh(-solution.misclosure) / spread,
-        w_unit=spread / weights.diagonal,
-        test_sigma=spread / np.where(checked, detectable, 1.0),
+        w=weights.weigh(-solution.misclosure) / weighted_sigma,
+        w_unit=weighted_sigma / weights.diagonal,
+        test_sigma=weighted_sigma / np.where(checked, m_diagonal, 1.0),
     )
 
 
@@ -101,6 +111,7 @@ def w_limit(settings: Settings) -> float:
 
 
 def tau_limit(settings: Settings, dof: int) -> float | None:
+    """t·√(f / (f − 1 + t²)) for f degrees of freedom, with Student's t for f − 1."""
     if dof < 2:
         return None
     t = special.stdtrit(dof - 1, 1 - settings.significance / 2)
@@ -119,7 +130,10 @@ def ratio_limits(confidence: float, dof: float) -> tuple[float, float]:
 
 
 def coverage_factor(confidence: float, dimensions: int, dof: int | None) -> float:
-    """From σ to the confidence interval or ellipse. `dof` is given if σ rests on the residuals."""
+    """From σ to the confidence interval or ellipse: √χ²(k) in k dimensions.
+
+    `dof` is given if σ rests on the residuals, and then the factor is √(k·F(k, dof)).
+    """
     if dof:
         return float(np.sqrt(dimensions * special.fdtri(dimensions, dof, confidence)))
     return float(np.sqrt(special.chdtri(dimensions, 1 - confidence)))

@@ -141,24 +141,24 @@ class Result:
         shown, second = np.ones(network.size, bool), np.flatnonzero(network.lean_axis == 1)
         shown[second - (np.abs(rows.residual[second]) > np.abs(rows.residual[second - 1]))] = False
 
-        def spread(values: Floats, measured_only: bool = False) -> Floats:
+        def by_project_row(values: Floats, measured_only: bool = False) -> Floats:
             column = np.full(len(network.used), np.nan)
             column[network.rows[shown]] = np.nan if measured_only and settings.planning else values[shown]
             return column
 
-        observed = spread(self._model.observed) if settings.planning else self.project.observations.value.copy()
-        w, adjusted = spread(rows.w, measured_only=True), observed[network.rows] + rows.residual
+        observed = by_project_row(self._model.observed) if settings.planning else self.project.observations.value.copy()
+        w, adjusted = by_project_row(rows.w, measured_only=True), observed[network.rows] + rows.residual
         return Residuals(
             used=network.used.copy(),
             observed=observed,
-            adjusted=spread(np.where(network.of_kind(*BEARINGS), adjusted % (2 * np.pi), adjusted)),
-            residual=spread(rows.residual, measured_only=True),
-            sigma=spread(rows.sigma),
-            residual_sigma=spread(rows.residual_sigma),
-            redundancy=spread(rows.redundancy),
+            adjusted=by_project_row(np.where(network.of_kind(*BEARINGS), adjusted % (2 * np.pi), adjusted)),
+            residual=by_project_row(rows.residual, measured_only=True),
+            sigma=by_project_row(rows.sigma),
+            residual_sigma=by_project_row(rows.residual_sigma),
+            redundancy=by_project_row(rows.redundancy),
             w=w,
             tau=w / (self._summary.sigma0_ratio or np.nan),
-            detectable=spread(rows.test_sigma * quality.noncentrality(settings)),
+            detectable=by_project_row(rows.test_sigma * quality.noncentrality(settings)),
             suspect=np.abs(w) > self._summary.w_limit,
         )
 

@@ -1,7 +1,8 @@
 """The datum: which shifts, turns and scalings the observations and fixed points leave open, and their choice.
 
 A free network is solved with a few coordinates held, and then S-transformed to the solution that changes
-the datum points least.
+the datum points least. The d open motions are the columns of H, with A·H = 0. With E the diagonal matrix that marks
+the datum points' coordinates, C = E·H·(HᵀEH)⁻¹, and the transformation is Π = I − H·Cᵀ.
 """
 
 from dataclasses import dataclass
@@ -93,7 +94,12 @@ class Datum:
         return design[:, : self.model.first_estimate]
 
     def _motions(self, part: Part, xyz: Floats) -> tuple[Floats, Floats, Ints]:
-        """Candidate motions: their effect on the part's coordinates and on its orientations, and their sort."""
+        """The m candidate motions: their effect on k coordinates (k × m) and orientations (sets × m), and their sort.
+
+        With x, y, z counted from the part's centre, in units of its reach, a turn moves a point by (−y, x, 0), a
+        scaling by (x, y, 0), and the tilts by (0, −z, y) and (−z, 0, x). Only a turn changes orientations and the
+        bearings of marks.
+        """
         point, axis = np.divmod(part.coordinates, 3)
         mark = self.network.is_mark[point] & (axis < 2)
         real = self.network.placed.ravel()[part.coordinates]
@@ -139,8 +145,13 @@ class Datum:
     def _open_motions(
         self, part: Part, xyz: Floats, design: Sparse, defect: int | None = None
     ) -> tuple[Floats, Floats, tuple[str, ...]]:
-        """The combinations of the candidates that change no observation and move no fixed coordinate."""
+        """The combinations of the candidates that change no observation and move no fixed coordinate.
+
+        They span the null space of `strain`: A·motions, with each row of A scaled to unit length in the coordinates,
+        over the motions of the fixed coordinates. Returns them as k × d and sets × d, with their names.
+        """
         moves, turns, sorts = self._motions(part, xyz)
+        # Among few points some candidates coincide, and their difference would count as an open motion.
         _, sizes, mixes = np.linalg.svd(np.linalg.qr(moves, "r"), full_matrices=False)
         distinct = mixes[sizes > NEGLIGIBLE].T
         unknown, columns = self._columns(part)
@@ -176,7 +187,7 @@ class Datum:
         return FreePart(part, defect, names, None)
 
     def basis(self, design: Sparse, values: Floats) -> tuple[Floats, Floats]:
-        """H and C with CᵀH = I, over the free unknowns. The datum is Cᵀ(Y − Y₀) = 0, and S = I − H·Cᵀ."""
+        """H and C (free × d) with CᵀH = I. The datum is Cᵀ(Y − Y₀) = 0."""
         motions, conditions = np.zeros((2, self.model.free, self.defect))
         if not self.defect:
             return motions, conditions

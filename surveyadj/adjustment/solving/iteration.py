@@ -1,4 +1,8 @@
-"""Gauss-Newton iteration with step halving."""
+"""Gauss-Newton iteration with step halving.
+
+Each step is δ = Q·(ÃᵀP·misclosure − P₀·values), in the notation of system.py, moved along H so that Cᵀ(Y − Y₀) = 0.
+Its `gain` is the fall in the sum of squares that it promises. N is factorised anew only when Ã has changed enough.
+"""
 
 from dataclasses import dataclass
 

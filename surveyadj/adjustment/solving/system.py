@@ -3,6 +3,18 @@
 With full weights the specified errors e are extra unknowns with the prior S. That equals generalised least
 squares with the dense D(ΔX) = D_c + B·S·Bᵀ, and stays sparse. With independent weights only D_c weighs, and
 B·S·Bᵀ is propagated afterwards.
+
+For n observations, `free` unknowns Y, `size` columns solved for and a datum defect d:
+
+    Ã    n × size       `design`: [A B] with full weights, otherwise A alone
+    P    n × n          `weights`: D_c⁻¹
+    P₀   size           `prior_weights`, a diagonal: 0 for Y, and S⁻¹ for e
+    N    size × size    ÃᵀPÃ + P₀, with weights on the d coordinates `held`; Q = N⁻¹
+    H, C free × d       `motions` and `conditions` of the datum
+    Π    free × free    I − H·Cᵀ, the S-transformation from the minimal datum to the chosen one
+    G    free × n       Π·Q·ÃᵀP, over the rows of Y: what an error in each observation does to each unknown
+
+D(ΔY) is Π·Q·Πᵀ, and with independent weights (G·B)·S·(G·B)ᵀ more. Q, Π and G are applied, and never formed.
 """
 
 from collections.abc import Iterator
@@ -127,7 +139,10 @@ class System:
         )
 
     def step(self, design: Sparse, misclosure: Floats, values: Floats) -> tuple[Floats, float]:
-        """The change of all columns that fits best, and by how much it lowers the sum of squares."""
+        """The change δ of all columns that fits best, and by how much it lowers the sum of squares.
+
+        δ = Q·g with g = ÃᵀP·misclosure − P₀·values, and the fall is δᵀg.
+        """
         gradient = (design.T @ self.weights.weigh(misclosure))[: self.size]
         gradient -= self.weighting.prior_weights * values[: self.size]
         step = np.zeros(self.model.size)
@@ -135,36 +150,37 @@ class System:
         return step, float(step[: self.size] @ gradient)
 
     def sum_of_squares(self, misclosure: Floats, values: Floats) -> float:
+        """misclosureᵀ·P·misclosure + eᵀS⁻¹e."""
         whitened = self.weights.whiten(misclosure)
         return float(whitened @ whitened + self.weighting.prior_weights @ values[: self.size] ** 2)
 
     def in_datum(self, changes: Floats) -> Floats:
-        """S·changes, for the free unknowns of solutions in the minimal datum."""
+        """Π·changes, for the free unknowns of solutions in the minimal datum."""
         free = changes[: self.free]
         return free - self.motions @ (self.conditions.T @ free)
 
     def solution_for(self, errors: Floats) -> Floats:
-        """G·errors: what each column of errors in the observations does to the free unknowns."""
+        """G·errors (free × k): what each column of errors in the observations (n × k) does to the free unknowns."""
         return self.in_datum(self.factor.solve(self.design.T @ self.weights.weigh(errors)))
 
     def _padded(self, free: Floats) -> Floats:
         return np.concatenate([free, np.zeros((self.size - self.free, *free.shape[1:]))])
 
     def respond(self, gradients: Floats) -> Floats:
-        """Q·Sᵀ·g for each column g, a linear function of the free unknowns."""
+        """Q·Πᵀ·g (size × k) for each column g of `gradients` (free × k), a linear function of the free unknowns."""
         return self.factor.solve(self._padded(gradients - self.conditions @ (self.motions.T @ gradients)))
 
     def influence(self, gradients: Floats) -> Floats:
-        """Gᵀ·g: how each function depends on each observation."""
+        """Gᵀ·g (n × k): how each function depends on each observation."""
         return self.weights.weigh(self.design @ self.respond(gradients))
 
     @cached_property
     def shared(self) -> Sparse:
-        """B·√S: the specified errors, scaled to unit variance."""
+        """B·√S (n × specified errors): those errors, scaled to unit variance."""
         return (self.whole_design[:, self.free :] @ sparse.diags_array(self.model.source_sigma)).tocsc()
 
     def covariance(self, gradients: Sparse) -> Floats:
-        """D(ΔY) of the functions that are the columns of a CSC matrix."""
+        """gᵀ·D(ΔY)·g (k × k) of the functions that are the columns of a CSC matrix (free × k)."""
         count = gradients.shape[1]
         covariance, passed_on = np.empty((count, count)), []
         for part in chunks(count, max(self.design.shape)):
@@ -178,7 +194,7 @@ class System:
         return (covariance + covariance.T) / 2
 
     def observation_covariance(self, rows: Ints) -> Floats:
-        """D(ΔX) of these observations."""
+        """D(ΔX) = D_c + B·S·Bᵀ of these observations, dense."""
         if self.weighting.correlations != "all":
             return self.weights.part(rows)
         shared = self.shared.tocsr()[rows]
@@ -203,12 +219,15 @@ class System:
 
     @cached_property
     def _datum_terms(self) -> Floats:
-        """T with S·Q·Sᵀ = Q − H·Tᵀ − T·Hᵀ."""
+        """T = Q·C − H·(CᵀQC)/2 (free × d), so that Π·Q·Πᵀ = Q − H·Tᵀ − T·Hᵀ."""
         response = self.factor.solve(self._padded(self.conditions))[: self.free]
         return response - self.motions @ (self.conditions.T @ response) / 2
 
     def blocks(self, columns: Ints) -> Floats:
-        """D(ΔY) among each row of `columns` (n × k), which must share an observation or a point. −1 is fixed."""
+        """D(ΔY) (m × k × k) among each row of `columns` (m × k), in which −1 is a fixed coordinate.
+
+        The columns of a row must share an observation or a point, since the selected inverse holds no others.
+        """
         present = columns >= 0
         both = present[:, :, None] & present[:, None, :]
         first, second = np.broadcast_arrays(columns[:, :, None], columns[:, None, :])

@@ -99,9 +99,9 @@ def middle_place(places: list[complex]) -> complex:
 def similarity(source: list[complex], target: list[complex]) -> tuple[complex, complex, complex]:
     """The centres of both sets, and the factor with target − centre ≈ factor · (source − centre); 0 if none."""
     start, end = sum(source) / len(source), sum(target) / len(target)
-    spread = sum(abs(place - start) ** 2 for place in source)
+    squares = sum(abs(place - start) ** 2 for place in source)
     turn = sum((to - end) * (place - start).conjugate() for place, to in zip(source, target, strict=True))
-    return start, end, turn / spread if spread else 0j
+    return start, end, turn / squares if squares else 0j
 
 
 def _arcs(fan: list[tuple[complex, float]]) -> list[Locus]:

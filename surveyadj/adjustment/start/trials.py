@@ -48,8 +48,8 @@ def _extent(network: Network, xyz: Floats) -> float:
 def _scattered(network: Network, xyz: Floats, random: np.random.Generator) -> Floats:
     known = network.involved & np.isfinite(xyz)
     centre = np.where(known, xyz, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
-    spread = _extent(network, xyz) * random.choice([0.5, 1.5]) * np.array([1, 1, 0.2])
-    return np.where(np.isnan(xyz), random.normal(centre, spread, xyz.shape), xyz)
+    sigma = _extent(network, xyz) * random.choice([0.5, 1.5]) * np.array([1, 1, 0.2])
+    return np.where(np.isnan(xyz), random.normal(centre, sigma, xyz.shape), xyz)
 
 
 def _determined_part(network: Network, xyz: Floats, random: np.random.Generator) -> Model | None:

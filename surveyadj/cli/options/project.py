@@ -11,11 +11,11 @@ from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import choices
 from surveyadj.formats.draft.schema import INSTRUMENTS
 from surveyadj.formats.loading import FORMATS, ReadOptions, load
-from surveyadj.model.checks.tables import INSTRUMENT_MEASURES
 from surveyadj.model.instruments import (
     EFFECTS,
     GNSS_UNKNOWNS,
     INSTRUMENT_EFFECTS,
+    INSTRUMENT_MEASURES,
     SOURCE_EFFECTS,
     ErrorSource,
     Instrument,

@@ -1,4 +1,4 @@
-"""The project file: TOML with a format version, its tables as CSV text. docs/project-file.md describes it."""
+"""The project file: TOML with a format version, its tables as CSV text. docs/reference/project-file.md describes it."""
 
 import dataclasses
 import re

@@ -21,7 +21,7 @@ class CurvedFrame(FlatFrame):
         self.has_height, self.level = has_height, level
 
     def horizontal(self, xyz: Floats, start: Ints, end: Ints) -> Measured:
-        """On the ground, at the mean height of those ends that have one."""
+        """d·(R + h)/(R + H): on the ground, at the mean height h of those ends that have one."""
         plan, level, ends = super().horizontal(xyz, start, end), self.level(xyz), np.array([start, end])
         known = self.has_height[ends]
         above = ((xyz[ends, 2] - level) * known).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
@@ -34,6 +34,7 @@ class CurvedFrame(FlatFrame):
         return _combined(length, along, along.value / length, up, up.value / length)
 
     def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float = 0.0) -> Measured:
+        """atan2(along, up) − k·along/(2R), for the refraction coefficient k."""
         along, up = self._sight(xyz, start, end, lift, above)
         squared, bend = along.value**2 + up.value**2, self.settings.refraction / (2 * self.settings.earth_radius)
         angle = np.arctan2(along.value, up.value) - bend * along.value
@@ -74,6 +75,7 @@ class TangentFrame(FlatFrame):
         self.centre, self.has_height = centre, has_height
 
     def _levelled(self, xyz: Floats, start: Ints, delta: Floats) -> Floats:
+        """`delta` (n × 3) in the horizon of the start, to the first order in the lean (start − centre)/R."""
         lean = (xyz[start, :2] - self.centre) / self.settings.earth_radius
         up = delta[:, 2] + np.einsum("ij,ij->i", lean, delta[:, :2])
         return np.column_stack([delta[:, :2] - lean * delta[:, 2:], up])

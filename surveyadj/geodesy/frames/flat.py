@@ -46,8 +46,14 @@ def bearing_plane(settings: Conventions) -> Floats:
 class FlatFrame:
     """Cartesian coordinates with parallel plumb lines.
 
-    Each method takes all coordinates and the point numbers at the two ends. `lift` is the target's height
-    less the instrument's, and `above` the instrument's, which counts only where plumb lines converge.
+    Each method takes all coordinates (points × 3) and the point numbers at the two ends of n sights. `lift` is the
+    target's height less the instrument's, and `above` the instrument's, which counts only where plumb lines converge.
+    With Δ = end − start, the `lift` added to Δz, and d = √(Δx² + Δy²):
+
+        horizontal    d
+        slope         √(d² + Δz²)
+        bearing       atan2(second, first), with (first, second) = plane·(Δx, Δy)
+        zenith        atan2(d, Δz)
     """
 
     def __init__(self, settings: Conventions) -> None:

@@ -92,6 +92,7 @@ class GridFrame(FlatFrame):
         return (self._flat if self.settings.north == "grid" else self).bearing(xyz, start, end)
 
     def zenith(self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Height = 0.0) -> Measured:
+        """atan2(level, up) − k·level/(2R) in the station's horizon, for the refraction coefficient k."""
         sight = self._sight(xyz, start, end, lift, above)
         local, bend = sight.local, self.settings.refraction / (2 * self.settings.earth_radius)
         level, up = np.hypot(local[:, 0], local[:, 1]), local[:, 2]

@@ -24,8 +24,6 @@ from surveyadj.model.precision import own_sigmas
 from surveyadj.model.project import ROLES, Project
 from surveyadj.model.units import Measure
 
-__all__ = ["INSTRUMENT_MEASURES", "check", "find_problems", "first_per_cell"]
-
 MOST_OF_A_SORT = 200
 LARGEST = 1e9
 SMALLEST_SIGMA = 1e-12

@@ -1,4 +1,4 @@
-"""An adjustment as JSON data, in metres and radians. docs/json.md lists the keys."""
+"""An adjustment as JSON data, in metres and radians. docs/reference/json.md lists the keys."""
 
 import dataclasses
 from collections.abc import Iterator, Sequence

@@ -106,8 +106,8 @@ def _method(result: CalibrationResult) -> list[Block]:
     facts.append(("Deviations", options["deviations"] or "None recorded"))
     facts += [("Computed with", f"surveyadj {VERSION}"), ("SHA-256 of the inputs", result.job.checksum)]
     # Places in files are left out: they are not the same once the job is saved as a project.
-    cautions = [p.message for p in result._problems if p.message not in result.job.notes]
-    remarks = [Paragraph(text, "note") for text in (*result._remarks, *map(_for_the_reader, cautions))]
+    warnings = [p.message for p in result._problems if p.message not in result.job.notes]
+    remarks = [Paragraph(text, "note") for text in (*result._remarks, *map(_for_the_reader, warnings))]
     return [Heading("Method and conditions"), Facts(facts), *remarks, Paragraph(DISCLAIMER, "note")]
 
 

@@ -166,9 +166,9 @@ class SettingsForm(QScrollArea):
             self.editors[name].setProperty("cursorPosition", 0)
         for entry in ENTRIES:
             editor, value = self.editors[entry.name], getattr(settings, entry.name)
-            idle = entry.name in (WITHOUT_SYSTEM if settings.crs else WITH_SYSTEM)
-            idle &= not (entry.name == "project_height" and settings.earth == "curved")
-            self.form.setRowVisible(editor, (entry.on_line or not settings.is_line) and not idle)
+            unused = entry.name in (WITHOUT_SYSTEM if settings.crs else WITH_SYSTEM)
+            unused &= not (entry.name == "project_height" and settings.earth == "curved")
+            self.form.setRowVisible(editor, (entry.on_line or not settings.is_line) and not unused)
             if isinstance(editor, SystemEditor):
                 editor.show_code(value)
             elif isinstance(editor, QComboBox):

@@ -8,6 +8,7 @@ from surveyadj.common.arrays import Bools, Floats, Ints
 
 
 def zenith(sights: Sights) -> Equations:
+    """z in face one, and 2π − z in face two."""
     face_one = sights.frame.zenith(sights.xyz, sights.station, sights.target, sights.lift, sights.station_height)
     sign = face_sign(sights.observed)
     value = np.where(sign > 0, face_one.value, 2 * np.pi - face_one.value)

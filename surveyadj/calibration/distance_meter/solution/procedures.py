@@ -128,7 +128,7 @@ def _certified_distances(reduction: Reduction) -> MappingProxyType[str, float]:
     return MappingProxyType(dict(sorted(found.items(), key=lambda item: item[1])))
 
 
-def _baseline_cautions(reduction: Reduction) -> Iterator[Problem]:
+def _baseline_warnings(reduction: Reduction) -> Iterator[Problem]:
     baseline, date = reduction.job.baseline, reduction.options["date"]
     height = baseline.reference_height if baseline else None
     if baseline and height is not None and abs(height - (reduction.reference_height or 0.0)) > 0.01:
@@ -143,7 +143,7 @@ def _known_distances(reduction: Reduction) -> CalibrationResult:
     selection = select_terms(reduction.lines, line_sigmas(reduction), options["unit_length"], options["significance"])
     fit = selection.fit
     zero_point, scale, *cyclic = terms_of(fit, options["significance"])
-    warnings = [*reduction.warnings, *_baseline_cautions(reduction), *_warnings(reduction, fit)]
+    warnings = [*reduction.warnings, *_baseline_warnings(reduction), *_warnings(reduction, fit)]
     warnings += [Problem(selection.obstacle)] if selection.obstacle else []
     budget = make_budget(reduction, fit, warnings)
     return CalibrationResult(
@@ -159,7 +159,7 @@ def _simplified(reduction: Reduction) -> CalibrationResult:
     if not (limit := options["permitted"] or SIMPLIFIED_FACTOR * (options["other_s"] or 0.0)):
         message = f"the simplified test needs a limit. Give {named('permitted')}, or {named('other_s')}."
         raise InputError(option_problem("permitted", message))
-    differences, warnings = lines.known - lines.reduced, [*reduction.warnings, *_baseline_cautions(reduction)]
+    differences, warnings = lines.known - lines.reduced, [*reduction.warnings, *_baseline_warnings(reduction)]
     if len(lines) < SIMPLIFIED_LINES or lines.count.min() < SIMPLIFIED_REPEATS:
         found = f"{counted(len(lines), 'distance')}, with as few as {counted(int(lines.count.min()), 'reading')}"
         warnings.append(Problem(f"The simplified test takes four distances, each read three times; here are {found}."))

@@ -100,13 +100,13 @@ def residual_chart(result: Result, quantity: str, view: str) -> Chart:
 
 
 def _histogram(values: Floats, label: str, standard: bool) -> Chart:
-    spread = 1.0 if standard else float(np.sqrt(np.mean(values**2))) if len(values) else 0.0
-    reach = max(float(np.abs(values).max(initial=0)), 3.5 * spread) or 1.0
+    sigma = 1.0 if standard else float(np.sqrt(np.mean(values**2))) if len(values) else 0.0
+    reach = max(float(np.abs(values).max(initial=0)), 3.5 * sigma) or 1.0
     counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)), 4, 30)) * 2 + 1, (-reach, reach))
     width, x = float(edges[1] - edges[0]), np.linspace(-reach, reach, 301)
     marks: list[Mark] = [Bars(edges[:-1] + width / 2, counts.astype(float), 0.92 * width)]
-    if spread > width / 2:  # a gross blunder makes the bins too wide for a curve
-        curve = len(values) * width * np.exp(-((x / spread) ** 2) / 2) / (spread * np.sqrt(2 * np.pi))
+    if sigma > width / 2:  # a gross blunder makes the bins too wide for a curve
+        curve = len(values) * width * np.exp(-((x / sigma) ** 2) / 2) / (sigma * np.sqrt(2 * np.pi))
         marks.append(Line(x, curve, colour="second", label="standard normal" if standard else "normal, same RMS"))
     return Chart(marks, label, "Count")
 
