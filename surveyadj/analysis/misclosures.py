@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from surveyadj.adjustment.result.result import Result
-from surveyadj.model.kinds import ANGLE, AZIMUTH, DISTANCES, LEVELLED
+from surveyadj.model.kinds import ANGLE, AZIMUTH, DISTANCES, LEVELLED, Z
 
 GROUND = -1
 Combination = dict[int, float]
@@ -85,7 +85,7 @@ def _levelling(result: Result) -> Iterator[Misclosure]:
     rows = np.flatnonzero(network.of_kind(*LEVELLED))
     if not len(rows):
         return
-    control = np.flatnonzero(network.of_kind("z") & np.isin(network.station, network.ends[:2, rows]))
+    control = np.flatnonzero(network.of_kind(Z) & np.isin(network.station, network.ends[:2, rows]))
     edges = [(int(network.station[i]), int(network.target[i]), int(i)) for i in (*rows, *control)]
     for points, steps in _routes(edges, np.flatnonzero(network.fixed[:, 2]).tolist()):
         signs = {

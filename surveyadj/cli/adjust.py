@@ -22,6 +22,7 @@ from surveyadj.common.errors import SurveyAdjError
 from surveyadj.document.blocks import Block, Document, Heading
 from surveyadj.formats.file_formats import GAMA, PROJECT
 from surveyadj.formats.project.saving import Stored, check_target, save, save_edited
+from surveyadj.model.kinds import BETWEEN_POINTS, KINDS
 from surveyadj.model.project import Project
 from surveyadj.report.adjustment.checks import checked_by_default, misclosure_blocks, standing_checks
 from surveyadj.report.adjustment.json_data import matrix_data, result_data
@@ -29,7 +30,6 @@ from surveyadj.report.adjustment.summary import summary_document
 from surveyadj.report.adjustment.tables import matrix_table
 from surveyadj.report.notation import Notation
 
-DERIVED = ("distance", "slope_distance", "azimuth", "height_difference")
 MATRIX_TITLES = {"observations": "D(ΔX)", "results": "D(ΔY)"}
 
 
@@ -38,8 +38,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_register_options(parser)
     add_analysis_options(parser)
     asked = parser.add_argument_group("more results", "Each may be given several times, and comes with its budget.")
-    for name in DERIVED:
-        flag, purpose = flag_of(name), f"the {name.replace('_', ' ')} from A to B"
+    for name in BETWEEN_POINTS:
+        flag, purpose = flag_of(name), f"the {KINDS[name].title} from A to B"
         asked.add_argument(flag, type=pair, action="append", default=[], metavar="A,B", help=purpose)
     asked.add_argument("--budget", action="append", default=[], metavar="POINT", help="the coordinates of a point")
     output = add_output_options(parser)
@@ -142,7 +142,7 @@ def _matrix_blocks(matrices: dict[str, Covariance], notation: Notation) -> list[
 
 
 def _derived(result: Result, arguments: argparse.Namespace) -> list[Estimate]:
-    between = [getattr(result, name)(*ends) for name in DERIVED for ends in getattr(arguments, name)]
+    between = [getattr(result, name)(*ends) for name in BETWEEN_POINTS for ends in getattr(arguments, name)]
     return [*between, *result._estimates(result._functions.coordinates(arguments.budget))]
 
 

@@ -158,8 +158,10 @@ LOCAL_VECTOR = kinds_with(lambda kind: kind.family is Family.VECTOR)
 GNSS = kinds_with(lambda kind: kind.family is Family.GNSS)
 COORDINATES = kinds_with(lambda kind: kind.family is Family.COORDINATE)
 VECTORS = (*LOCAL_VECTOR, *GNSS)
-PLAN_VECTOR = LOCAL_VECTOR[:2]
-PLAN_COORDINATES = COORDINATES[:2]
+DX, DY, DZ = LOCAL_VECTOR
+X, Y, Z = COORDINATES
+PLAN_VECTOR = (DX, DY)
+PLAN_COORDINATES = (X, Y)
 ANGULAR = kinds_with(lambda kind: kind.measure is Measure.ANGLE)
 SIGHTED = kinds_with(lambda kind: kind.sighted)
 LIFTED = kinds_with(lambda kind: kind.lifted)
@@ -170,3 +172,5 @@ WITH_INSTRUMENT = kinds_with(lambda kind: kind.precisions)
 """Those whose σ an instrument can supply, and that therefore belong to one."""
 HEIGHT_DIFFERENCES = kinds_with(lambda kind: kind.axes == "z" and kind.points == 2)
 ON_A_LINE = (DISTANCE,)
+BETWEEN_POINTS = (DISTANCE, SLOPE_DISTANCE, AZIMUTH, HEIGHT_DIFFERENCE)
+"""Those that a Result gives between any two points, each by a method of its name."""

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QButtonGroup, QMenu, QPushButton, QToolButton, QWidg
 
 from surveyadj.common.arrays import Floats
 from surveyadj.formats.draft.editing import switched, with_cells
-from surveyadj.model.kinds import LEVELLED
+from surveyadj.model.kinds import DIRECTION, DISTANCE, HEIGHT_DIFFERENCE, LEVELLED, SLOPE_DISTANCE, ZENITH
 from surveyadj.model.units import Measure
 from surveyadj.report.adjustment.figures.plan import draw_network, from_east_north
 from surveyadj.report.notation import percent
@@ -26,11 +26,11 @@ MODES = {
 }
 COLOURINGS = {"w": "Colour by w", "redundancy": "Colour by redundancy", "nothing": "One colour"}
 SIGHTS = {
-    "direction distance": "Direction and distance",
-    "direction": "Direction",
-    "distance": "Distance",
-    "direction slope_distance zenith": "Direction, slope, zenith",
-    "height_difference": "Levelling",
+    f"{DIRECTION} {DISTANCE}": "Direction and distance",
+    DIRECTION: "Direction",
+    DISTANCE: "Distance",
+    f"{DIRECTION} {SLOPE_DISTANCE} {ZENITH}": "Direction, slope, zenith",
+    HEIGHT_DIFFERENCE: "Levelling",
 }
 
 

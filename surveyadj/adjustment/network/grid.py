@@ -6,6 +6,7 @@ from surveyadj.common.arrays import Bools, Floats
 from surveyadj.common.errors import Problem, UnsolvableError
 from surveyadj.geodesy.map_grid import MapGrid, Sites
 from surveyadj.model.checks.grids import outside_area
+from surveyadj.model.kinds import Z
 from surveyadj.model.project import Project
 
 
@@ -17,7 +18,7 @@ class Grid(MapGrid):
         self.project, self.placed = project, placed
         super().__init__(settings.crs, settings.axes)
         self.geoid: Floats = np.where(np.isnan(points.geoid), settings.geoid_height, points.geoid)
-        observed = project.observations.value[project.observations.active & project.observations.of_kind("z")]
+        observed = project.observations.value[project.observations.active & project.observations.of_kind(Z)]
         known = np.concatenate([points.z, observed])
         self.usual_height = settings.project_height
         if self.usual_height is None and np.isfinite(known).any():

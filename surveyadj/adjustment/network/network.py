@@ -8,7 +8,17 @@ from surveyadj.adjustment.network.grid import Grid
 from surveyadj.adjustment.network.steep_sights import find_steep_sights
 from surveyadj.common.arrays import Bools, Floats, Ints, any_along, group_rows, split_by
 from surveyadj.model.instruments import Instrument
-from surveyadj.model.kinds import ANGULAR, AZIMUTH, BEARINGS, KINDS, SIGHTED, VECTORS, VERTICAL_ANGLES, WITH_BACKSIGHT
+from surveyadj.model.kinds import (
+    ANGULAR,
+    AZIMUTH,
+    BEARINGS,
+    DIRECTION,
+    KINDS,
+    SIGHTED,
+    VECTORS,
+    VERTICAL_ANGLES,
+    WITH_BACKSIGHT,
+)
 from surveyadj.model.points import AXES, axis_mask
 from surveyadj.model.project import Project
 
@@ -158,7 +168,7 @@ class Network:
     @cached_property
     def direction_sets(self) -> tuple[Ints, Ints, Ints]:
         """The directions, the number of each one's set, and the first direction of each set."""
-        rows = self.by_kind.get("direction", np.zeros(0, np.intp))
+        rows = self.by_kind.get(DIRECTION, np.zeros(0, np.intp))
         keys = (self.station, self.instrument, self.codes("setup"), self.codes("direction_set"))
         number, first = group_rows(*(key[rows] for key in keys))
         return rows, number, rows[first]

@@ -8,7 +8,7 @@ from surveyadj.adjustment.network.sight_rows import agreed, count_in, setup_numb
 from surveyadj.common.arrays import Bools, Floats, Ints, group_rows, is_constant, split_by
 from surveyadj.common.errors import Gravity, InputError, Problem
 from surveyadj.common.phrases import more_rows
-from surveyadj.model.kinds import GNSS, KINDS, VECTORS
+from surveyadj.model.kinds import DISTANCE, DZ, GNSS, KINDS, LEVELLED, VECTORS, Z
 from surveyadj.model.observations import Observations
 from surveyadj.model.project import Project
 
@@ -102,16 +102,16 @@ def _kind_remarks(project: Project, spatial_sights: Bools) -> Iterator[Problem]:
     observations = project.observations
     station, target = map(np.nan_to_num, _heights(observations))
     unequal = observations.active & (station != target)
-    levels = unequal & observations.of_kind("distance")
+    levels = unequal & observations.of_kind(DISTANCE)
     if levels.any():
         levels &= count_in(sight_numbers(project), spatial_sights) == 0
     for marked, gravity, text, cure in (
         (
-            unequal & observations.of_kind("dz"), Gravity.NOTE, "is taken to run from antenna to antenna, so its "
+            unequal & observations.of_kind(DZ), Gravity.NOTE, "is taken to run from antenna to antenna, so its "
             "heights are applied.", "Clear them if it is between the marks.",
         ),
         (
-            unequal & observations.of_kind("height_difference", "z"), Gravity.GRAVE, "is taken to be of the marks, so "
+            unequal & observations.of_kind(*LEVELLED, Z), Gravity.GRAVE, "is taken to be of the marks, so "
             "its instrument and target heights are not used.", "Reduce it to the marks if it is not, and clear them.",
         ),
         (

@@ -16,7 +16,18 @@ from surveyadj.adjustment.solving.iteration import Solution
 from surveyadj.adjustment.start.start_values import find_start_values
 from surveyadj.common.arrays import Bools, Floats, Ints, any_along, components, group_rows, split_by
 from surveyadj.common.progress import Progress
-from surveyadj.model.kinds import BEARINGS, DISTANCES, GNSS, VECTORS
+from surveyadj.model.kinds import (
+    AZIMUTH,
+    BEARINGS,
+    COORDINATES,
+    DISTANCES,
+    GNSS,
+    LEVELLED,
+    LOCAL_VECTOR,
+    SPATIAL_SIGHTS,
+    VECTORS,
+    VERTICAL_ANGLES,
+)
 from surveyadj.model.observations import Observations
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
@@ -121,9 +132,9 @@ def _doubtful(solution: Solution, xyz: Floats, chose: bool) -> Bools:
     doubtful[ends[(ends >= 0) & ~polar[ends]]] = True
     # Levelling and vectors are linear, and have one solution.
     bent = np.zeros(len(xyz), bool)
-    bent[network.ends[:, network.of_kind(*DISTANCES, *BEARINGS, "zenith")].max(axis=0)] = True
-    bent[network.ends[:2, network.of_kind(*DISTANCES, *BEARINGS, "zenith")]] = True
-    spatial = network.of_kind("slope_distance", "zenith").any()
+    ends = network.ends[:, ~network.of_kind(*LEVELLED, *VECTORS, *COORDINATES)]
+    bent[ends.max(axis=0)] = bent[ends[:2]] = True
+    spatial = network.of_kind(*SPATIAL_SIGHTS).any()
     return doubtful & network.unknown & network.placed & bent[:, None] & [True, True, spatial]
 
 
@@ -158,7 +169,7 @@ def _followers(network: Network, doubtful: Bools) -> Bools:
     near, _ = _links(network, np.arange(network.size))
     alone = np.bincount(near, minlength=len(doubtful)) == 1
     sloped = np.zeros(len(doubtful), bool)
-    sloped[network.ends[:2, network.of_kind("zenith")]] = True
+    sloped[network.ends[:2, network.of_kind(*VERTICAL_ANGLES)]] = True
     return any_along(doubtful) & alone & _polar_points(network) & (sloped | ~doubtful[:, 2])
 
 
@@ -244,8 +255,8 @@ def _on_a_plane(solution: Solution, xyz: Floats, indices: Ints) -> Observations:
     directions, number, _ = network.direction_sets
     outside = np.zeros(network.size, bool)
     outside[directions] = np.isin(number, number[~np.isin(directions, indices) & _orienting(network)[directions]])
-    kinds = np.where(outside[indices], "azimuth", table.kind)
-    for geocentric, local in zip(GNSS, VECTORS, strict=False):
+    kinds = np.where(outside[indices], AZIMUTH, table.kind)
+    for geocentric, local in zip(GNSS, LOCAL_VECTOR, strict=True):
         kinds[kinds == geocentric] = local
     table = table.replace(kind=kinds)
     plane = Network(

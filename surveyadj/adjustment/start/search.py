@@ -11,7 +11,7 @@ from surveyadj.adjustment.start.sightings import Sightings, matching, rows_of
 from surveyadj.adjustment.start.spheres import intersect_spheres
 from surveyadj.common.arrays import Bools, Floats, Ints, components
 from surveyadj.geodesy.frames.flat import bearing_plane
-from surveyadj.model.kinds import AZIMUTH, LEVELLED, SLOPE_DISTANCE, VERTICAL_ANGLES, ZENITH
+from surveyadj.model.kinds import AZIMUTH, DZ, LEVELLED, SLOPE_DISTANCE, VERTICAL_ANGLES, ZENITH
 
 MOST_ROUNDS = 20
 OFF_LEVEL = 0.01
@@ -58,7 +58,7 @@ def _carry_heights(network: Network, xyz: Floats, choices: Choices, invent: bool
     length = np.where(
         slope >= 0, value[slope], level / np.where((sine > 1e-6) & (network.lean_axis[zeniths] < 0), sine, np.nan)
     )
-    levelled, vectors = rows_of(network, *LEVELLED), rows_of(network, "dz")
+    levelled, vectors = rows_of(network, *LEVELLED), rows_of(network, DZ)
     rows = np.concatenate([levelled, vectors, zeniths])
     rises = np.concatenate([value[levelled], value[vectors], length * np.cos(angle)])
     rises[len(levelled) :] -= network.lift[rows[len(levelled) :]]

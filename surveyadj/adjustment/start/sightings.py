@@ -9,7 +9,7 @@ from surveyadj.adjustment.start.choices import Choices
 from surveyadj.adjustment.start.heights import spread
 from surveyadj.common.arrays import Floats, Ints, components, group_rows
 from surveyadj.geodesy.frames.flat import bearing_plane
-from surveyadj.model.kinds import ANGLE, AZIMUTH, DISTANCE, SLOPE_DISTANCE, VERTICAL_ANGLES
+from surveyadj.model.kinds import ANGLE, AZIMUTH, DISTANCE, DX, DY, SLOPE_DISTANCE, VERTICAL_ANGLES
 
 STEEP = 0.05
 
@@ -72,8 +72,8 @@ def rows_of(network: Network, *kinds: str) -> Ints:
 
 def _vectors(network: Network) -> tuple[Ints, Floats, Floats]:
     """The rows of dx that have a dy, with their bearings and lengths."""
-    rows = rows_of(network, "dx")
-    partner = matching(network, rows, rows_of(network, "dy"))
+    rows = rows_of(network, DX)
+    partner = matching(network, rows, rows_of(network, DY))
     rows, partner = rows[partner >= 0], partner[partner >= 0]
     first, second = bearing_plane(network.settings) @ [network.observed[rows], network.observed[partner]]
     return rows, np.arctan2(second, first), np.hypot(first, second)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from surveyadj.formats.draft.draft import Draft
 from surveyadj.formats.draft.schema import TABLES
 from surveyadj.formats.draft.sheet import Sheet
+from surveyadj.model.kinds import DISTANCE
 from surveyadj.model.project import ROLES
 
 Cells = Mapping[tuple[int, str], str]
@@ -22,7 +23,7 @@ def with_cells(draft: Draft, table: str, cells: Cells, former: Mapping[int, str]
     if table == "observations":
         kinds, kind = {}, old.cell(old.length - 1, "kind") if old.length else ""
         for row in range(old.length, new.length):
-            kind = kinds[row, "kind"] = new.cell(row, "kind") or kind or "distance"
+            kind = kinds[row, "kind"] = new.cell(row, "kind") or kind or DISTANCE
         new = new.with_cells(kinds)
     draft = draft.replace(**{table: new})
     renames = _renames(old, new, [row for row, column in cells if column == "name"], former or {})

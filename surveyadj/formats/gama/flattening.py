@@ -21,6 +21,9 @@ from surveyadj.model.kinds import (
     ANGULAR,
     AZIMUTH,
     DISTANCE,
+    DX,
+    DY,
+    DZ,
     GNSS,
     HEIGHT_DIFFERENCE,
     HEIGHT_DIFFERENCES,
@@ -29,6 +32,7 @@ from surveyadj.model.kinds import (
     PLAN_VECTOR,
     SLOPE_DISTANCE,
     ZENITH,
+    Z,
     kinds_with,
 )
 from surveyadj.model.points import axis_mask
@@ -63,7 +67,7 @@ def flatten(solved: Solved) -> FlatJob:
     model, values = solved.solution.system.model, solved.solution.values
     network, xyz = model.network, model.positions(values)
     ours, flat = model.geometry(xyz), model.geometry(xyz, model.frame.flattened()).computed
-    for axis, kinds in enumerate((["dx"], ["dy"], HEIGHT_DIFFERENCES)):
+    for axis, kinds in enumerate(([DX], [DY], HEIGHT_DIFFERENCES)):
         rows = np.flatnonzero(network.of_kind(*kinds))
         flat[rows] = xyz[network.target[rows], axis] - xyz[network.station[rows], axis]
     vectors = np.vstack([_complete(network, GNSS), _plumb_sights(network)])
@@ -90,7 +94,7 @@ def flatten_unsolved(project: Project) -> FlatJob:
     active = project.observations.active
     network = Network(prepare(project).project if active.any() else project, active)
     xyz = _with_marks(network, find_start_values(network).xyz if network.size else project.points.xyz)
-    shift = -network.lift * network.of_kind("dz")
+    shift = -network.lift * network.of_kind(DZ)
     covariance = _covariance(stated_weights(network, network.observed))
     datum, none = axis_mask(project.points.datum), np.zeros((0, 3), np.intp)
     return _in_gama_kinds(network, network.observed + shift, shift, covariance, xyz, datum, none)
@@ -162,8 +166,8 @@ def _in_gama_kinds(
     network: Network, value: Floats, shift: Floats, covariance: Sparse, xyz: Floats, datum: Bools, turned: Ints
 ) -> FlatJob:
     kind, lead = network.project.observations.kind[network.rows].copy(), np.arange(network.size)
-    kind[~network.of_kind("z", *kinds_with(lambda known: known.gama)) | (network.lean_axis >= 0)] = ""
-    kind[network.of_kind("dz")] = HEIGHT_DIFFERENCE
+    kind[~network.of_kind(Z, *kinds_with(lambda known: known.gama)) | (network.lean_axis >= 0)] = ""
+    kind[network.of_kind(DZ)] = HEIGHT_DIFFERENCE
     vectors = np.vstack([_complete(network, LOCAL_VECTOR), turned])
     for rows, kinds in ((vectors, LOCAL_VECTOR), (_complete(network, PLAN_COORDINATES), PLAN_COORDINATES)):
         kind[rows], lead[rows] = kinds, rows[:, :1]

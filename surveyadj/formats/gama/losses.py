@@ -11,7 +11,7 @@ from surveyadj.common.arrays import Floats
 from surveyadj.common.errors import UnsolvableError
 from surveyadj.common.phrases import counted, listed
 from surveyadj.formats.gama.flattening import MARK_DISTANCE, FlatJob
-from surveyadj.model.kinds import GNSS, HEIGHT_DIFFERENCES
+from surveyadj.model.kinds import DX, GNSS, HEIGHT_DIFFERENCES
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
 
@@ -68,7 +68,7 @@ def _reductions(job: FlatJob) -> Iterator[str]:
         )
     if count := int((written & network.of_kind(GNSS[0])).sum()):
         yield f"Gama has no geocentric axes, so the file holds {counted(count, 'GNSS vector')} in the grid's x, y, z."
-    if count := int((network.of_kind("dx") & job.angular).sum()):
+    if count := int((network.of_kind(DX) & job.angular).sum()):
         yield f"Gama's vectors need a dz, so the file holds {counted(count, 'vector')} as azimuth and distance."
     if count := int((written & (network.lean_axis == 0)).sum()):
         yield f"Gama cannot use a vertical zenith angle, so the file holds {counted(count, 'plumb sight')} as <vec>."

@@ -21,11 +21,16 @@ from surveyadj.model.checks.tables import check
 from surveyadj.model.kinds import (
     COORDINATES,
     DIRECTION,
+    DISTANCE,
+    DX,
+    DZ,
     HEIGHT_DIFFERENCE,
     LEVELLED,
     LOCAL_VECTOR,
     SPATIAL_SIGHTS,
     WITH_BACKSIGHT,
+    X,
+    Y,
 )
 from surveyadj.model.project import Project
 
@@ -138,7 +143,7 @@ class _Writer:
         names = self.network.names
         for mark in np.flatnonzero(self.network.is_mark):
             cells = {"from": names[self.network.mark_station[mark]], "to": names[mark], "val": MARK_DISTANCE}
-            yield f"<obs>{_element('distance', cells | {'stdev': 10, 'extern': 'made up'})}</obs>"
+            yield f"<obs>{_element(TAGS[DISTANCE], cells | {'stdev': 10, 'extern': 'made up'})}</obs>"
 
     def _groups(self) -> list[Ints]:
         """Rows that must share an element: a set, a vector, a position, or a block that one element can hold."""
@@ -164,7 +169,7 @@ class _Writer:
         alike = container[plain[1:]] == container[plain[:-1]]
         starts, ends = [*starts, plain[1:][alike]], [*ends, plain[:-1][alike]]
         labels, label = np.unique(components(network.size, starts, ends), return_inverse=True)
-        axis = np.isin(self.job.kind, ALONG_Y) + 2 * (self.job.kind == "dz")
+        axis = np.isin(self.job.kind, ALONG_Y) + 2 * (self.job.kind == DZ)
         groups = [rows[np.argsort(3 * self.job.lead[rows] + axis[rows])] for rows in split_by(label, len(labels))]
         return sorted((rows for rows in groups if container[rows[0]]), key=lambda rows: rows[0])
 
@@ -174,11 +179,11 @@ class _Writer:
         station = next((table.station[row] for row in rows[kinds == DIRECTION]), "")
         yield _element(container, {"from": station}, closed=False)
         for number, (row, kind) in enumerate(zip(rows.tolist(), kinds, strict=True)):
-            if kind == "dx":
+            if kind == DX:
                 cells = dict(zip(LOCAL_VECTOR, values[number : number + 3], strict=True))
                 yield "  " + _element("vec", {"from": table.station[row], "to": table.target[row], **cells})
-            elif kind in COORDINATES and kind != "y":
-                both = {"y": values[number + 1]} if kind == "x" else {}
+            elif kind in COORDINATES and kind != Y:
+                both = {"y": values[number + 1]} if kind == X else {}
                 yield "  " + _element("point", {"id": table.station[row], kind: values[number], **both})
             elif kind in TAGS:
                 yield "  " + self._observation(row, kind, values[number])

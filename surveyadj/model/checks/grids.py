@@ -9,7 +9,7 @@ from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import listed
 from surveyadj.geodesy.compass import north_east
 from surveyadj.geodesy.projection import Projection, find_projection
-from surveyadj.model.kinds import GNSS, IN_PLAN
+from surveyadj.model.kinds import GNSS, IN_PLAN, X
 from surveyadj.model.project import Project
 from surveyadj.model.settings import LARGEST_GEOID_HEIGHT
 from surveyadj.model.units import LENGTHS
@@ -38,7 +38,7 @@ def grid_problems(project: Project) -> Iterator[Problem]:
         message = f"the geoid height of {points.name[row]} cannot be {points.geoid[row]:g} m. Correct it."
         yield points.problem(row, "geoid", message)
     plan = points.xyz[:, :2]
-    if not np.isfinite(plan).any() and not (observations.active & observations.of_kind("x")).any():
+    if not np.isfinite(plan).any() and not (observations.active & observations.of_kind(X)).any():
         in_plan = observations.of_kind(*IN_PLAN)
         if (observations.active & in_plan).any():
             message = (

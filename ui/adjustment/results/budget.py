@@ -11,6 +11,7 @@ from surveyadj.common.errors import SurveyAdjError
 from surveyadj.common.progress import Progress
 from surveyadj.document.blocks import Table
 from surveyadj.document.charts.chart import Chart
+from surveyadj.model.kinds import AZIMUTH, DISTANCE, HEIGHT_DIFFERENCE, SLOPE_DISTANCE
 from surveyadj.model.units import Measure
 from surveyadj.report.adjustment.figures.residuals import budget_chart
 from surveyadj.report.adjustment.tables import estimates_table
@@ -25,10 +26,10 @@ from surveyadj.ui.worker import Worker
 
 TEXT_ROWS = 8
 BETWEEN = {
-    "distance": ("Distance", (0,)),
-    "slope_distance": ("Slope distance", (0, 2)),
-    "azimuth": ("Azimuth", (1,)),
-    "height_difference": ("Height difference", (2,)),
+    DISTANCE: ("Distance", (0,)),
+    SLOPE_DISTANCE: ("Slope distance", (0, 2)),
+    AZIMUTH: ("Azimuth", (1,)),
+    HEIGHT_DIFFERENCE: ("Height difference", (2,)),
 }
 
 
@@ -106,7 +107,7 @@ class BudgetPanel(Panel):
                 found: Estimate = getattr(result, key)(start, end)
             else:
                 found = result.parameters[int(key)] if key.isdigit() else result.coordinate(start, key)
-            if key in ("distance", "azimuth") and not result.project.settings.is_line:
+            if key in (DISTANCE, AZIMUTH) and not result.project.settings.is_line:
                 ellipse = result.relative_ellipse(start, end)
                 a, b = (
                     notation.quantity(s * ellipse.factor, Measure.SMALL_LENGTH) for s in (ellipse.major, ellipse.minor)

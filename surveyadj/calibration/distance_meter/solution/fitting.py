@@ -16,6 +16,7 @@ from surveyadj.common.arrays import Bools, Floats
 from surveyadj.common.errors import InputError, UnsolvableError
 from surveyadj.common.phrases import counted
 from surveyadj.model.instruments import Calibration, Instrument
+from surveyadj.model.kinds import DISTANCE
 from surveyadj.model.observations import Observation
 from surveyadj.model.points import Point
 from surveyadj.model.project import Project
@@ -82,7 +83,7 @@ def _adjust(
     points: list[Point], rows: list[tuple[str, str, float]], sigmas: Floats | None, meter: Instrument
 ) -> Result:
     own = np.full(len(rows), EQUAL_SIGMA) if sigmas is None else sigmas
-    observations = [Observation("distance", *row, sigma=float(sigma)) for row, sigma in zip(rows, own, strict=True)]
+    observations = [Observation(DISTANCE, *row, sigma=float(sigma)) for row, sigma in zip(rows, own, strict=True)]
     return adjust(Project(points, observations, [meter], Settings(geometry="line", significance=OUTLIER_SIGNIFICANCE)))
 
 

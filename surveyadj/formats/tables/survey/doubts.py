@@ -11,7 +11,7 @@ from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.formats.tables.columns import Columns
 from surveyadj.formats.tables.survey.numbers import SurveyNumbers
 from surveyadj.formats.text.separators import NUMBER
-from surveyadj.model.kinds import ANGULAR
+from surveyadj.model.kinds import ANGULAR, LEVELLED
 from surveyadj.model.units import Measure
 
 SAMPLE_ROWS = 2000
@@ -23,18 +23,18 @@ _PRISM_CONSTANT = re.compile(r"(?=.*[1-9])(?:[-+−]\d+(?:[.,]\d+)?|\d+[.,]\d+|\
 
 
 def doubts(sheet: Sheet, numbers: SurveyNumbers) -> Iterator[str]:
-    yield from _idle_columns(numbers, set(sheet.column("kind")))
+    yield from _unused_columns(numbers, set(sheet.column("kind")))
     yield from _doubtful_cells(numbers)
     yield from _doubtful_angles(sheet, numbers.units.angle)
 
 
-def _idle_columns(numbers: SurveyNumbers, kinds: set[str]) -> Iterator[str]:
+def _unused_columns(numbers: SurveyNumbers, kinds: set[str]) -> Iterator[str]:
     """Those that are understood, but act on none of the table's observations."""
     columns = numbers.columns
-    idle = [field for field in columns.fields if field and field.startswith("sigma") and field not in numbers.taken]
-    idle += ["length"] * ("height_difference" not in kinds)
-    idle += ["error_unit"] * ("sigma" not in columns or "value" not in columns)
-    if headings := [f"'{columns.heading(field)}'" for field in idle if any(columns.cells(field))]:
+    unused = [field for field in columns.fields if field and field.startswith("sigma") and field not in numbers.taken]
+    unused += ["length"] * kinds.isdisjoint(LEVELLED)
+    unused += ["error_unit"] * ("sigma" not in columns or "value" not in columns)
+    if headings := [f"'{columns.heading(field)}'" for field in unused if any(columns.cells(field))]:
         verb = "belong to no measurement, and are" if headings[1:] else "belongs to no measurement, and is"
         yield f"{columns.name}: {listed(headings)} {verb} not used."
 

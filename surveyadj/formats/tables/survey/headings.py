@@ -8,19 +8,10 @@ from functools import cache
 from surveyadj.formats.draft.schema import TABLES
 from surveyadj.formats.tables.columns import vocabulary
 from surveyadj.formats.text.headings import match_heading, split_heading
-from surveyadj.model.kinds import BEARINGS, DISTANCES, KINDS
+from surveyadj.model.kinds import BEARINGS, KINDS, VERTICAL_ANGLES, WITH_BACKSIGHT
 from surveyadj.model.units import ANGLES
 
-KIND_WORDS = {
-    "distance": "horizontal_distance horiz_dist hor_dist hz_dist h_dist hd horizontalstrecke",
-    "slope_distance": "slope slope_dist s_dist sloped_distance schrägstrecke schrägdistanz",
-    "direction": "dir hz ha horizontal_direction horizontal_reading hz_angle circle_reading richtung",
-    "angle": "horizontal_angle angle_right winkel",
-    "azimuth": "az bearing azimut",
-    "zenith": "zenith_angle zenith_distance za ze zen zenitwinkel",
-    "height_difference": "dh delta_h height_diff elevation_difference elev_diff level_difference höhenunterschied",
-    "dx": "delta_x", "dy": "delta_y", "dz": "delta_z",
-}  # fmt: skip
+KIND_WORDS = {name: kind.headings for name, kind in KINDS.items()}
 SIGMA_WORDS = ("sigma", "sd", "s", "std", "stdev", "std_dev", "st_dev", "standard_deviation", "std_error")
 NOTE_WORDS = "notes remark remarks comment comments description desc code bemerkung"
 # A name that ends in ? is a meaning that the other headings settle.
@@ -94,7 +85,7 @@ def known_words(table: str) -> dict[str, str]:
     if table == "observations":
         words |= {name: [kind.title] for name, kind in KINDS.items()}
         for kind in VECTORS_AND_SIGHTS:
-            names = [kind, *KIND_WORDS.get(kind, "").split(), *["dist"] * (kind == "distance")]
+            names = [kind, *KIND_WORDS[kind].split(), *["dist"] * (kind == "distance")]
             words[f"sigma_{kind}"] = [w for s in SIGMA_WORDS if s != "s" for n in names for w in (s + n, n + s)]
         for axis in "xyz":
             words[f"sigma_d{axis}"] += [s + axis for s in SIGMA_WORDS] + [f"sd{axis}"]
@@ -145,14 +136,14 @@ def meaning_of(table: str, headings: Sequence[str], literal: bool = False) -> Me
         fields[column] = axis if (axis, way) in (("x", "north"), ("y", "east")) else way
     if table != "observations":
         return Meaning(table, fields, units)
-    settle("from?", "backsight" if has("station") and has("angle", "kind") else "station")
+    settle("from?", "backsight" if has("station") and has(*WITH_BACKSIGHT, "kind") else "station")
     for part in () if literal else ("minutes", "seconds"):
         settle(part, None)
     if has("kind", "backsight") and not has("value", "angle"):
         settle("dms?", "value" if has("kind") else "angle")
     if has("kind") and not has("value", "sd?", "vertical?", *KINDS):
         settle("distance?", "value")
-    upright = has("zenith", "vertical?")
+    upright = has(*VERTICAL_ANGLES, "vertical?")
     if has("sd?"):
         unit = units[fields.index("sd?")]
         if has("value", "slope_distance", "distance?") or unit == "mm" or unit in ANGLES:
@@ -172,7 +163,7 @@ def meaning_of(table: str, headings: Sequence[str], literal: bool = False) -> Me
         settle("sigma_distance", "sigma_slope_distance")
     for axis in "xyz" if has("target") else ():
         settle(axis, None)
-    for derived in ("distance", "height_difference") if upright and has(DISTANCES[1]) and not literal else ():
+    for derived in ("distance", "height_difference") if upright and has("slope_distance") and not literal else ():
         if has(derived):
             heading = headings[fields.index(derived)]
             notes.append(f"'{heading}' follows from the slope distance and the zenith angle, so it is not used too.")

@@ -10,15 +10,15 @@ from surveyadj.formats.tables.columns import Columns
 from surveyadj.formats.tables.unit_doubts import note_bare_among_units, note_overridden_unit
 from surveyadj.formats.text.decimals import with_decimal_points
 from surveyadj.formats.text.separators import NUMBER
+from surveyadj.model.kinds import KINDS
 from surveyadj.model.units import ANGLES, Measure, Units, bare_number, unit_name, unpacked, with_unit
 
 SMALL = {Measure.SMALL_LENGTH: ("mm", "m"), Measure.SMALL_ANGLE: ("arcsec", "mgon"), Measure.RATIO: ("ppm",)}
 SUBJECTS = {
-    **dict.fromkeys(("distance", "slope_distance", "length"), "distance"),
-    **dict.fromkeys(("z", "dz", "geoid", "height_difference", "station_height", "target_height"), "height"),
-    **dict.fromkeys(("x", "y", "dx", "dy", "north", "east", "south", "west"), "coordinate"),
-    **dict.fromkeys(("direction", "azimuth"), "direction"),
-    "zenith": "zenith",
+    "length": "distance",
+    **dict.fromkeys(("geoid", "station_height", "target_height"), "height"),
+    **dict.fromkeys(("north", "east", "south", "west"), "coordinate"),
+    **{name: kind.subject for name, kind in KINDS.items() if kind.subject},
 }
 """By which words a title would speak of each column or kind."""
 _PACKED = re.compile(r"-?\d{1,3}\.[0-5]\d[0-5]\d+")

@@ -25,7 +25,7 @@ from surveyadj.formats.tables.survey.points import place_points
 from surveyadj.formats.text.clipboard import unguarded
 from surveyadj.formats.text.reading import TextTable, collector_paused
 from surveyadj.formats.text.split_angles import SplitAngle
-from surveyadj.model.kinds import ANGULAR, KINDS
+from surveyadj.model.kinds import ANGULAR, DISTANCE, KINDS, WITH_BACKSIGHT
 from surveyadj.model.settings import CHOICES, Settings
 from surveyadj.model.units import Measure, unit_name
 
@@ -144,7 +144,7 @@ class SurveyTable:
         """Beside kind and value, a column such as 'sigma distance' serves the rows of that kind."""
         for kind in (kind for kind in KINDS if f"sigma_{kind}" in self.columns):
             field, sigmas = f"sigma_{kind}", list(cells.get("sigma") or [""] * len(self.columns))
-            pairs = zip(cells.get("kind") or ["distance"] * len(sigmas), self.columns.cells(field), strict=True)
+            pairs = zip(cells.get("kind") or [DISTANCE] * len(sigmas), self.columns.cells(field), strict=True)
             rows = [row for row, (name, cell) in enumerate(pairs) if name == kind and cell]
             for row, cell in zip(rows, self.numbers.cells(field, KINDS[kind].measure.small, rows), strict=True):
                 sigmas[row] = cell
@@ -187,7 +187,7 @@ class SurveyTable:
     def _by_kind(self, column: Column, kinds: Sequence[str] | None) -> list[str]:
         """A column whose measure, and perhaps whose unit, changes from row to row."""
         pairs = zip(
-            kinds or ["distance"] * len(self.columns), self.columns.cells(UNIT_COLUMNS[column.field]), strict=True
+            kinds or [DISTANCE] * len(self.columns), self.columns.cells(UNIT_COLUMNS[column.field]), strict=True
         )
         codes, sorts = factorise(np.array(["\n".join(pair) for pair in pairs], object))
         cells = np.array(self.columns.cells(column.field), object)
@@ -208,8 +208,8 @@ class SurveyTable:
             self._require_zeniths(values[:, kinds.index("zenith")])
         cells: dict[str, Texts] = {field: np.array(column, object)[rows] for field, column in shared.items()}
         cells |= {"kind": np.array(kinds, object)[which], "value": values[rows, which]}
-        if "backsight" in cells and "angle" in kinds:
-            cells["backsight"][cells["kind"] != "angle"] = ""
+        if "backsight" in cells and set(kinds) & set(WITH_BACKSIGHT):
+            cells["backsight"][~np.isin(cells["kind"], WITH_BACKSIGHT)] = ""
         if any(str(field).startswith("sigma") for field in self.columns.fields):
             sigmas = [self._sigmas(kind, kinds, np.flatnonzero(filled[:, n]).tolist()) for n, kind in enumerate(kinds)]
             cells["sigma"] = np.array(sigmas, object).T[rows, which]
