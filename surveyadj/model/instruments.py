@@ -196,6 +196,7 @@ class Instrument:
         object.__setattr__(self, "estimate", tuple(sorted(_names(self.estimate), key=lambda n: order.get(n, 99))))
 
 
+INSTRUMENT_TITLES: dict[str, str] = {own.name: own.metadata["title"] for own in fields(Instrument) if own.metadata}
 INSTRUMENT_MEASURES: dict[str, Measure] = {
     own.name: holds for own in fields(Instrument) if isinstance(holds := own.metadata.get("holds"), Measure)
 }

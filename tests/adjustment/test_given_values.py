@@ -154,4 +154,10 @@ def test_a_shared_error_on_the_command_line_that_nothing_has(cli, tmp_path):
     save(job("distance"), tmp_path / "job.sadj")
     done = cli("adjust", tmp_path / "job.sadj", "--sigma-height", "1mm", "--sigma-k", "1mm", "--json", "-")
     assert "--sigma-height changes nothing" in done.err and "--sigma-k" not in done.err
-    assert done.json["unused"] == ["sigma_height of T"]
+    assert done.json["unused"] == ["σ instr. height of T"]
+
+
+def test_unused_values_are_named_by_their_titles():
+    project = job("distance").replace(instruments=[Instrument("T", sigma_level=MM)], geoid_height=40.0, north="true")
+    unused = dict(summary_facts(adjust(project)).rows)["Given, but not used"]
+    assert unused == "the geoid height; azimuths from true north; σ levelling per √km of T"

@@ -7,7 +7,7 @@ from PyQt6.QtGui import QGuiApplication, QImage, QWheelEvent
 from PyQt6.QtTest import QTest
 from pytest import approx
 
-from surveyadj import load
+from surveyadj import Observation, Point, Project, load, save
 from surveyadj.ui.actions.control_and_gama import PointChooser
 from surveyadj.ui.files.project_files import examples
 from surveyadj.ui.widgets.tables.table_view import TableView
@@ -303,3 +303,21 @@ def test_the_wheel_and_sorting_change_nothing(window, qtbot):
     )
     QGuiApplication.sendEvent(page.settings.editors["weights"], turn)
     assert not window.isWindowModified()
+
+
+def test_antenna_heights_can_be_typed_on_a_vector(window, qtbot, tmp_path):
+    rows = [
+        Observation(kind, "A", "B", value, sigma=0.003) for kind, value in (("dx", 30.0), ("dy", 40.0), ("dz", 2.5))
+    ]
+    rows += [Observation(kind, "A", "B", 9.0, sigma=0.003, active=False) for kind in ("gnss_x", "gnss_y", "gnss_z")]
+    save(Project([Point("A", 0, 0, 10, fixed="xyz"), "B"], rows), tmp_path / "vector.sadj")
+    window.files.open_example(tmp_path / "vector.sadj")
+    settle(qtbot, window)
+    view = window.adjustment.tables["observations"].view
+    for heading in ("Instr. height", "Target height"):
+        grey = [cell(view, row, heading).data(Qt.ItemDataRole.BackgroundRole) is not None for row in range(6)]
+        assert grey == [True, True, False, False, False, False]
+    click_cell(view, 2, "Instr. height")
+    type_keys(window, "1.5\t2\n")
+    settle(qtbot, window)
+    assert window.opened.result.points["B"].z == approx(10 + 1.5 + 2.5 - 2)

@@ -31,6 +31,7 @@ class Column:
         return isinstance(self.holds, Measure) or self.holds in ("value", "sigma")
 
 
+_HEIGHT_HELP = "Above the mark. Acts on slope distances, zenith angles, dz and GNSS vectors."
 AXIS_CHOICES = ("", "xy", "z", "xyz", "x", "y")
 POINTS = (
     Column("name", "Name", "text", "The point's name. Renaming it here renames it in every observation."),
@@ -52,8 +53,8 @@ OBSERVATIONS = (
     Column("sigma", "σ", "sigma", "This reading's own standard deviation. Leave it empty to take the instrument's."),
     Column("final", "σ final", "flag", "The σ holds centring and the heights' errors already; they are not added."),
     Column("instrument", "Instrument", "text", "Which instrument measured it; 'none' if it shares no errors."),
-    Column("station_height", "Instr. height", Measure.LENGTH, "Above the mark. Acts on slope distances and zeniths."),
-    Column("target_height", "Target height", Measure.LENGTH, "Above the mark. Acts on slope distances and zeniths."),
+    Column("station_height", "Instr. height", Measure.LENGTH, _HEIGHT_HELP),
+    Column("target_height", "Target height", Measure.LENGTH, _HEIGHT_HELP),
     Column("length", "Run length", Measure.LENGTH, "For a height difference: the length levelled, which sets its σ."),
     Column("direction_set", "Set", "text", "Directions of one set-up and set share an orientation.", "set"),
     Column("setup", "Set-up", "text", "Tells apart occupations of one station, each centred and measured anew."),

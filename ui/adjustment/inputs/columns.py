@@ -9,12 +9,13 @@ from surveyadj.formats.draft.editing import Cells
 from surveyadj.formats.draft.schema import TABLES, Column
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.model.instruments import EFFECTS, INSTRUMENT_EFFECTS, SETUP_ERRORS
-from surveyadj.model.kinds import DISTANCE, GNSS, KINDS, LEVELLED, ON_A_LINE, SPATIAL_SIGHTS, WITH_BACKSIGHT
+from surveyadj.model.kinds import DISTANCE, GNSS, KINDS, LEVELLED, LIFTED, ON_A_LINE, WITH_BACKSIGHT
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.units import Measure
 from surveyadj.report.adjustment.tables import axis_title
 
 ESTIMATE, KNOWN = "estimate:", "known"
+HEIGHTS = ("station_height", "target_height")
 USUAL_ON_LINE = {
     "points": "name x known",
     "observations": "active station target value sigma instrument",
@@ -36,8 +37,8 @@ ONLY_IN_NETWORK = {
 NEEDED_BY_KIND = {
     **dict.fromkeys(WITH_BACKSIGHT, ("backsight",)),
     **{name: ("length", *KINDS[name].precisions) for name in LEVELLED},
-    **dict.fromkeys(SPATIAL_SIGHTS, ("station_height", "target_height")),
-    GNSS[0]: ("block", "correlations"),
+    **dict.fromkeys(LIFTED, HEIGHTS),
+    GNSS[0]: (*HEIGHTS, "block", "correlations"),
 }
 
 

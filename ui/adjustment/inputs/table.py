@@ -11,7 +11,7 @@ from surveyadj.formats.draft.editing import Cells, with_cells
 from surveyadj.formats.draft.schema import Column
 from surveyadj.formats.tables.survey.table import find_fields, read_survey_table
 from surveyadj.formats.text.reading import parse_table
-from surveyadj.model.kinds import DIRECTION, GNSS, KINDS, LEVELLED, SPATIAL_SIGHTS, WITH_BACKSIGHT
+from surveyadj.model.kinds import DIRECTION, KINDS, LEVELLED, LIFTED, WITH_BACKSIGHT
 from surveyadj.model.units import Measure
 from surveyadj.ui.adjustment.inputs import columns
 from surveyadj.ui.open_project import OpenProject
@@ -22,7 +22,7 @@ ONLY_FOR = {
     "backsight": WITH_BACKSIGHT,
     "direction_set": (DIRECTION,),
     "length": LEVELLED,
-    **dict.fromkeys(("station_height", "target_height"), (*SPATIAL_SIGHTS, *GNSS)),
+    **dict.fromkeys(columns.HEIGHTS, LIFTED),
 }
 HINTS = {
     "points": "Type or paste names into the last row.",

@@ -9,12 +9,21 @@ from surveyadj.adjustment.network.sight_rows import count_in, sight_numbers
 from surveyadj.adjustment.solving.datum import Datum
 from surveyadj.common.errors import Gravity, Problem
 from surveyadj.common.phrases import counted, listed, more_rows
-from surveyadj.model.instruments import CYCLIC_ORDERS, EFFECTS, SETUP_ERRORS, Instrument
+from surveyadj.model.instruments import CYCLIC_ORDERS, EFFECTS, INSTRUMENT_TITLES, SETUP_ERRORS, Instrument
 from surveyadj.model.kinds import AZIMUTH, DISTANCES, KINDS, LEVELLED, LIFTED, VECTORS, VERTICAL_ANGLES
 from surveyadj.model.precision import instrument_column
 from surveyadj.model.settings import Settings
 
 DEFAULTS = Settings()
+SETTING_TITLES = {
+    "refraction": "the refraction coefficient",
+    "earth_radius": "the earth radius",
+    "geoid_height": "the geoid height",
+    "project_height": "the project height",
+    "north": "azimuths from true north",
+    "scale_factor": "the combined scale factor",
+    "crs": "the coordinate system",
+}
 
 
 def misplaced_values(network: Network) -> Iterator[Problem]:
@@ -45,10 +54,10 @@ def misplaced_values(network: Network) -> Iterator[Problem]:
 def unused_values(network: Network, datum: Datum) -> list[str]:
     """All of them, in few words. Most are harmless, as is an angular σ in a job without angles."""
     project, points = network.project, network.project.points
-    found = [name.replace("_", " ") for name in _unused_settings(network)]
+    found = [SETTING_TITLES[name] for name in _unused_settings(network)]
     for number, instrument in enumerate(project.instruments):
-        if fields := unused_fields(network, number):
-            found.append(f"{listed(fields, 20)} of {instrument.name}")
+        if titles := [INSTRUMENT_TITLES[field] for field in unused_fields(network, number)]:
+            found.append(f"{listed(titles, 20)} of {instrument.name}")
     if network.grid is None and (own := np.isfinite(points.geoid)).any():
         found.append(f"the geoid height of {listed(points.name[own], 3)}")
     if not datum.defect and (marked := points.datum != "").any():
