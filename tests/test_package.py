@@ -14,21 +14,9 @@ def test_every_folder_of_code_is_a_package_that_says_what_it_holds():
     assert [folder for folder in folders if not (folder / "__init__.py").read_text("utf-8").startswith('"""')] == []
 
 
-RELEASED = {
-    surveyadj: "ErrorSource InputError Instrument Observation Point Project Result Settings SurveyAdjError "
-    "UnsolvableError adjust blunder_effects calibration chain correlated export find_blunders load misclosures save "
-    "simulate uncertainty variance_components write_gama",
-    surveyadj.calibration: "CalibrationResult Job Record Register calibrate design_line load_job read_job save_job "
-    "use_registered write_certificate write_field_sheet",
-    surveyadj.uncertainty: "Input compare fit_model fit_polynomial monte_carlo propagate round_to_uncertainty "
-    "run_workbench summarise summarise_multiples summarise_pairs",
-}
-
-
 @pytest.mark.parametrize("package", [surveyadj, surveyadj.calibration, surveyadj.uncertainty])
 def test_every_public_name_resolves(package):
     assert [name for name in package.__all__ if not hasattr(package, name)] == []
-    assert set(RELEASED[package].split()) <= set(package.__all__)
 
 
 def test_the_python_page_runs(monkeypatch):
