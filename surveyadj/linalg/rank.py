@@ -40,7 +40,10 @@ def null_motion(factor: Cholesky) -> Floats:
 
 
 def _strain(factor: Cholesky, design: Sparse, diagonal: Floats, forces: Floats) -> Floats:
-    """What the equations notice of the motion under each column of forces, in units of rounding noise."""
+    """What the equations notice of the motion under each column of forces, in units of rounding noise.
+
+    For A of n × u and `forces` of u × k, that is A·motion over √diagonal·motion: (n + u) × k.
+    """
     motion = factor.solve(forces / factor.scale[:, None])
     noise = np.sqrt(ROUNDING_ENERGY) * np.linalg.norm(motion / factor.scale[:, None], axis=0)
     return np.vstack([design @ motion, np.sqrt(diagonal)[:, None] * motion]) / noise

@@ -73,6 +73,7 @@ class Claims:
 
 
 def gradient_matrix(functions: Sequence[Function], size: int) -> Sparse:
+    """g (size × functions), with each function's derivatives as a column."""
     rows = [column for function in functions for column in function.gradient]
     data = [slope for function in functions for slope in function.gradient.values()]
     starts = np.cumsum([0, *(len(function.gradient) for function in functions)])
@@ -80,6 +81,7 @@ def gradient_matrix(functions: Sequence[Function], size: int) -> Sparse:
 
 
 def variances(system: System, functions: Sequence[Function]) -> Floats:
+    """The diagonal of gᵀ·D(ΔY)·g."""
     gradients = gradient_matrix(functions, system.free)
     parts = [np.diag(system.covariance(gradients[:, part])) for part in chunks(len(functions), 40_000)]
     return np.concatenate([np.zeros(0), *parts]).clip(0)

@@ -8,7 +8,7 @@ import numpy as np
 from surveyadj.common.arrays import Floats, Ints
 
 
-def spread(values: Floats, start: Ints, end: Ints, difference: Floats, invent: bool = False) -> Floats:
+def carry(values: Floats, start: Ints, end: Ints, difference: Floats, invent: bool = False) -> Floats:
     """Fill the NaNs that differences (end − start) reach. With `invent`, a piece with no value starts at 0."""
     near = np.concatenate([start, end])
     order = np.argsort(near, kind="stable")

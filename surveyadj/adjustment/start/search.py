@@ -5,7 +5,7 @@ import numpy as np
 from surveyadj.adjustment.network.network import Network
 from surveyadj.adjustment.network.sight_rows import partners, sight_numbers
 from surveyadj.adjustment.start.choices import Choices
-from surveyadj.adjustment.start.heights import spread
+from surveyadj.adjustment.start.heights import carry
 from surveyadj.adjustment.start.plan import PlanSearch
 from surveyadj.adjustment.start.sightings import Sightings, matching, rows_of
 from surveyadj.adjustment.start.spheres import intersect_spheres
@@ -64,11 +64,11 @@ def _carry_heights(network: Network, xyz: Floats, choices: Choices, invent: bool
     rises[len(levelled) :] -= network.lift[rows[len(levelled) :]]
     rows, rises = rows[np.isfinite(rises)], rises[np.isfinite(rises)]
     start, end = network.ends[:2, rows]
-    heights = spread(xyz[:, 2] - base, start, end, rises)
+    heights = carry(xyz[:, 2] - base, start, end, rises)
     if invent and SLOPE_DISTANCE in network.by_kind:
         heights = _link_by_distances(network, heights, (start, end, rises), choices)
     else:
-        heights = spread(heights, start, end, rises, invent)
+        heights = carry(heights, start, end, rises, invent)
     xyz[:, 2] = np.where(np.isnan(xyz[:, 2]), base + heights, xyz[:, 2])
 
 
@@ -84,7 +84,7 @@ def _link_by_distances(network: Network, heights: Floats, rises: tuple[Ints, Int
     rows = rows[(carried | np.isfinite(heights))[network.ends[:2, rows]].all(axis=0)]
     rows = rows[np.isnan(heights[network.ends[:2, rows]]).any(axis=0)]
     if not len(rows):
-        return spread(heights, *rises, invent=True)
+        return carry(heights, *rises, invent=True)
     if not choices.allow():
         return heights
     own = np.isin(np.arange(len(observations)), network.rows[rows])
@@ -92,10 +92,10 @@ def _link_by_distances(network: Network, heights: Floats, rises: tuple[Ints, Int
     cosine = np.where(zenith >= 0, np.nan_to_num(np.cos(observations.value[zenith]), nan=OFF_LEVEL), OFF_LEVEL)
     links = (network.station[rows], network.target[rows], network.observed[rows] * cosine - network.lift[rows])
     # Each piece keeps its own shape, and is shifted as a whole.
-    shapes = np.nan_to_num(spread(heights, *rises, invent=True))
+    shapes = np.nan_to_num(carry(heights, *rises, invent=True))
     shifts = np.full(len(heights), np.nan)
     shifts[piece[np.isfinite(heights)]] = 0
-    shifts = spread(shifts, piece[links[0]], piece[links[1]], links[2] + shapes[links[0]] - shapes[links[1]], True)
+    shifts = carry(shifts, piece[links[0]], piece[links[1]], links[2] + shapes[links[0]] - shapes[links[1]], True)
     return np.where(carried, shapes + np.nan_to_num(shifts[piece]), heights)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from surveyadj.adjustment.network.network import Network
 from surveyadj.adjustment.start.choices import Choices
-from surveyadj.adjustment.start.heights import spread
+from surveyadj.adjustment.start.heights import carry
 from surveyadj.common.arrays import Floats, Ints, components, group_rows
 from surveyadj.geodesy.frames.flat import bearing_plane
 from surveyadj.model.kinds import ANGLE, AZIMUTH, DISTANCE, DX, DY, SLOPE_DISTANCE, VERTICAL_ANGLES
@@ -96,7 +96,7 @@ def _bundles(network: Network, vectors: tuple[Ints, Floats, Floats]) -> list[Bun
     stations, aims = np.tile(at, 2), np.concatenate([start, end])
     node, first = group_rows(stations, aims)
     stations, aims, (start, end) = stations[first], aims[first], node.reshape(2, -1)
-    readings = spread(np.where(aims == north, 0.0, np.nan), start, end, turn, invent=True)
+    readings = carry(np.where(aims == north, 0.0, np.nan), start, end, turn, invent=True)
     label = components(len(first), [start], [end])
     from_north, bundles = set(label[aims == north].tolist()), dict[int, Bundle]()
     real = aims < north

@@ -15,7 +15,11 @@ Spheres = dict[int, tuple[float, float]]
 
 
 def _candidates(centres: Floats, radii: Floats, plan: Floats) -> Floats:
-    """The two places on either side of the centres' plane; or above and below a centre, if the plan is known."""
+    """The two places on either side of the centres' plane; or above and below a centre, if the plan is known.
+
+    For k spheres |p − cᵢ|² = rᵢ², with `centres` k × 3. Less their mean, these equations are linear in the foot of p
+    on that plane. Returns 2 × 3, or no place if the centres are in line.
+    """
     if np.isfinite(plan).all():
         rises = np.sqrt((radii**2 - ((centres[:, :2] - plan) ** 2).sum(axis=1)).clip(0))
         steepest = np.argmax(rises / radii)

@@ -6,7 +6,7 @@ import numpy as np
 
 from surveyadj.adjustment.network.network import Network
 from surveyadj.adjustment.start.choices import Choices
-from surveyadj.adjustment.start.heights import spread
+from surveyadj.adjustment.start.heights import carry
 from surveyadj.common.arrays import Bools, Floats
 
 
@@ -45,7 +45,7 @@ def _search(network: Network, xyz: Floats, strict: bool) -> StartValues:
     if network.settings.is_line:
         chainages = np.where(network.fixed[:, 0], xyz[:, 0], np.nan)
         lengths = network.observed * np.sign(network.target - network.station)
-        xyz[:, 0] = spread(chainages, network.station, network.target, lengths, invent=True)
+        xyz[:, 0] = carry(chainages, network.station, network.target, lengths, invent=True)
     elif (network.unknown & np.isnan(xyz)).any():
         from surveyadj.adjustment.start.on_grid import search_on_grid
         from surveyadj.adjustment.start.search import search

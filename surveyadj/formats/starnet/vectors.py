@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from surveyadj.adjustment.start.heights import spread
+from surveyadj.adjustment.start.heights import carry
 from surveyadj.common.arrays import Floats
 from surveyadj.formats.starnet.book import Book
 from surveyadj.formats.starnet.coordinates import projection_for
@@ -119,6 +119,6 @@ class Vectors:
         number = {name: n for n, name in enumerate(stations)}
         start, end = np.array([[number[name] for name in v.line.names("from-to")] for v in self.vectors]).T
         steps = np.array([vector.components for vector in self.vectors])
-        reached = np.column_stack([spread(known[:, axis], start, end, steps[:, axis]) for axis in range(3)])
+        reached = np.column_stack([carry(known[:, axis], start, end, steps[:, axis]) for axis in range(3)])
         reached = np.where(np.isnan(reached), np.nanmean(known, axis=0), reached)
         return local_axes(projection.from_geocentric(reached[start])[0])

@@ -43,7 +43,10 @@ class CurvedFrame(FlatFrame):
     def _sight(
         self, xyz: Floats, start: Ints, end: Ints, lift: Floats, above: Floats | float
     ) -> tuple[Measured, Measured]:
-        """How far the sight runs along the horizon, and upwards."""
+        """How far the sight runs along the station's horizon, r₂·sin θ, and upwards, r₂·cos θ − r₁.
+
+        θ is the angle at the earth's centre, and r₁ and r₂ the distances from it of instrument and target.
+        """
         delta, radius = self.difference(xyz, start, end, lift), self.settings.earth_radius + self.level(xyz)
         plan, vertical = np.hypot(delta[:, 0], delta[:, 1]), np.array([0.0, 0.0, 1.0])
         far = self.settings.earth_radius + xyz[end, 2] + above + lift

@@ -20,7 +20,10 @@ def _apply(gradient: Floats, matrices: Floats) -> Floats:
 
 
 class _Sight:
-    """The straight line between two points at these heights above the ellipsoid."""
+    """The straight lines of n sights, between points at these heights above the ellipsoid.
+
+    `vector` (n × 3) is geocentric, and `motions` (n × 3 × 3 each) are the derivatives of its two ends by x, y, z.
+    """
 
     def __init__(self, sites: Sites, start: Ints, end: Ints, start_height: Floats, end_height: Floats) -> None:
         self.sites, self.start = sites, start

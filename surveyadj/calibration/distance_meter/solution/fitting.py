@@ -88,6 +88,7 @@ def _adjust(
 
 
 def _fit(result: Result, values: Floats, cofactors: Floats, design: Floats, sigmas: Floats | None) -> Fit:
+    """With `design` A (lines × values) and `cofactors` Q = (AᵀPA)⁻¹, the gain is Q·AᵀP, and s = √(vᵀv / dof)."""
     summary, found, weighted = result.summary, result.observations, sigmas is not None
     ratio = summary.sigma0_ratio
     s = math.sqrt((found.residual**2).sum() / summary.dof) if summary.dof else None
