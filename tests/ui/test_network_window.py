@@ -321,3 +321,13 @@ def test_antenna_heights_can_be_typed_on_a_vector(window, qtbot, tmp_path):
     type_keys(window, "1.5\t2\n")
     settle(qtbot, window)
     assert window.opened.result.points["B"].z == approx(10 + 1.5 + 2.5 - 2)
+
+
+def test_residuals_are_drawn_where_nothing_is_checked(window, qtbot, tmp_path):
+    rise = Observation("height_difference", "A", "B", 2.5, sigma=0.003)
+    save(Project([Point("A", z=10, fixed="z"), "B"], [rise]), tmp_path / "open.sadj")
+    window.files.open_example(tmp_path / "open.sadj")
+    settle(qtbot, window)
+    click_tab(window.adjustment.results.tabs, "Residual plots")
+    settle(qtbot, window)
+    assert not window.grab().isNull() and window.opened.result.summary.dof == 0

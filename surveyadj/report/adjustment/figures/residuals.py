@@ -87,7 +87,9 @@ def residual_chart(result: Result, quantity: str, view: str) -> Chart:
     elif bars is not None:
         # The w test sets aside the shared errors that the survey reveals, so its limits lie about their sum.
         edges = values + bars * (np.array([[limit], [-limit]]) - result.observations.w[rows])
-        marks.append(Markers(np.tile(x, 2), edges.ravel(), symbol="dash", colour="alarm", label="limit of the w test"))
+        if (tested := np.isfinite(edges + x).all(axis=0)).any():
+            at, limits = np.tile(x[tested], 2), edges[:, tested].ravel()
+            marks.append(Markers(at, limits, symbol="dash", colour="alarm", label="limit of the w test"))
     suspect = result.observations.suspect[rows]
     usual = "" if bars is None else "residual ± σ of its own part"
     for chosen, colour, symbol, name in ((~suspect, "main", "circle", usual), (suspect, "alarm", "square", "suspect")):
