@@ -57,7 +57,7 @@ def test_a_bad_cell_keeps_its_text_and_marks_the_result_stale(window, qtbot, dia
     assert shown_column(summary_table(window), "σ(Δ)") == SIGMAS
     window.commands["Undo"].trigger()
     settle(qtbot, window)
-    assert "stale" in page.results.banner.text() and page.results.veil.isVisible()
+    assert "stale" in page.results.banner.text() and page.results.overlay.isVisible()
     QGuiApplication.clipboard().setText("untouched")
     summary_table(window).copy()
     assert "stale" in dialogs.shown[-1] and QGuiApplication.clipboard().text() == "untouched"

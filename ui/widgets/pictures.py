@@ -11,7 +11,7 @@ from surveyadj.formats.files.access import atomic_write
 from surveyadj.ui import theme
 from surveyadj.ui.widgets.basics import errors_shown
 from surveyadj.ui.widgets.file_dialogs import ask_save_path
-from surveyadj.ui.widgets.stale_overlay import refuse_if_veiled
+from surveyadj.ui.widgets.stale_overlay import refuse_if_stale
 
 PICTURES = {"PNG picture": ".png", "SVG drawing": ".svg"}
 PNG_SCALE = 3
@@ -42,6 +42,6 @@ def write_picture(path: Path, size: QSize, dots_per_inch: int, paint: Callable[[
 
 
 def save_picture(widget: QWidget, paint: Callable[[QPainter], None]) -> None:
-    if not refuse_if_veiled(widget) and (path := ask_save_path(widget, "Save picture", "plot", PICTURES)):
+    if not refuse_if_stale(widget) and (path := ask_save_path(widget, "Save picture", "plot", PICTURES)):
         with errors_shown(widget):
             write_picture(path, widget.size(), widget.logicalDpiX(), paint)

@@ -1,4 +1,4 @@
-"""A veil over results that no longer belong to the input. They can still be read, but not copied or saved."""
+"""Covers results that no longer belong to the input. They can still be read, but not copied or saved."""
 
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QPainter, QPaintEvent
@@ -27,8 +27,8 @@ class StaleOverlay(QWidget):
             painter.fillRect(self.rect(), haze)
 
 
-def refuse_if_veiled(widget: QWidget) -> bool:
-    veils = (veil for veil in present(widget.window()).findChildren(StaleOverlay) if veil.isVisible())
-    if refused := any(present(veil.parentWidget()).isAncestorOf(widget) for veil in veils):
+def refuse_if_stale(widget: QWidget) -> bool:
+    overlays = (overlay for overlay in present(widget.window()).findChildren(StaleOverlay) if overlay.isVisible())
+    if refused := any(present(overlay.parentWidget()).isAncestorOf(widget) for overlay in overlays):
         tell(widget, "These results are stale. Mend the input or press F5, and then try again.")
     return refused

@@ -45,7 +45,7 @@ class Results(QWidget):
         ):
             self.tabs.setTabToolTip(self.tabs.addTab(panel, title), tooltip(purpose))
         self.tabs.setDocumentMode(True)
-        self.veil = StaleOverlay(self.tabs)
+        self.overlay = StaleOverlay(self.tabs)
         self.setLayout(column(self.banner, self.tabs, None, spacing=4))
         self.layout().setStretchFactor(self.tabs, 1000)  # type: ignore[union-attr]
         # A quick re-adjustment should not make the results flicker.
@@ -58,8 +58,8 @@ class Results(QWidget):
     def _show_state(self) -> None:
         opened = self.opened
         self.tabs.setVisible(opened.last_result is not None)
-        self.veil.setVisible(opened.result is None)
-        self.veil.raise_()
+        self.overlay.setVisible(opened.result is None)
+        self.overlay.raise_()
         if (last := opened.last_result) is not None:
             self.tabs.setTabVisible(self.tabs.indexOf(self.grid), has_grid(last))
             self.tabs.setTabVisible(self.tabs.indexOf(self.sharing), "starnet" in last.project.sections)

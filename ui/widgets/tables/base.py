@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QHeaderView, QMenu, QTableView
 from surveyadj.common.arrays import Ints
 from surveyadj.formats.text.clipboard import join_range
 from surveyadj.ui.widgets.basics import present
-from surveyadj.ui.widgets.stale_overlay import refuse_if_veiled
+from surveyadj.ui.widgets.stale_overlay import refuse_if_stale
 
 COPY_ROLE = Qt.ItemDataRole.UserRole
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -96,7 +96,7 @@ class Grid(QTableView):
 
     def copy(self, headings: bool = False) -> None:
         """The selected range; or everything, with its headings, if nothing is selected."""
-        if refuse_if_veiled(self):
+        if refuse_if_stale(self):
             return
         rows, columns = self.selected_rows(), self.selected_columns()
         if not rows:
