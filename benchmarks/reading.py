@@ -1,5 +1,6 @@
-"""Times reading and saving large files: python benchmarks/reading.py"""
+"""Times reading and saving large files: python benchmarks/reading.py [--quick]"""
 
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -14,7 +15,8 @@ from surveyadj.model.observations import Observations
 from surveyadj.model.points import Points
 from surveyadj.model.units import ARCSEC
 
-ROWS, PER_STATION = 900_000, 9
+SHRINK = 100 if "--quick" in sys.argv[1:] else 1
+ROWS, SHEET_ROWS, SETUPS, PER_STATION = 900_000 // SHRINK, 50_000 // SHRINK, 2000 // SHRINK, 9
 
 
 def timed(title: str, work: Callable[..., Any], *arguments: Any) -> None:
@@ -43,7 +45,7 @@ def network() -> Project:
 
 def main(folder: Path) -> None:
     project = network()
-    timed("Save a project of 900,000 observations", save, project, folder / "a.sadj")
+    timed(f"Save a project of {ROWS:,} observations", save, project, folder / "a.sadj")
     timed("Load it", load, folder / "a.sadj")
     distances = project.observations.take(project.observations.of_kind("distance"))
     rows = [
@@ -51,18 +53,18 @@ def main(folder: Path) -> None:
         *zip(distances.station, distances.target, distances.value.tolist(), strict=True),
     ]
     (folder / "a.csv").write_text("".join(f"{start};{end};{value}\n" for start, end, value in rows).replace(".", ","))
-    timed("Load a CSV of 300,000 rows, decimal commas", load, folder / "a.csv")
+    timed(f"Load a CSV of {len(distances):,} rows, decimal commas", load, folder / "a.csv")
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
-    for row in rows[:50_001]:
+    for row in rows[: SHEET_ROWS + 1]:
         sheet.append(row)
     book.save(folder / "a.xlsx")
-    timed("Load a workbook of 50,000 rows", load, folder / "a.xlsx")
+    timed(f"Load a workbook of {SHEET_ROWS:,} rows", load, folder / "a.xlsx")
     sights = "".join(
         f"110001+0000000{n % 4} 21.322+0{n % 4}000000 22.322+09900000 31..00+00050000\n" for n in range(50)
     )
-    (folder / "a.gsi").write_text("".join(f"410001+00000002 42....+S{n:07d}\n{sights}" for n in range(2000)))
-    timed("Load a GSI file of 100,000 pointings", load, folder / "a.gsi")
+    (folder / "a.gsi").write_text("".join(f"410001+00000002 42....+S{n:07d}\n{sights}" for n in range(SETUPS)))
+    timed(f"Load a GSI file of {50 * SETUPS:,} pointings", load, folder / "a.gsi")
 
 
 if __name__ == "__main__":

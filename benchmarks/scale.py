@@ -1,8 +1,8 @@
 """Time and memory of the whole command on large networks, against a baseline from the same run.
 
-    python benchmarks/scale.py [--shared FOLDER]
+    python benchmarks/scale.py [--railway FILE] [--quick]
 
-FOLDER holds tools/make_grid.py and reference/. It takes about four minutes, and needs Linux or macOS.
+It takes about four minutes, and needs Linux or macOS.
 """
 
 import argparse
@@ -16,6 +16,8 @@ from pathlib import Path
 from shapes import SHAPES, write_shape
 
 COMMAND = str(Path(sys.executable).with_name("surveyadj"))
+MAKE_GRID = Path(__file__).with_name("make_grid.py")
+LINE = "from,to,distance\nA,B,39.8538\nB,C,159.957\nC,D,320.0015\nA,C,199.8117\nB,D,479.9601\nA,D,519.8149\n"
 SHARED_ERRORS = ("--sigma-k", "1mm", "--sigma-r", "1ppm")
 SCIPY = "import scipy.sparse, scipy.linalg"
 BASELINE = """
@@ -81,61 +83,67 @@ def show(
     print(f"| {case} | {seconds:.2f} | {megabytes} | {seconds / unit:.2f} × {of} | {wanted} | {verdict} |", flush=True)
 
 
-def main(shared: Path, folder: Path) -> None:
+def main(folder: Path, railway: Path | None, quick: bool) -> None:
     def grid(side: int, *flags: str) -> Path:
         path = folder / f"grid{side}{''.join(flags)}.gkf"
-        subprocess.check_call([sys.executable, shared / "tools" / "make_grid.py", str(side), path, *flags])
+        subprocess.check_call([sys.executable, MAKE_GRID, str(side), path, *flags])
         return path
 
     def adjust(path: Path, *flags: str, runs: int = 3) -> tuple[float, float]:
-        return measure(COMMAND, "adjust", path, *flags, "--json", folder / "out.json", runs=runs)
+        return measure(COMMAND, "adjust", path, *flags, "--json", folder / "out.json", runs=1 if quick else runs)
 
     def fit() -> str:
         return "σ₀ ratio {:.3f}, {:,.0f} points".format(*numbers_from(FIT, folder / "out.json"))
 
-    large, middle = grid(316), grid(100)
+    big, side, small = (12, 6, 3) if quick else (316, 100, 32)
+    large, middle = grid(big), grid(side)
     (baseline,) = numbers_from(BASELINE, large)
-    print(f"Baseline, one SuperLU factorisation of side 316: {baseline:.2f} s\n")
+    print(f"Baseline, one SuperLU factorisation of side {big}: {baseline:.2f} s\n")
     print("| Case | Seconds | MB | Ratio | Goal | |\n|---|---|---|---|---|---|")
     whole, plain = adjust(large, *SHARED_ERRORS, runs=1), adjust(middle, *SHARED_ERRORS)
-    show("side 316", whole, baseline, "baseline", 2.5, 2500)
-    show(f"side 100 ({fit()})", plain, baseline, "baseline", 0.22, 400)
-    show("growth from side 100 to 316", (whole[0], 0), plain[0], "side 100", 15)
-    found = adjust(grid(100, "--no-approximate"), *SHARED_ERRORS)
-    show(f"side 100, no approximations ({fit()})", found, plain[0], "side 100", 2)
-    show("side 100, free", adjust(middle, *SHARED_ERRORS, "--datum", "free"), plain[0], "side 100", 3)
-    show("side 100, centring", adjust(middle, *SHARED_ERRORS, "--sigma-centring", "1mm"), plain[0], "side 100", 3)
+    show(f"side {big}", whole, baseline, "baseline", 2.5, 2500)
+    show(f"side {side} ({fit()})", plain, baseline, "baseline", 0.22, 400)
+    show(f"growth from side {side} to {big}", (whole[0], 0), plain[0], f"side {side}", 15)
+    found = adjust(grid(side, "--no-approximate"), *SHARED_ERRORS)
+    show(f"side {side}, no approximations ({fit()})", found, plain[0], f"side {side}", 2)
+    show(f"side {side}, free", adjust(middle, *SHARED_ERRORS, "--datum", "free"), plain[0], f"side {side}", 3)
+    show(
+        f"side {side}, centring", adjust(middle, *SHARED_ERRORS, "--sigma-centring", "1mm"), plain[0], f"side {side}", 3
+    )
     for verb, seconds in zip(("open", "save"), numbers_from(PROJECT_FILE, large, folder / "a.sadj"), strict=True):
-        show(f"side 316 as .sadj, {verb}", (seconds, 0), baseline, "baseline", 0.5)
+        show(f"side {big} as .sadj, {verb}", (seconds, 0), baseline, "baseline", 0.5)
     line = ("--line", "A,B,C,D", "--sigma-k", "2mm", "--sigma-r", "1ppm", "--sigma-c", "1mm", "--estimate", "additive")
+    (folder / "line.csv").write_text(LINE, encoding="utf-8")
     # Both are so short that they are timed in turn, lest the machine's speed drift between them.
     turns = [
         (
-            adjust(shared / "reference" / "worked" / "abcd.csv", *line, runs=1),
+            adjust(folder / "line.csv", *line, runs=1),
             measure(sys.executable, "-c", SCIPY, runs=1),
         )
-        for _ in range(15)
+        for _ in range(1 if quick else 15)
     ]
     found, importing = (sorted(times)[len(turns) // 2] for times in zip(*turns, strict=True))
     show("A-B-C-D", found, importing[0], "importing SciPy", 2)
-    show("railway survey", adjust(shared / "reference" / "gama" / "railway-survey.gkf"), 1, "1 s", 5)
-    for name, (_, count) in SHAPES.items():
+    if railway:
+        show("railway survey", adjust(railway), 1, "1 s", 5)
+    for name, (_, full) in SHAPES.items():
+        count = full // 100 if quick else full
         write_shape(name, count // 4, folder / "shape.gkf")
         quarter = adjust(folder / "shape.gkf", *SHARED_ERRORS, runs=1)[0]
         write_shape(name, count, folder / "shape.gkf")
         found = adjust(folder / "shape.gkf", *SHARED_ERRORS, runs=1)
         show(f"{name} ({fit()})", found, quarter, "a quarter of it", 6)
-    seconds, peak = adjust(grid(32), *SHARED_ERRORS)
-    print(f"| side 32 | {seconds:.2f} | {peak:,.0f} | | | |")
+    seconds, peak = adjust(grid(small), *SHARED_ERRORS)
+    print(f"| side {small} | {seconds:.2f} | {peak:,.0f} | | | |")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--shared", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
-    if not ((chosen := parser.parse_args().shared) / "tools" / "make_grid.py").exists():
-        sys.exit(f"{chosen} has no tools/make_grid.py. Name the folder that has, with --shared.")
+    parser.add_argument("--railway", type=Path, help="GNU Gama's railway-survey.gkf, to time it too")
+    parser.add_argument("--quick", action="store_true", help="small sizes, only to see that it runs")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         # As in an installed copy, the code is compiled once and not at every start.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = str(Path(scratch, "compiled"))
-        main(chosen, Path(scratch))
+        main(Path(scratch), arguments.railway, arguments.quick)

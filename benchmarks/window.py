@@ -1,8 +1,6 @@
 """How quickly the window starts, answers an edit, scrolls and pans. It needs a display, such as Xvfb.
 
-    python benchmarks/window.py [--shared FOLDER]
-
-FOLDER holds tools/make_grid.py.
+python benchmarks/window.py [--quick]
 """
 
 import argparse
@@ -16,6 +14,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 
+from make_grid import write_grid
 from PyQt6.QtCore import QEventLoop, QTimer
 from PyQt6.QtWidgets import QApplication
 
@@ -76,7 +75,8 @@ def show(case: str, times: list[float], goal: int | None) -> None:
     print(f"| {case} | {1000 * statistics.median(times):.0f} | {1000 * max(times):.0f} | {goal or ''} |", flush=True)
 
 
-def main(shared: Path, folder: Path) -> None:
+def main(folder: Path, side: int) -> None:
+    many = f"{side**2:,} points"
     print("| Case | Median, ms | Worst, ms | Goal, ms |\n|---|---|---|---|")
     show("start, to the solved example", [start_up() for _ in range(6)][1:], 2000)
     sys.setswitchinterval(THREAD_TURN_SECONDS)
@@ -86,7 +86,7 @@ def main(shared: Path, folder: Path) -> None:
     page.results.tabs.setCurrentWidget(page.results.points)
 
     def open_grid(side: int) -> None:
-        subprocess.check_call([sys.executable, shared / "tools" / "make_grid.py", str(side), folder / "grid.gkf"])
+        write_grid(side, folder / "grid.gkf")
         opened.history.setClean()
         window.files.open([folder / "grid.gkf"])
         until_idle(window)
@@ -97,30 +97,30 @@ def main(shared: Path, folder: Path) -> None:
 
     open_grid(10)
     show("100 points: edit to new result on screen", timed(edit), 100)
-    open_grid(100)
+    open_grid(side)
     page.results.tabs.setCurrentWidget(page.results.observations)
     for name, view in (("inputs", page.tables["observations"].view), ("results", page.results.observations.view)):
         frames = timed(
             lambda n, view=view: (view.verticalScrollBar().setValue(4000 * n + 1), view.viewport().repaint())
         )
-        show(f"10,000 points: scrolling the {name}", frames, 100)
+        show(f"{many}: scrolling the {name}", frames, 100)
     plan = page.drawing.network.view
     for zoom in (1, 4, 20):
         plan.fit()
         plan.change(zoom=plan.scene.zoom * zoom)
         frames = timed(lambda n: (plan.change(centre=plan.scene.centre + 2 / plan.scene.zoom), plan.repaint()))
-        show(f"10,000 points: panning at {zoom} × zoom", frames, 100)
+        show(f"{many}: panning at {zoom} × zoom", frames, 100)
     plan.fit()
     pauses = [(opened.adjust(), until_idle(window))[1] for _ in range(5)]
-    show("10,000 points: longest pause while adjusting and showing the result", pauses, None)
+    show(f"{many}: longest pause while adjusting and showing the result", pauses, None)
     opened.history.setClean()
     window.close()
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--shared", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    parser.add_argument("--quick", action="store_true", help="a small size, only to see that it runs")
     with tempfile.TemporaryDirectory() as scratch:
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ |= {"SURVEYADJ_HOME": scratch, "PYTHONPYCACHEPREFIX": str(Path(scratch, "compiled"))}
-        main(parser.parse_args().shared, Path(scratch))
+        main(Path(scratch), 12 if parser.parse_args().quick else 100)
