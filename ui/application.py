@@ -12,6 +12,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
+from surveyadj.ui.actions.help import ContextHelp
 from surveyadj.ui.files.project_files import examples
 from surveyadj.ui.garbage_collection import collect_on_this_thread
 from surveyadj.ui.main_window import MainWindow
@@ -47,6 +48,7 @@ def open_window(application: QApplication, file: str | None = None) -> MainWindo
     apply_theme(application, str(preferences().value("theme", "system")))
     window = MainWindow()
     collect_on_this_thread(window)
+    ContextHelp(window)
     if file is None:
         window.files.open_example(examples()[0])
     window.show()

@@ -82,6 +82,9 @@ COMMANDS = (
     Command("&View", "&Theme", fills="fill_themes"),
     Command("&View", "&Panels", fills="fill_panels"),
     Command("&View", "&Reset the layout", lambda window: window.adjustment.reset_layout()),
-    Command("&Help", "&Short guide", later("surveyadj.ui.actions.help:show_guide"), "F1"),
+    Command("&Help", "&Help for this view", later("surveyadj.ui.actions.help:show_topic"), "F1"),
+    Command("&Help", "&Manual", later("surveyadj.ui.actions.help:show_contents")),
+    Command("&Help", "Copy the &sample files…", later("surveyadj.ui.actions.help:copy_samples")),
+    Command("&Help", SEPARATOR),
     Command("&Help", "&About", later("surveyadj.ui.actions.help:show_about")),
 )

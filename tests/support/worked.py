@@ -1,4 +1,4 @@
-"""The four points on a line of docs/method.md."""
+"""The four points on a line of docs/method/adjustment.md."""
 
 from surveyadj import Instrument, Observation, Project, Settings
 

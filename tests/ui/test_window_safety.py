@@ -10,7 +10,7 @@ from driving import cell, click_cell, settle, type_keys
 from paths import SUPPORT
 from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PyQt6.QtGui import QDropEvent
-from PyQt6.QtWidgets import QMenu, QMessageBox, QTextBrowser
+from PyQt6.QtWidgets import QMenu, QMessageBox
 
 from surveyadj.adjustment.adjust import adjust
 from surveyadj.ui import open_project, theme
@@ -124,13 +124,11 @@ def test_the_layout_is_remembered(window, qtbot):
     assert [dock.isVisible() for dock in again.adjustment.docks.values()] == [True, True, False, True]
 
 
-def test_themes_and_the_guide(window):
+def test_themes(window):
     window.choose_theme("dark")
     assert theme.is_dark()
     window.choose_theme("light")
     assert not theme.is_dark()
-    window.commands["Short guide"].trigger()
-    assert "A first adjustment" in window.findChild(QTextBrowser).toPlainText()
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""The commands of the menus that need more than a line. Each module is imported when it is first used."""
+"""The commands of the menus that need more than a line. All but the help are imported when first used."""
