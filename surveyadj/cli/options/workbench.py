@@ -24,7 +24,10 @@ from surveyadj.uncertainty.workbench.tables.importing import with_table
 INPUT_FORMS = f"""\
 A result is written as
   10+-0.1                  a value with its σ; ± will do too, and 10+-1% is relative
-  30deg+-10arcsec          with units: lengths become metres, angles radians
+  0.024m/s+-0.002m/s       with units, which are checked and converted for you; "v [km/h] = d/t" asks for one
+  "(3.01+-0.03)e10 cm/s"   with one power of ten and one unit for both; 3.01(3) gives σ in the last digits
+  "5 ft 6 in"              in mixed units; also 2min30s, 1:23.4 and 12-34-56.7
+  850m+-2mm+-2ppm          two parts of σ, added in quadrature; those of 2mm+2ppm are added as they stand
   0+-0.5:rectangular       a distribution: {", ".join(DISTRIBUTIONS)}
   "14.9;14.6;14.8"         readings, whose mean is taken
   "distance(A,B)"          with --project: also azimuth, slope_distance, height_difference, x(P), y(P), z(P),

@@ -16,6 +16,7 @@ from surveyadj.formats.options import Ambiguous
 from surveyadj.formats.text.number_formats import cell_text
 from surveyadj.formats.text.split_angles import with_joined_angles
 from surveyadj.formats.text.stacked_headings import with_joined_headings
+from surveyadj.formats.text.summary_formulas import MAY_SUM_UP, summaries
 from surveyadj.formats.text.text_table import TextTable
 
 MOST_ROWS = 1_048_576
@@ -44,9 +45,10 @@ def _read(data: bytes, name: str, wanted: str | None) -> list[TextTable]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > LARGEST_FILE:
             raise InputError(Problem("the workbook unpacks to more than the limit of 1 GiB. Save it as CSV.", name))
-        uncalculated = any(_UNCALCULATED.search(archive.read(n)) for n in archive.namelist() if "worksheets/" in n)
+        markups = (archive.read(entry) for entry in archive.namelist() if "worksheets/" in entry)
+        needs_formulas = any(_UNCALCULATED.search(m) or (b"f>" in m and MAY_SUM_UP.search(m)) for m in markups)
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    formulas = load_workbook(io.BytesIO(data), read_only=True) if uncalculated else None
+    formulas = load_workbook(io.BytesIO(data), read_only=True) if needs_formulas else None
     sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     if wanted is not None:
         sheets = [sheet for sheet in book.worksheets if sheet.title.casefold() == wanted.casefold()]
@@ -63,7 +65,7 @@ def _read(data: bytes, name: str, wanted: str | None) -> list[TextTable]:
 
 
 def _table(sheet: Any, formulas: Any, markup: bytes, place: str) -> TextTable:
-    rows, struck = _rows(sheet, formulas, place)
+    rows, struck, calculated = _rows(sheet, formulas, place)
     comments = tuple((line, " ".join(row).strip()) for line, row in rows.items() if row[0].startswith("# "))
     rows = {line: row for line, row in rows.items() if not row[0].startswith("# ")}
     notes = list(_hidden(markup, rows, place))
@@ -73,15 +75,18 @@ def _table(sheet: Any, formulas: Any, markup: bytes, place: str) -> TextTable:
         )
     merged = _merged_down(markup, rows)
     cells, lines = with_joined_headings(*with_joined_angles(list(rows.values()), list(rows)))
-    return TextTable(place, cells, lines, "", notes=tuple(notes), comments=((0, sheet.title), *comments), merged=merged)
+    return TextTable(
+        place, cells, lines, "", notes=tuple(notes), comments=((0, sheet.title), *comments), merged=merged,
+        summaries=summaries(calculated),
+    )  # fmt: skip
 
 
-def _rows(sheet: Any, formulas: Any, place: str) -> tuple[dict[int, list[str]], list[str]]:
-    """The rows that are not empty, by their numbers, and the numbers of those with a cell struck through."""
+def _rows(sheet: Any, formulas: Any, place: str) -> tuple[dict[int, list[str]], list[str], dict[tuple[int, int], str]]:
+    """The rows that are not empty, by their numbers; the numbers of those with a cell struck through; the formulas."""
     may_be_struck = any(font.strike for font in sheet.parent._fonts)
     for each in filter(None, (sheet, formulas)):
         each.reset_dimensions()  # some programs state too few rows
-    rows, struck, count = {}, [], 0
+    rows, struck, calculated, count = {}, [], {}, 0
     both = zip(sheet.iter_rows(), formulas.iter_rows() if formulas else repeat(()), strict=False)
     for number, (cells, written) in enumerate(both, 1):
         count += len(cells)
@@ -92,11 +97,13 @@ def _rows(sheet: Any, formulas: Any, place: str) -> tuple[dict[int, list[str]], 
         for column, cell in enumerate(written):
             if cell.data_type == "f" and cells[column].value is None and cells[column].data_type == "n":
                 row[column] = f"{cell.value} (a formula that was never calculated)"
+            elif cell.data_type == "f" and isinstance(formula := getattr(cell.value, "text", cell.value), str):
+                calculated[number, column] = formula
         if any(row):
             rows[number] = row
         if may_be_struck and any(cell.value is not None and cell.font.strike for cell in cells):
             struck.append(str(number))
-    return rows, struck
+    return rows, struck, calculated
 
 
 def _merged_down(markup: bytes, rows: dict[int, list[str]]) -> dict[tuple[int, int], str]:

@@ -66,6 +66,12 @@ def _conversions(run: FormulaRun) -> list[Block]:
     bare = [name for name, shown in run.shown.items() if shown.converted and not shown.unit]
     texts = [f"The formulas work in metres, radians and ratios, and so take {listed(converted)}."] if converted else []
     texts += [f"With no unit after {listed(bare)}, lengths and angles there are metres and radians."] if bare else []
+    texts += [
+        f"{name} is shown without a unit, since {listed(shown.lacking)} may or may not have one. "
+        f"To have it, write {name} [unit] = …."
+        for name, shown in run.shown.items()
+        if shown.lacking
+    ]
     return [Paragraph(" ".join(texts), "note")] if texts else []
 
 

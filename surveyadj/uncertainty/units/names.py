@@ -24,11 +24,13 @@ SPELLINGS = {
     "℃": "°C", "degC": "°C", "celsius": "°C", "Celsius": "°C", "°c": "°C", "°K": "K", "kelvin": "K", "Kelvin": "K",
     "℉": "°F", "degF": "°F", "fahrenheit": "°F", "Fahrenheit": "°F", "°f": "°F", "acres": "acre", "ac": "acre",
     "ares": "are", "radian": "rad", "arcsecond": "arcsec", "arcseconds": "arcsec", "arcminute": "arcmin",
+    "uM": "µM", "\u03bcM": "µM",
 }  # fmt: skip
 # Where pint has no such name, or means something else by it: its Nm counts yarn, and its acre is the US survey acre.
 _PINT_NAMES = {
     "°C": {"delta_degC": 1}, "°F": {"delta_degF": 1}, "Δ°C": {"delta_degC": 1}, "Δ°F": {"delta_degF": 1},
     "Nm": {"N": 1, "m": 1}, "kNm": {"kN": 1, "m": 1}, "Ns": {"N": 1, "s": 1}, "rpm": {"min": -1},
+    "mM": {"mmol": 1, "L": -1}, "µM": {"umol": 1, "L": -1}, "nM": {"nmol": 1, "L": -1},
     "acre": {"chain": 1, "furlong": 1, "foot": 2, "survey_foot": -2}, "usacre": {"acre": 1},
 }  # fmt: skip
 # pint finds a unit in almost any short word (pH is a picohenry), so only these are looked up.

@@ -9,10 +9,11 @@ from decimal import Decimal
 from surveyadj.common.errors import InputError
 from surveyadj.model.units import Measure, parse_quantity
 from surveyadj.uncertainty.units.compound import LOWERED, SUPERSCRIPTS, conversion, convertible, family, parse_unit
+from surveyadj.uncertainty.units.mixed_units import OF_ARC, has_two_meanings, read_mixed, require_plain_parts
 
 PLUS_MINUS = re.compile(r"±|\+ ?/ ?[-−–]|\+[-−–]|\\pm\b")
 LONGEST_QUANTITY = 200
-AMBIGUOUS_UNITS = {"a": "are or yr", "mil": "mrad, deg or in"}
+AMBIGUOUS_UNITS = {"a": "are or yr", "mil": "mrad, deg or in", "M": "m or mol/L"}
 # In 30 ± 0.1deg the unit is surely the value's too; in 39.856 ± 2mm it is surely not.
 FINE_UNITS = ("mm", "cm", "um", "mgon", "cc", "arcsec", "arcmin", "mrad")
 _DIGITS = r"[-+−–]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)"
@@ -42,7 +43,7 @@ class Quantity:
         """A bare number is in that unit already. A `difference` of 1 K is 1 °C, and no temperature of −272.15 °C."""
         if not self.unit:
             return self.number
-        own = {"s": "arcsec", "min": "arcmin"}.get(self.unit, self.unit) if family(unit) == "angle" else self.unit
+        own = OF_ARC.get(self.unit, self.unit) if family(unit) == "angle" else self.unit
         own = f"°{own}" if own in ("C", "F") and parse_unit(unit).zero is not None else own
         if not unit or not convertible(own, unit):
             cure = f"does not fit {unit}. Correct one" if unit else "needs a unit to be converted to. Give one"
@@ -72,6 +73,9 @@ def read_quantity(text: str) -> Quantity:
         raise InputError(f"'{typed[:20]}…' is too long for one number. Part several with semicolons.")
     if parts := _DECIMAL_MINUTES.fullmatch(typed):
         return Quantity(float(f"{parts[1]}1") * (int(parts[2]) + float(parts[3].replace(",", ".")) / 60), "dms")
+    if mixed := read_mixed(typed):
+        return Quantity(*mixed)
+    require_plain_parts(typed)
     if _SEXAGESIMAL.fullmatch(angle := _LETTERED.sub(r"\1-\2-\3", typed)):
         return Quantity(math.degrees(parse_quantity(angle, Measure.ANGLE)), "dms")
     if grouped := _GROUPED.match(typed):
@@ -161,14 +165,42 @@ def split_list(text: str) -> list[str]:
         parts = re.split(r"[;\t\n]", text)
     elif re.search(r",\s", text):
         parts = re.split(r",\s", text)
-    elif _is_one_angle(text) or len(parts := _NEXT_NUMBER.split(text)) == 1:
+        parts = [text] if read_mixed(text) and not _are_alike(parts) else parts
+    elif _is_one_angle(text) or len(parts := _with_mixed_units(_NEXT_NUMBER.split(text))) == 1:
         parts = [text] if re.fullmatch(r"[^,.]*,\d[^,.]*", text) else text.split(",")
     return [part.strip(" ,") for part in parts if part.strip(" ,")]
+
+
+def _are_alike(parts: list[str]) -> bool:
+    """1 m, 99 cm are two readings, and 5 ft, 6 in is one."""
+    first, *others = map(read_quantity, parts)
+    return alike([first.number, *(other.in_unit(first.unit) for other in others)])
+
+
+def _may_be_one_value(parts: list[str]) -> bool:
+    """As 5 ft 6 or 2 min 75 s may."""
+    try:
+        first, second = map(read_quantity, parts)
+        is_whole = bool(re.match(r"[-+−]?\d+(?![\d.,])", parts[0])) and first.unit not in ("", "dms", second.unit)
+        return is_whole and not (second.unit and _are_alike(parts))
+    except (InputError, ValueError):
+        return False
+
+
+def _with_mixed_units(words: list[str]) -> list[str]:
+    """5 ft and 6 in, joined again."""
+    parts = words[:1]
+    for word in words[1:]:
+        both = f"{parts[-1]} {word}"
+        parts[-1:] = [both] if read_mixed(both) or has_two_meanings(both) else [parts[-1], word]
+    return parts
 
 
 def _is_one_angle(text: str) -> bool:
     """12° 34′ 56″, or 12 34 56.7, but not three readings such as 20 21 22."""
     if re.fullmatch(r"[-+−]?\d+\s*[°º]\s*\d+\s*['′’](?:\s*[\d.,]+\s*(?:[\"″”]|'')?)?", text):
+        return True
+    if _LETTERED.fullmatch(text):
         return True
     parts = re.fullmatch(r"[-+−]?(\d{1,3}) +([0-5]\d) +([0-5]\d(?:[.,]\d+)?)", text)
     return parts is not None and not alike([float(part.replace(",", ".")) for part in parts.groups()])
@@ -185,6 +217,11 @@ def split_readings(text: str, notes: list[str]) -> list[str]:
     parts = split_list(text)
     if ";" in text or len(parts) < 2:
         return parts
+    if not re.search(r"[\t\n]|,\s", text) and _may_be_one_value(parts):
+        raise InputError(
+            f"'{text}' may be one value or several. Give each part its unit, as in 2 min 30 s, or part readings "
+            "with semicolons."
+        )
     grouped = _GROUPED.match(text)
     with suppress(InputError):
         numbers = [read_quantity(part).number for part in parts]

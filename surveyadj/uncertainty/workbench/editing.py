@@ -5,14 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from surveyadj.common.errors import InputError, SurveyAdjError
+from surveyadj.formats.draft.draft import Draft
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.formats.text.clipboard import split_range
 from surveyadj.formats.text.reading import TextTable
 from surveyadj.uncertainty.formulas.formulas import needed_inputs, parse_formulas
 from surveyadj.uncertainty.units.typed_values import PLUS_MINUS
 from surveyadj.uncertainty.workbench.bench import Bench, Run, links_of
-from surveyadj.uncertainty.workbench.items.store import Item
-from surveyadj.uncertainty.workbench.links import OF_TOOLS, Link, adjustment_links
+from surveyadj.uncertainty.workbench.items.store import Item, read_items, with_items
+from surveyadj.uncertainty.workbench.links import OF_TOOLS, Link, adjustment_links, measure_of
 from surveyadj.uncertainty.workbench.runs.fit import FitRun
 from surveyadj.uncertainty.workbench.runs.formula import FormulaRun
 from surveyadj.uncertainty.workbench.runs.readings import ReadingsRun
@@ -41,6 +42,23 @@ def renamed(items: Sequence[Item], item: Item, name: str) -> list[Item]:
                 other = other.with_sheet(table, other.sheet(table).with_cells({(row, "value"): moved}))
         changed.append(dataclasses.replace(other, name=name) if other.name == item.name else other)
     return changed
+
+
+def with_units_kept(before: Draft, after: Draft) -> Draft:
+    """After a change of units, results of the adjustment keep theirs, since the bare numbers beside them are in it."""
+    old, new = before.settings.units, after.settings.units
+    try:
+        items = read_items(after.sections) if old != new else []
+    except InputError:
+        return after  # a section that cannot be read is saved again as it was
+    changed = []
+    for item in items:
+        for table, row, link in list(links_of(item)):
+            measure = measure_of(link)
+            if measure and old.of(measure) != new.of(measure) and not item.sheet(table).cell(row, "unit"):
+                item = item.with_sheet(table, item.sheet(table).with_cells({(row, "unit"): old.of(measure)}))
+        changed.append(item)
+    return after if changed == items else after.replace(sections=with_items(after.sections, changed))
 
 
 def with_needed_inputs(item: Item) -> Item:

@@ -10,6 +10,8 @@ import numpy as np
 
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import choices, counted
+from surveyadj.model.instruments import EFFECTS
+from surveyadj.model.units import Measure
 from surveyadj.uncertainty.inputs import Input
 
 if TYPE_CHECKING:
@@ -85,6 +87,16 @@ def estimate_of(result: "Result", link: Link) -> "Estimate":
         return result.coordinate(link.arguments[0], link.function)
     estimate: Estimate = getattr(result, link.function)(*link.arguments)
     return estimate
+
+
+def measure_of(link: Link) -> Measure | None:
+    """What a result of the adjustment is, known without adjusting. None for any other link."""
+    if link.function == "parameter":
+        name = "".join(link.arguments)
+        return next((e.measure for e in EFFECTS.values() if name == e.name or name.startswith(f"{e.title} of ")), None)
+    if link.function not in OF_ADJUSTMENT:
+        return None
+    return Measure.ANGLE if link.function == "azimuth" else Measure.LENGTH
 
 
 def adjustment_links(result: "Result", most_points: int) -> Iterator[Link]:

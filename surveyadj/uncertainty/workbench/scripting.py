@@ -1,6 +1,7 @@
 """`propagate` and `compare` for scripts, whose inputs may be plain numbers or text with units."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from surveyadj.common.errors import InputError
@@ -11,7 +12,7 @@ from surveyadj.uncertainty.propagation.comparison import Comparison
 from surveyadj.uncertainty.propagation.correlations import Correlations
 from surveyadj.uncertainty.propagation.first_order import Propagation, propagate_parsed
 from surveyadj.uncertainty.units.compound import family, unit_scale
-from surveyadj.uncertainty.workbench.formulas.input_rows import InputRow, read_row
+from surveyadj.uncertainty.workbench.formulas.input_rows import InputRow, doubts_of_rows, read_row
 from surveyadj.uncertainty.workbench.links import Link, Linked
 from surveyadj.uncertainty.workbench.runs.formula import ROLES, in_one_unit, propagate_rows
 
@@ -52,7 +53,9 @@ def propagate(
     if not any(isinstance(given, str) for given in inputs.values()) and all(family(u) for u in units if u):
         return propagate_parsed(parsed, inputs, correlations or {}, order, k, probability)
     rows = {name: _row(given, name) for name, given in inputs.items()}
-    return propagate_rows(parsed, rows, correlations or {}, order, k, probability)[0]
+    result = propagate_rows(parsed, rows, correlations or {}, order, k, probability)[0]
+    doubts = doubts_of_rows({"value": given} for given in inputs.values() if isinstance(given, str))
+    return replace(result, warnings=(*doubts, *result.warnings))
 
 
 def compare(

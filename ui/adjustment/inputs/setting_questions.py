@@ -9,6 +9,7 @@ from surveyadj.formats.draft.converting import refers_to_axes, reinterprets, wit
 from surveyadj.formats.draft.draft import Draft
 from surveyadj.report.adjustment.tables import COMPASS
 from surveyadj.ui.widgets.basics import ask
+from surveyadj.uncertainty.workbench.editing import with_units_kept
 
 KEEP_PLACES, CONVERT_ANGLES, KEEP_NUMBERS, CANCEL = (
     "Keep the places",
@@ -26,7 +27,7 @@ def with_setting(parent: QWidget, draft: Draft, name: str, value: Any) -> Draft:
     """The draft as it was, if the user cancels."""
     relabelled = draft.with_settings(**{name: value})
     if not reinterprets(draft, name, value):
-        return relabelled
+        return with_units_kept(draft, relabelled)
     old, new = getattr(draft.settings, name), getattr(relabelled.settings, name)
     if name == "axes":
         also = "\n\nOn the Uncertainty page, x(…) and y(…) will mean the new axes." * refers_to_axes(draft)

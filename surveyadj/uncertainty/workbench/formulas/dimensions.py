@@ -18,22 +18,30 @@ from surveyadj.uncertainty.formulas.expression import CONSTANTS, Node
 from surveyadj.uncertainty.formulas.formulas import Formula, evaluate
 from surveyadj.uncertainty.formulas.operations import TAKE_ANGLES
 from surveyadj.uncertainty.units.compound import Unit, parse_unit
+from surveyadj.uncertainty.workbench.formulas.hand_conversions import (
+    HandConversion,
+    conversion_to,
+    possible_conversions,
+)
 from surveyadj.uncertainty.workbench.formulas.terms import (
     KELVIN,
     LARGEST_COUNT,
     RADIAN,
     Term,
+    factor_of,
     is_geometric,
     joined,
-    making_up,
     measured,
     moved,
     of_function,
+    raised,
 )
 
 INNER = {"m": "metres", "rad": "radians"}
 HIGHEST_POWER = 12
 LARGEST_KELVIN_DIFFERENCE = 150
+# Added to a quantity in one of these units, these numbers are in that unit too.
+WHOLES = {"%": (100,), "deg": (90, 180, 270, 360), "dms": (90, 180, 270, 360), "gon": (100, 200, 300, 400)}
 
 
 class Walk:
@@ -60,13 +68,13 @@ class Walk:
         if node.operation == "name" and node.name in self.known:
             return moved(self.known[node.name], node.position)
         if node.operation == "name":
-            return Term(node, counts=(math.pi,), factors=(math.pi,), entered=frozenset([node.name]))
+            return Term(node, counts=(math.pi,), factors=factor_of(math.pi, node.name), entered=frozenset([node.name]))
         if node.operation == "number" and node.name:
             return measured(node, node.name)
         if node.operation == "number":
             if is_geometric(node.number) or (node.number.is_integer() and node.number <= LARGEST_COUNT):
-                return Term(node, counts=(node.number,), factors=(node.number,))
-            return Term(node, bare=(f"{node.number:g}",), factors=(node.number,))
+                return Term(node, counts=(node.number,), factors=factor_of(node.number))
+            return Term(node, bare=(f"{node.number:g}",), factors=factor_of(node.number))
         parts = [self.term(argument) for argument in node.arguments]
         if node.operation in ("+", "-", "hypot", "atan2"):
             return self._sum(node, *parts)
@@ -79,36 +87,66 @@ class Walk:
             return replace(parts[0], node=replace(node, arguments=(parts[0].node,)), zeros=zeros)
         return of_function(joined(node, self._argument(node, parts[0])))
 
-    def by_hand(self, term: Term, target: Unit) -> Term | None:
-        """The term in `target`, if its own factors already convert it to that, as in a*b/10000 for hectares."""
-        # Nobody converts metres that were never typed to millimetres: there, 1000*d is a thousand times d.
-        is_length = set(target.metric.names) == {"m"}
-        for source in (term.typed,) if is_length else (term.typed, term.unit):
-            if some := making_up(term.factors, source.size / target.size):
-                factor = max(some, key=lambda one: abs(math.log(one)))
-                shown = (
-                    1 / factor
-                    if factor < 1 and (f"{1 / factor:g}" in term.bare or 1 / factor in term.counts)
-                    else factor
-                )
-                unit = next((one for one in (target, source) if one.size != 1), source)
-                start = f"{self.formula.name} has the factor {shown:g}, but {unit} is converted for you"
-                if (
-                    is_length
-                    and source.metric == target.metric
-                    and 1 / LARGEST_COUNT < factor < LARGEST_COUNT
-                    and shown % 1 == 0
-                ):
-                    self.warnings.append(f"{start}. If that is what the factor is for, remove it.")
-                    return None  # 10*d is more likely ten times d
-                self.warnings.append(
-                    f"{start}, so the conversion is applied only once. If the factor has another purpose, move it to a "
-                    "line of its own."
-                )
-                found = term.scaled(term.unit.size / source.size * target.metric_size)
-                bare = tuple(name for name in term.bare if name not in {f"{n:g}" for f in some for n in (f, 1 / f)})
-                return replace(found, unit=target.metric, typed=target, bare=bare, factors=(), zeros=None)
-        return None
+    def _once(self, term: Term, found: HandConversion) -> Term:
+        self.warnings.append(
+            f"{self.formula.name} has the factor {found.written}, but {found.words} is converted for you, so the "
+            "conversion is applied only once. If the factor has another purpose, give it as an input."
+        )
+        return found.applied(term)
+
+    def _unclear(self, term: Term, found: HandConversion) -> InputError:
+        ask = "" if self.formula.unit else f", and write the unit that you want as {self.formula.name} [unit] = …"
+        message = (
+            f"{found.written} may be a plain number, or may convert {found.words}. If it converts, remove it{ask}: "
+            f"units are converted for you. If not, make it an input, such as n={found.factors[-1].number:g}."
+        )
+        written = (node for node in term.node.walk() if node.number == found.factors[0].number)
+        return self.refusal(next(written, term.node), message)
+
+    def clearly_converted(self, term: Term, wanted: Unit | None = None) -> Term:
+        """The term in the unit to which numbers such as 25.4 or pi/180 have converted it."""
+        has_32 = any(node.number == 32 for node in self.formula.tree.walk())
+        for found in possible_conversions(term, wanted):
+            is_scale = has_32 and found.target.zero is not None
+            if found.clear or is_scale:
+                converted = self._once(term, found)
+                if is_scale:
+                    return replace(converted, zeros=1.0, empirical=False)
+                if wanted is not None and wanted.dimension != term.unit.dimension:
+                    converted = replace(converted, bare=term.bare)  # it may bring the missing unit as well
+                return self.clearly_converted(converted, wanted)
+        return term
+
+    def by_hand(self, term: Term, wanted: Unit) -> Term | None:
+        """The term in `wanted`, if round numbers convert it to just that, as in a*b/10000 for hectares."""
+        if not (found := conversion_to(term, wanted)):
+            return None
+        possible = {factor for one in possible_conversions(term, wanted) for factor in one.factors}
+        if term.is_plain or possible.issuperset(found.factors):
+            return self._once(term, found)
+        is_imperial = {str(found.source), str(wanted)} <= {"in", "ft", "usft", "yd"}
+        is_small = all(factor.is_small for factor in found.factors) and not is_imperial
+        if term.unit.dimension != wanted.dimension or is_small:
+            return None
+        if found.source.metric == wanted.metric and found.written == "10":  # 10*d is more likely ten times d
+            self.warnings.append(
+                f"{self.formula.name} has the factor 10, but {found.words} is converted for you. If that is what the "
+                "factor is for, remove it."
+            )
+            return None
+        raise self._unclear(term, found)
+
+    def require_no_conversion(self, term: Term, wanted: Unit | None = None) -> None:
+        """A number that may be a conversion is never used as a plain factor."""
+        for found in () if term.is_plain or term.empirical else possible_conversions(term, wanted):
+            raise self._unclear(term, found)
+
+    def settled(self, term: Term, wanted: Unit) -> Term:
+        """Without conversions by hand, where the term has the dimension of `wanted`."""
+        term = self.clearly_converted(term, wanted)
+        found = self.by_hand(term, wanted) or term
+        self.require_no_conversion(replace(term, factors=found.factors), wanted)
+        return found
 
     def taken_as(self, term: Term, unit: Unit) -> str:
         """Says what is assumed when a term is taken to be in another unit than its own."""
@@ -141,13 +179,14 @@ class Walk:
             joined(node, first, second),
             unit=first.unit * second.unit**power,
             typed=first.typed * second.typed**power,
-            factors=(*first.factors, *(factor if power > 0 else 1 / factor for factor in second.factors if factor)),
+            factors=(*first.factors, *raised(second.factors, power)),
             zeros=zeros,
         )
 
     def _power(self, node: Node, base: Term, *exponent: Term) -> Term:
         exponents = [self._argument(node, one) for one in exponent]
-        size, base = self.value(exponents[0]) if exponents else 0.5, self._factor(base, "power")
+        size = self.value(exponents[0]) if exponents else 0.5
+        base = self._factor(self.clearly_converted(base), "radiation" if size == 4 else "power")
         power = Fraction(size).limit_denominator(12) if abs(size) <= HIGHEST_POWER else Fraction(0)
         if not base.unit.dimension:
             base = base if base.unit == RADIAN else base.converted(Unit())
@@ -155,9 +194,10 @@ class Walk:
         if math.isclose(power, size, abs_tol=1e-9) and all(
             abs(n * power) <= HIGHEST_POWER for _, n in base.typed.powers
         ):
-            factors = (base.factors[0] ** size,) if base.is_plain and base.factors[:1] == (10,) else ()
-            if factors:  # 10^6 is a number like 1e6
-                found = replace(found, bare=(f"{factors[0]:g}",), counts=())
+            factors = raised(base.factors, size)
+            if base.is_plain and base.node.number == 10:  # 10^6 is a number like 1e6
+                factors = factor_of(10**size)
+                found = replace(found, bare=(factors[0].text,), counts=())
             return replace(found, unit=base.unit**power, typed=base.typed**power, factors=factors)
         if base.unit:
             self.beside_bare(base, "its exponent")
@@ -171,10 +211,9 @@ class Walk:
         """What a function or an exponent takes: a plain number."""
         name = "an exponent" if node.operation == "^" else node.operation
         if not term.unit.dimension:
-            is_bare_angle = node.operation in TAKE_ANGLES and term.is_plain and not term.node.arguments
-            if is_bare_angle and abs(size := self.value(term)) > math.tau:
+            if node.operation in TAKE_ANGLES and (size := self._in_degrees(term)):
                 self.warnings.append(f"{name} takes {size:g} as radians. If it is not, add deg or gon to it.")
-            return self.by_hand(term, Unit()) or term.converted(Unit())
+            return self.settled(term, Unit()).converted(Unit())
         if name in ("ln", "log", "log10") and not term.suspects:
             self.warnings.append(f"{name} takes its argument as a number of {term.unit}. In another unit it differs.")
         elif not term.suspects:
@@ -185,14 +224,49 @@ class Walk:
             self.beside_bare(term, listed(term.suspects))
         return replace(self._factor(term, "factor"), empirical=True)
 
+    def _in_degrees(self, term: Term) -> float | None:
+        """A number without a unit in this angle, if it looks like degrees: 30, 5 or 1.5, but not 0.5 or 2.0944."""
+        names = [self.values[node.name] for node in term.node.names() if node.name in self.known]
+        is_sum = all(node.operation in ("name", "+", "-", "negate") for node in term.node.walk())
+        if not term.is_plain or term.entered or not (is_sum or len(term.bare) < 2):
+            return None
+        if term.node.arguments and not all(factor.is_small for factor in term.factors):
+            return None
+        sizes = map(abs, names or [self.value(term)])
+        return next((n for n in sizes if n > math.tau or (n >= 1 and n == round(n, 1 + (n > math.pi)))), None)
+
+    def _whole(self, number: Term, other: Term) -> Term:
+        """The 100 of 100 − p is in %, and the 180 of 180 − a in degrees, if p and a are."""
+        unit = str(other.typed).replace("dms", "deg")
+        if number.node.name or number.node.number not in WHOLES.get(unit, ()) or other.factors:
+            return number
+        self.warnings.append(f"{number.node.number:g}, which has no unit, is taken to be in {unit}.")
+        whole = measured(replace(number.node, number=number.node.number * other.typed.metric_size, name=unit), unit)
+        return replace(whole, typed=other.typed)
+
+    def _in_one_unit(self, first: Term, second: Term) -> tuple[Term, Term]:
+        """x/1000 + y, where x is in mm and y in m. Factors that both terms have are judged with the sum."""
+        shared = tuple(factor for factor in first.factors if factor in second.factors)
+        if first.typed == second.typed or not (first.factors or second.factors):
+            return first, second
+        si = first.typed.si
+        if conversion_to(first, si) and conversion_to(second, si):
+            return self.settled(first, si), self.settled(second, si)
+        second = self.by_hand(second, first.typed) or second
+        first = self.by_hand(first, second.typed) or first
+        for term in (first, second) if first.typed != second.typed else ():
+            self.require_no_conversion(replace(term, factors=tuple(f for f in term.factors if f not in shared)))
+        return first, second
+
     def _sum(self, node: Node, first: Term, second: Term) -> Term:
+        first = self.clearly_converted(first, None if second.is_plain else second.typed)
+        second = self.clearly_converted(second, None if first.is_plain else first.typed)
+        first, second = self._whole(first, second), self._whole(second, first)
         if shifted := self._other_scale(node, first, second):
             return shifted
         if first.is_plain != second.is_plain or first.unit.dimension != second.unit.dimension:
             return self._unlike_sum(node, first, second)
-        if (first.factors or second.factors) and first.typed != second.typed:
-            second = self.by_hand(second, first.typed) or second
-            first = self.by_hand(first, second.typed) or first
+        first, second = self._in_one_unit(first, second)
         if first.unit != second.unit and first.unit.zero is not None and second.unit.zero is not None:
             first, second = (
                 replace(t, zeros=0.0) if t.unit == KELVIN and abs(self.value(t)) < LARGEST_KELVIN_DIFFERENCE else t
@@ -240,7 +314,7 @@ class Walk:
             raise self.refusal(node, f"{message} cannot be {verb}. Check the formula and the units.{hint}")
         is_first = lead is first
         if not lead.unit.dimension and lead.unit != RADIAN:
-            lead = replace(self.by_hand(lead, Unit()) or lead.converted(Unit()), typed=Unit())
+            lead = replace(self.settled(lead, Unit()).converted(Unit()), typed=Unit())
         if not loose.is_plain:
             self.beside_bare(loose, listed(loose.suspects))
             if loose.unit.size != 1 and not loose.empirical:
@@ -267,5 +341,5 @@ class Walk:
             names = listed(dict.fromkeys(n.name for n in term.node.names() if self._is_rescaled(n.name)))
             fits = "is taken to be in those too" if alone else "must be made for those"
             self.warnings.append(
-                f"{names or 'A number'} enters the formula in {listed(inner)}, and {bare}, which has no unit, {fits}."
+                f"{names or 'A number'} enters the formula in {listed(inner)}, and what has no unit ({bare}) {fits}."
             )

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 
@@ -15,9 +15,12 @@ from surveyadj.uncertainty.inputs import Input
 from surveyadj.uncertainty.readings.series import summarise
 from surveyadj.uncertainty.units.angles import across_zero
 from surveyadj.uncertainty.units.compound import conversion, convertible, family, parse_unit, unit_scale
+from surveyadj.uncertainty.units.mixed_units import has_two_meanings
+from surveyadj.uncertainty.units.thousands import comma_doubts
 from surveyadj.uncertainty.units.typed_values import (
     PLUS_MINUS,
     read_quantity,
+    split_list,
     split_readings,
     split_uncertainty,
     unit_of_both,
@@ -27,6 +30,7 @@ from surveyadj.uncertainty.workbench.links import Link, Linked, parse_link
 
 Resolver = Callable[[Link], Linked]
 SPELLINGS = {"uniform": "rectangular", "gaussian": "normal", "cyclic": "arcsine", "": "normal"}
+_PLUS = re.compile(r"(?<=[^\seE(])\s*\+\s*(?=[\d.])")
 _TEMPERATURE = re.compile(r"(?:[dΔ]|delta_?)?(?:[tθϑ]|temp[a-z]*|theta)(?:_\w*|\d*)", re.IGNORECASE)
 
 
@@ -56,6 +60,8 @@ def is_value(text: str, names: Collection[str] = ()) -> bool:
     """Whether this is meant as an input's value, and not as a formula in these `names`, as 1/T is."""
     if parse_link(text) or "±" in text or re.fullmatch(r"readings\s*\(.*\)|[^(;]*;[^(]*", text, re.DOTALL):
         return True
+    if has_two_meanings(text) or re.fullmatch(r"[-+−]?[\d.,]+ ?(?:M|mil|a)", text):
+        return True  # to be refused as a value, with its cure
     if PLUS_MINUS.search(text):
         value = PLUS_MINUS.split(text)[0].strip()
         return (
@@ -70,13 +76,20 @@ def is_value(text: str, names: Collection[str] = ()) -> bool:
             if not units or len(units) < len(tree.names()):
                 return False
     try:
-        for part in split_readings(split_uncertainty(text, [])[0], []) or [""]:
+        for part in _parts_of(split_uncertainty(text, [])[0]) or [""]:
             unit = read_quantity(part).unit
             if unit.startswith("1/") and parse_unit(unit).unknown:
                 return False
     except InputError:
         return False
     return True
+
+
+def _parts_of(text: str) -> list[str]:
+    try:
+        return split_readings(text, [])
+    except InputError:  # to be refused as a value
+        return split_list(text)
 
 
 def _size(text: str, value: float, unit: str) -> float:
@@ -93,13 +106,24 @@ def _size(text: str, value: float, unit: str) -> float:
     return typed.in_unit(unit, difference=True)
 
 
-def _uncertainty(text: str, value: float, unit: str) -> float:
-    """The parts of 3.01 ± 0.03 ± 0.01 add in quadrature."""
-    parts = PLUS_MINUS.split(text)
-    sizes = [_size(part.strip() or text, value, unit) for part in (parts[1:] if not parts[0] and parts[1:] else parts)]
-    if min(sizes) < 0:
-        raise InputError(f"the uncertainty '{text}' is negative. Give zero or more.")
+def _uncertainty(text: str, value: float, unit: str, notes: list[str]) -> float:
+    """The parts of 3.01 ± 0.03 ± 0.01 add in quadrature, and those of a maker's 2 mm + 2 ppm as they are written."""
+    parts, sizes = PLUS_MINUS.split(text), []
+    for part in parts[1:] if not parts[0] and parts[1:] else parts:
+        written = _PLUS.split(re.sub(r"^\((.*)\)$", r"\1", part.strip()) or text)
+        terms = [_size(term, value, unit) for term in written]
+        if min(terms) < 0:
+            raise InputError(f"the uncertainty '{text}' is negative. Give zero or more.")
+        if terms[1:]:
+            notes.append(f"{listed(written)} are added as they stand. For quadrature, write ± {' ± '.join(written)}.")
+        sizes.append(sum(terms))
     return math.hypot(*sizes)
+
+
+def doubts_of_rows(rows: Iterable[Mapping[str, str]]) -> list[str]:
+    """Of the decimal mark, which all the rows of an item share."""
+    cells = (row.get(column, "") for row in rows for column in ("value", "uncertainty", "offset"))
+    return comma_doubts(re.sub(r"^[a-z_]+\s*\(.*\)", "", cell) if cell[:8] != "readings" else cell for cell in cells)
 
 
 def read_row(
@@ -155,7 +179,7 @@ def read_row(
             notes.append(f"{listed(parsed.unknown)} is not a known unit. It is carried along, but never converted.")
     dof = math.inf
     with cell("uncertainty"):
-        uncertainty = _uncertainty(size, value, unit)
+        uncertainty = _uncertainty(size, value, unit, notes)
     with cell("offset"):
         offset = _size(cells.get("offset", ""), value, unit) * scale
     with cell("dof"):

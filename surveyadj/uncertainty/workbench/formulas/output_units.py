@@ -1,6 +1,7 @@
 """The unit of each output: the one that is asked for, or else the one that follows from the inputs."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -11,17 +12,24 @@ from surveyadj.uncertainty.formulas.formulas import Formula
 from surveyadj.uncertainty.units.compound import NAMED, Unit, conversion, parse_unit
 from surveyadj.uncertainty.units.names import SURVEY_UNITS
 from surveyadj.uncertainty.workbench.formulas.dimensions import INNER, LARGEST_KELVIN_DIFFERENCE, Walk
+from surveyadj.uncertainty.workbench.formulas.hand_conversions import possible_conversions
 from surveyadj.uncertainty.workbench.formulas.input_rows import InputRow
-from surveyadj.uncertainty.workbench.formulas.terms import DIFFERENCE, KELVIN, RADIAN, Term, measured
+from surveyadj.uncertainty.workbench.formulas.temperatures import walked
+from surveyadj.uncertainty.workbench.formulas.terms import DIFFERENCE, KELVIN, RADIAN, Factor, Term, factor_of, measured
 
 LARGEST_PPM = 0.05
+RHOS = [1 / SURVEY_UNITS[name][0] for name in ("deg", "gon", "arcmin", "arcsec", "mgon", "cc")]
+_WITH_PI = (math.pi, math.tau, math.tau / 60, math.tau / 60_000)
+_COUNT = re.compile(r"(?i)[nk](?:_\w*|\d*)|count\w*|num\w*|anzahl")
+_ANGULAR_SPEED = re.compile(r"(?:(?i:omega)|[wωΩ])(?:_\w*|\d*)")
 
 
 @dataclass(frozen=True, slots=True)
 class Shown:
     """An output's numbers are in `held`. It is shown in `unit`, divided by `scale`.
 
-    It is `converted` if it has come from metres or radians, and `derived` if no unit was asked for.
+    It is `converted` if it has come from metres or radians, and `derived` if no unit was asked for. It has no unit,
+    though some of its inputs do, if others are `lacking` theirs.
     """
 
     unit: str
@@ -30,6 +38,7 @@ class Shown:
     held: str = ""
     derived: bool = False
     wants_si: bool = False
+    lacking: tuple[str, ...] = ()
 
 
 def with_units(
@@ -40,7 +49,8 @@ def with_units(
     values = {name: row.input.value for name, row in rows.items()}
     rewritten, shown, warnings = [], {}, list[str]()
     for formula in formulas:
-        walk, term = _walked(formula, known, values)
+        walk, term = walked(formula, known, values)
+        _check_turns(walk, term)
         term = _in_stated_unit(walk, term) if parse_unit(formula.unit) else _in_own_unit(walk, term)
         held = term.unit.si if term.wants_si and not term.bare else term.unit
         output, display = term.converted(held), formula.unit or ("" if term.bare else str(term.typed))
@@ -48,63 +58,103 @@ def with_units(
         converted = bool(term.entered & SURVEY_UNITS.keys())
         difference = "Δ" if term.zeros == 0 and held.zero else ""
         named_unit = f"{difference}{held}" if display else ""
-        shown[formula.name] = Shown(display, scale, converted, named_unit, not formula.unit, term.wants_si)
+        lacking = term.bare if term.unit.dimension and not term.empirical else ()
+        shown[formula.name] = Shown(display, scale, converted, named_unit, not formula.unit, term.wants_si, lacking)
         rewritten.append(replace(formula, tree=output.node))
         values[formula.name] = walk.value(output)
-        named = replace(term, node=Node("name", 0, name=formula.name), unit=held, factors=())
+        # A number that may be a conversion is judged on the line that gives the result a unit.
+        factors = _rho(formula.name, values[formula.name]) if term.is_plain else term.factors if term.bare else ()
+        named = replace(term, node=Node("name", 0, name=formula.name), unit=held, factors=factors)
         known[formula.name] = replace(named.converted(term.unit), wants_si=term.wants_si)
         warnings += walk.warnings
     return tuple(rewritten), shown, list(dict.fromkeys(warnings))
 
 
+def _rho(name: str, value: float) -> tuple[Factor, ...]:
+    """A name for the 206265″ or 63.662 gon of a radian is a factor like the number itself."""
+    return factor_of(value, name) if any(math.isclose(value, rho, rel_tol=2e-4) for rho in RHOS) else ()
+
+
 def _of_input(row: InputRow) -> Term:
     node = Node("name", 0, name=row.name)
     if not row.unit:
-        is_rho = row.name.lower().startswith(("rho", "ρ")) and not row.input.sigma  # 206265″ to the radian
-        return Term(node, bare=(row.name,), factors=(row.input.value,) if is_rho else ())
+        return Term(node, bare=(row.name,), factors=() if row.input.sigma else _rho(row.name, row.input.value))
     term = measured(node, row.unit, row.name, row.wants_si)
     return term.scaled(term.typed.metric_size / row.scale)
 
 
-def _walked(formula: Formula, known: Mapping[str, Term], values: Mapping[str, float]) -> tuple[Walk, Term]:
-    """Decides whether a temperature that is multiplied counts from 0 °C or from absolute zero."""
-    walk = Walk(formula, known, values)
-    term, units = walk.term(formula.tree), [known[n.name].typed for n in formula.tree.names() if n.name in known]
-    per_degree = any(unit.zero is None and {"°C", "°F"} & set(unit.names) for unit in units)
-    uses = {use for factor, use in walk.temperature_factors if not (factor.empirical or factor.bare)}
-    is_ratio = {"factor", "divisor"} <= uses
-    if not walk.temperature_factors or (not is_ratio and (per_degree or _adds_numbers(formula.tree, term))):
-        return walk, term
-    factor = walk.temperature_factors[0][0]
-    names = (node.name for factor, _ in walk.temperature_factors for node in factor.node.names())
-    name = listed(dict.fromkeys(names)) or "a temperature"
-    is_law = is_ratio or uses == {"power"} or bool(term.entered & {"mol", "kmol"})
-    if is_law and not term.bare:
-        walk = Walk(formula, known, values, absolute=True)
-        walk.warnings.append(f"{formula.name} takes {name} in kelvins. Give a difference in Δ{factor.unit}.")
-        return walk, walk.term(formula.tree)
-    cure = f"For the absolute temperature give it in K; for a difference, in Δ{factor.unit}."
-    if term.wants_si and not term.bare:
-        raise walk.refusal(factor.node, f"as a factor, {name} in {factor.unit} may be meant in two ways. {cure}")
-    walk.warnings.append(f"{formula.name} counts {name} from 0 {factor.unit}. {cure}")
-    return walk, term
+def _check_turns(walk: Walk, term: Term) -> None:
+    """rpm and Hz count turns, where ω·r and M·ω need radians."""
+    turning = [node for node in walk.formula.tree.names() if node.name in walk.known]
+    turning = [node for node in turning if str(walk.known[node.name].typed) in ("rpm", "Hz")]
+    has_pi = any(
+        (factor.number == math.pi and not factor.divides)
+        or any(math.isclose(factor.value, size, rel_tol=2e-3) for size in _WITH_PI)
+        for factor in term.factors
+    )
+    dimension = term.unit.dimension.names
+    for node in turning:
+        known = walk.known[node.name]
+        if has_pi or known.entered & CONSTANTS.keys() or not (term.entered & CONSTANTS.keys() or "m" in dimension):
+            continue
+        message = f"{node.name} is in {known.typed}, which counts turns. For an angular speed write 2*pi*{node.name}."
+        is_rpm = str(known.typed) == "rpm" and not term.entered & CONSTANTS.keys()
+        if (_ANGULAR_SPEED.fullmatch(node.name) and (term.factors or not term.entered & CONSTANTS.keys())) or (
+            is_rpm and "kg" in dimension and not set(term.bare) & walk.known.keys()
+        ):
+            raise walk.refusal(node, message)
+        if is_rpm:
+            walk.warnings.append(message)
 
 
-def _adds_numbers(tree: Node, term: Term) -> bool:
-    """As an empirical formula does: 1 + 0.00366*t, or t/(237.3 + t)."""
-    parts = [part for node in tree.walk() if node.operation in ("+", "-") for part in node.arguments]
-    return any(part.operation == "number" or (part.operation == "name" and term.empirical) for part in parts)
+def _without_conversions(walk: Walk, term: Term) -> tuple[Term, bool]:
+    """For an output of which no unit is asked, and whether the formula itself has brought it to its unit."""
+    found = walk.clearly_converted(term)
+    is_converted = found is not term and not found.bare and len(found.typed.powers) == 1
+    if is_converted and not possible_conversions(found, None):
+        # Where the numbers were a calculator's all along, they stay so: atan(x)*180/pi is held in degrees.
+        as_typed = math.isclose(walk.value(found), walk.value(term) * found.typed.metric_size)
+        return (found.converted(found.typed) if as_typed else found), True
+    if found.bare and not found.unit.dimension and (plain := walk.by_hand(found, found.unit.si)):
+        return plain, False
+    if found.typed.metric_size != 1:
+        walk.require_no_conversion(found)
+    if doubtful := [] if found.is_plain or found.empirical else possible_conversions(found, None):
+        name, first = walk.formula.name, doubtful[0]
+        found = replace(found, bare=tuple(dict.fromkeys([*found.bare, *(f.text for f in first.factors)])))
+        if found.unit.dimension:
+            walk.warnings.append(
+                f"{name} is given no unit, since {first.written} may be a plain number, or may convert {first.source} "
+                f"to {first.target}. If it converts, write {name} [{first.target}] = …. If not, make it an input."
+            )
+            return found, True
+    return found, False
+
+
+def _is_count(walk: Walk, name: str) -> bool:
+    """The N of L/N, or the 200 of L/200."""
+    return name.isdecimal() or bool(_COUNT.fullmatch(name) and float(walk.values.get(name, 0.5)).is_integer())
 
 
 def _in_own_unit(walk: Walk, term: Term) -> Term:
     """As the inputs were typed (cm/s), unless names would cancel (km·s/h) or the unit has a name of its own (N)."""
-    if term.bare and (plain := walk.by_hand(term, term.unit.si)):
-        term = plain
+    term, is_final = _without_conversions(walk, term)
+    if is_final:
+        return term
+    is_whole = all(power.denominator == 1 for _, power in term.unit.dimension.powers)
+    if term.unit.dimension and is_whole and not term.empirical and all(_is_count(walk, name) for name in term.bare):
+        term = replace(term, bare=())
     if term.bare and term.unit.dimension:
+        name, has = walk.formula.name, _lacking(replace(term, counts=()))
         if term.wants_si and term.unit.size != 1 and not term.empirical:
             walk.warnings.append(
-                f"{listed(term.bare)} has no unit, so that of {walk.formula.name} is not known. The other inputs enter "
-                f"it as they stand, in {term.unit}. Give the unit, as in 9.81[m/s²], to have them converted."
+                f"{has}, so that of {name} is not known. The other inputs enter it as they stand, in {term.unit}. "
+                "Give the unit, as in 9.81[m/s²], to have them converted."
+            )
+        elif "m" in term.unit.names and term.typed.without("ppm", "%").metric_size != 1:
+            walk.warnings.append(
+                f"{has}, so that of {name} is not known, and lengths enter it in metres. Ask for its unit, as in "
+                f"{name} [{term.typed if is_whole else 's'}] = …, or give the missing one, as in 9.81[m/s²]."
             )
         return term
     if not term.unit.dimension:
@@ -117,7 +167,9 @@ def _in_own_unit(walk: Walk, term: Term) -> Term:
         unit, typed = unit.without("rad"), Unit(tuple(p for p in typed.powers if Unit((p,)).dimension))
     term = replace(term, unit=unit).converted(unit.si if unit.cancels else unit)
     is_named = str(unit.si) in NAMED and len(typed.powers) > 1 and set(typed.names) != {"N", "m"}
-    is_named |= any(power.denominator > 1 for _, power in unit.without("m").powers) and unit.dimension.names == ["m"]
+    is_named |= any(power.denominator > 1 for _, power in unit.without("m").powers) and (
+        is_whole or unit.dimension.names == ["m"]
+    )
     is_named = is_named or (str(unit.si) == "1/s" and unit.names == ["ms"])
     return replace(term, typed=unit.si if is_named or unit.cancels else unit if typed.cancels else typed)
 
@@ -129,8 +181,15 @@ def _in_stated_unit(walk: Walk, term: Term) -> Term:
     elif formula.unit in ("C", "F") and term.unit.dimension == KELVIN:
         stated = parse_unit(f"°{formula.unit}")
     fits = term.unit.dimension == stated.dimension
-    if (fits or (term.suspects and term.unit)) and (found := walk.by_hand(term, stated)):
-        return replace(found, bare=(), counts=())
+    factors, term = term.factors, walk.clearly_converted(term, stated)
+    if fits:
+        term = walk.settled(term, stated)
+    elif term.suspects and term.unit and (found := walk.by_hand(term, stated)):
+        term = found
+    elif term.typed.metric_size != 1:
+        walk.require_no_conversion(term)
+    if term.factors != factors and term.typed == stated:
+        return replace(term, bare=(), counts=(), entered=term.entered | {"1"})
     # A coefficient may give seconds of arc directly, but a pure ratio of lengths is in radians.
     if fits and not term.is_plain and not (term.bare and "rad" in stated.metric.names and "rad" not in term.entered):
         term = _converted(walk, term, stated)
@@ -176,6 +235,11 @@ def _converted(walk: Walk, term: Term, stated: Unit) -> Term:
     return term.converted(stated.metric)
 
 
+def _lacking(term: Term) -> str:
+    names = term.suspects or term.unit.unknown
+    return f"{listed(names)} {'have' if names[1:] else 'has'} no unit"
+
+
 def _declared(walk: Walk, term: Term, stated: Unit) -> Term:
     """The numbers without a unit make up what is missing. Metres and radians that went in are still converted."""
     entered = {"", *term.entered, *(["rad"] if term.entered & CONSTANTS.keys() else [])}
@@ -198,7 +262,7 @@ def _declared(walk: Walk, term: Term, stated: Unit) -> Term:
     missing, name = unit / term.unit, walk.formula.name
     if term.wants_si and term.unit.size != 1 and not term.empirical and not set(term.unit.names) <= {*unit.names, "m"}:
         message = (
-            f"{listed(term.suspects or term.unit.unknown)} has no unit, and may be meant for {term.unit} or for "
+            f"{_lacking(term)}, and may be meant for {term.unit} or for "
             f"{term.unit.si}. Give its unit, as in 9.81[m/s²], or make a plain number of an input, as in p/1[hPa]."
         )
         raise walk.refusal(term.node, message)
@@ -206,7 +270,7 @@ def _declared(walk: Walk, term: Term, stated: Unit) -> Term:
     other_length = "m" in term.unit.names and lengths and not lengths & set(term.typed.names)
     if missing.size != 1 and not term.empirical and (other_length or (term.wants_si and term.unit and unit.size != 1)):
         message = (
-            f"{listed(term.suspects or term.unit.unknown)} has no unit, and may be meant to give {stated} or "
+            f"{_lacking(term)}, and may be meant to give {stated} or "
             f"{stated.si}. Give its unit, as in t=2s or 9.81[m/s²]."
         )
         raise walk.refusal(term.node, message)

@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 from surveyadj.uncertainty.formulas.expression import CONSTANTS, Node
 from surveyadj.uncertainty.formulas.operations import GIVE_ANGLES
@@ -13,6 +12,35 @@ NUMBER, RADIAN, KELVIN = Unit(), parse_unit("rad"), parse_unit("K")
 GEOMETRIC = (1, 2, 3, 4, 6, 8, 12, 0.5, 0.25, 0.75, 1.5, math.pi, math.tau)
 LARGEST_COUNT = 50
 DIFFERENCE = re.compile(r"^[dD]_?[tTθϑ]|^[Δδ∆]|(?i:delta|diff|rise|change|corr)")
+
+
+@dataclass(frozen=True, slots=True)
+class Factor:
+    """A positive `number` that is written as `text`, and the power with which it multiplies a term."""
+
+    number: float
+    text: str
+    power: float = 1.0
+
+    @property
+    def value(self) -> float:
+        return math.exp(min(max(self.power * math.log(self.number), -200), 200))
+
+    @property
+    def divides(self) -> bool:
+        return self.power < 0
+
+    @property
+    def is_small(self) -> bool:
+        return is_geometric(self.number) or (self.number.is_integer() and self.number < 10)
+
+
+def factor_of(number: float, text: str = "") -> tuple[Factor, ...]:
+    return (Factor(float(number), text or f"{number:g}"),) if 0 < number < math.inf else ()
+
+
+def raised(factors: tuple[Factor, ...], power: float) -> tuple[Factor, ...]:
+    return tuple(replace(factor, power=factor.power * power) for factor in factors)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +57,7 @@ class Term:
     typed: Unit = NUMBER
     bare: tuple[str, ...] = ()
     counts: tuple[float, ...] = ()
-    factors: tuple[float, ...] = ()
+    factors: tuple[Factor, ...] = ()
     zeros: float | None = None
     entered: frozenset[str] = frozenset()
     empirical: bool = False
@@ -73,15 +101,6 @@ def measured(node: Node, unit: str, name: str = "", wants_si: bool = False) -> T
     zeros = 0.0 if typed.zero is None or DIFFERENCE.search(name) else 1.0
     entered = frozenset(["1", *typed.names, *typed.metric.names])
     return Term(node, typed.metric, typed, zeros=zeros, entered=entered, wants_si=wants_si)
-
-
-def making_up(factors: tuple[float, ...], conversion_factor: float) -> tuple[float, ...]:
-    """Those whose product is that of a conversion."""
-    if abs(conversion_factor - 1) < 0.01:
-        return ()
-    first = [abs(factor) for factor in factors if factor][:8]
-    groups = (some for count in (1, 2, 3) for some in combinations(first, count))
-    return next((some for some in groups if math.isclose(math.prod(some), conversion_factor, rel_tol=3e-3)), ())
 
 
 def moved(term: Term, position: int) -> Term:

@@ -55,6 +55,8 @@ class Fields:
             typed = read_quantity(PLUS_MINUS.sub("", text, count=1) if PLUS_MINUS.match(text) else text or "0")
             if typed.number < 0:
                 raise InputError(f"'{text}' is negative. Give zero or more.")
+            if typed.number and unit == "dms" and not typed.unit:
+                raise InputError(f"'{text}' needs a unit beside readings in D-M-S. Type {text}arcsec, say.")
             if family(typed.unit) == "ratio" != family(unit):
                 return typed.in_unit("%") / 100 * abs(value)
             return typed.in_unit(unit, difference=True)

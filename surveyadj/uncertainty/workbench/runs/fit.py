@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from surveyadj.uncertainty.formulas.expression import CONSTANTS
 from surveyadj.uncertainty.formulas.operations import TAKE_ANGLES
 from surveyadj.uncertainty.units.angles import across_zero
 from surveyadj.uncertainty.units.compound import conversion, convertible, family, parse_unit, unit_scale
+from surveyadj.uncertainty.units.thousands import comma_doubts
 from surveyadj.uncertainty.units.typed_values import split_list
 from surveyadj.uncertainty.workbench.items.fields import Fields
 from surveyadj.uncertainty.workbench.items.store import Item
@@ -92,7 +94,7 @@ def run_fit(item: Item) -> FitRun:
     else:
         keys, (names, weighting, weighted_by) = ["x", "y"], polynomial_columns(fields, data, warnings)
     read = data.variables([*names, *filter(None, [weighted_by])])
-    warnings += data.notes
+    warnings += [*data.notes, *comma_doubts(chain(*map(data.cells, names), [item.text("predict")]))]
     rows, columns = data.complete_rows(read), dict(zip(keys, read, strict=False))
     if not len(rows):
         raise InputError(f"The columns {listed(names)} are empty. Type, paste or load their numbers.")

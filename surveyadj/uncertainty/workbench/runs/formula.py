@@ -16,7 +16,7 @@ from surveyadj.uncertainty.propagation.monte_carlo import FEWEST_DRAWS, MOST_VAL
 from surveyadj.uncertainty.readings.pairs import summarise_pairs
 from surveyadj.uncertainty.units.compound import conversion, convertible, family, parse_unit
 from surveyadj.uncertainty.units.typed_values import read_quantity
-from surveyadj.uncertainty.workbench.formulas.input_rows import InputRow, Resolver, read_row
+from surveyadj.uncertainty.workbench.formulas.input_rows import InputRow, Resolver, doubts_of_rows, read_row
 from surveyadj.uncertainty.workbench.formulas.output_units import Shown, with_units
 from surveyadj.uncertainty.workbench.items.fields import Fields, located
 from surveyadj.uncertainty.workbench.items.store import Item
@@ -97,6 +97,7 @@ def run_formulas(item: Item, resolve: Resolver) -> FormulaRun:
     correlations = _read_correlations(item.sheet("correlations"), rows)
     order = fields.whole("order", 1, HIGHEST_ORDER)
     result, shown = propagate_rows(formulas, rows, correlations, order, k, probability)
+    result = replace(result, warnings=(*doubts_of_rows(_typed_rows(item.sheet("inputs")).values()), *result.warnings))
     return FormulaRun(item, result, rows, shown, correlations, fields.digits, result.warnings)
 
 
@@ -158,7 +159,8 @@ def run_comparison(item: Item, resolve: Resolver) -> ComparisonRun:
     with fields.reading("correlation") as text:
         rho = read_quantity(text or "0").in_unit("")
     result = compare(first.input, second.input, correlation=rho, k=k, probability=probability)
-    warnings = tuple(f"{row.name}: {text}" for row in (first, second) for text in row.warnings)
+    own = (f"{row.name}: {text}" for row in (first, second) for text in row.warnings)
+    warnings = (*doubts_of_rows(typed.values()), *own)
     if family(first.unit) == "angle" and abs(result.difference) > math.pi:
         warnings += ("The angles differ by more than half a turn. If they lie about zero, add a turn to the smaller.",)
     return ComparisonRun(item, result, (first, second), fields.digits, warnings)

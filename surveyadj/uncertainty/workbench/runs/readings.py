@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from surveyadj.uncertainty.readings.pairs import Multiples, Pairs, paired, summa
 from surveyadj.uncertainty.readings.series import Statistics, summarise
 from surveyadj.uncertainty.units.angles import across_zero
 from surveyadj.uncertainty.units.compound import family, unit_scale
+from surveyadj.uncertainty.units.thousands import comma_doubts
 from surveyadj.uncertainty.units.typed_values import split_list, split_readings
 from surveyadj.uncertainty.workbench.items.fields import Fields
 from surveyadj.uncertainty.workbench.items.store import Item
@@ -53,7 +54,8 @@ def run_readings(item: Item) -> ReadingsRun:
         if layout != "series" and (len(names) < 2 or (len(names) > 2 and layout != "paired")):
             raise InputError(f"'{layout}' needs two columns of numbers, and the table has {listed(names)}.")
     variables = data.variables(names)
-    warnings += data.notes
+    typed = [item.text(key) for key in ("shared_sigma", "resolution", *["nominal"] * (len(names) == 1))]
+    warnings += [*data.notes, *comma_doubts(chain(*map(data.cells, names), typed))]
     nominals = [] if layout == "multiples" else _nominals(fields, variables)
     if layout != "multiples":
         variables = [

@@ -16,6 +16,7 @@ from surveyadj.uncertainty.units.typed_values import alike
 
 SAMPLE = 200
 WIDEST_ANGLE_SCATTER = 300  # seconds of arc
+MINUTES_AND_SECONDS = re.compile(r"(?i)(?:mm?|min) ?: ?(?:ss?|se[ck])(?:[.,][s0]+)?")
 _DATE_WORD = re.compile(
     r"(?i)(?<![^\W\d_])(?:dates?|\w*datum|datetime|timestamp|fecha|dato|дата|日期|yy+|dd-mm)(?![^\W\d_])"
 )
@@ -46,6 +47,8 @@ def holds_dates(name: str, unit: str, cells: Sequence[str]) -> bool:
     """Or times of day. 02-03-24 is a date unless its heading, or readings seconds apart, show it to be an angle."""
     first = _first(cells)
     if not first or family(unit) == "angle" or (ANGLE_WORD.search(name) and not _DATE_WORD.search(name)):
+        return False
+    if MINUTES_AND_SECONDS.fullmatch(unit):
         return False
     if _DATE_WORD.search(f"{name} {unit}") and all(re.fullmatch(r"\d{5,14}(?:\.\d*)?", cell) for cell in first):
         return not unit or bool(_DATE_WORD.search(unit))  # 20240302, or a spreadsheet's count of days

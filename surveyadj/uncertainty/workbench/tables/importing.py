@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
+from surveyadj.common.arrays import Floats
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import listed
 from surveyadj.formats.draft.sheet import Sheet
@@ -15,14 +16,22 @@ from surveyadj.formats.text.header_row import MOST_TITLE_ROWS
 from surveyadj.formats.text.reading import TextTable
 from surveyadj.formats.text.split_angles import ANGLE_WORD
 from surveyadj.uncertainty.units.compound import LOWERED, SUPERSCRIPTS
+from surveyadj.uncertainty.units.thousands import comma_doubts
 from surveyadj.uncertainty.workbench.items.store import Item
-from surveyadj.uncertainty.workbench.tables.column_kinds import counts_rows, holds_dates
-from surveyadj.uncertainty.workbench.tables.rows_of_readings import may_be_one_series, turned
+from surveyadj.uncertainty.workbench.tables.column_kinds import MINUTES_AND_SECONDS, counts_rows, holds_dates
+from surveyadj.uncertainty.workbench.tables.rows_of_readings import (
+    may_be_one_series,
+    turned,
+    with_angles_joined,
+    with_mixed_units_joined,
+)
+from surveyadj.uncertainty.workbench.tables.stated_units import unit_columns, with_units, with_units_in_headings
 from surveyadj.uncertainty.workbench.tables.summary_rows import (
     MOST_UNLABELLED,
     NUMBER_START,
     SAMPLE,
     unlabelled_tail,
+    without_calculated,
     without_labelled,
 )
 from surveyadj.uncertainty.workbench.tables.variables import MOST_COLUMNS, numbers_in
@@ -39,7 +48,7 @@ def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:
 
     A fit keeps dates too, which may be chosen as its x.
     """
-    columns = any_columns(without_labelled(turned(_with_plain_forms(table))))
+    columns = any_columns(_prepared(table, item.tool))
     fields, mostly = [field for field in columns.fields if field], columns.numeric_fields()
     dates = [field for field in fields if holds_dates(field, columns.unit(field) or "", columns.cells(field))]
     numeric = [
@@ -53,28 +62,46 @@ def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:
         raise InputError(Problem(f"there are {len(numeric):,} columns of numbers{besides}. {cure}", table.name))
     texts, notes = {field: columns.number_cells(field) for field in numeric}, list(columns.notes)
     texts |= {field: columns.cells(field) for field in dates if item.tool == "fits"}
-    left_out = {"dates or times": dates, "no plain numbers": [f for f in fields if f not in (*numeric, *dates)]}
+    measured = [f for f in numeric if not counts_rows(f, columns.unit(f) or "", texts[f], any_heading=False)]
+    units = unit_columns(columns, measured)
+    if table.separator != ";" and not table.decimal:
+        notes += (f"{table.name}: {doubt}" for doubt in comma_doubts(chain(*map(columns.cells, numeric))))
+    others = [field for field in fields if field not in (*numeric, *dates, *units.values())]
+    left_out = {"dates or times": dates, "no plain numbers": others}
     for what, some in left_out.items():
         if skipped := [f"'{field}'" for field in some if field not in texts and any(columns.cells(field))]:
             notes.append(f"{table.name}: not used, for holding {what}: {listed(skipped)}.")
-    measured = [f for f in numeric if not counts_rows(f, columns.unit(f) or "", texts[f], any_heading=False)]
-    numbering = [field for field in fields if field not in measured]
-    notes += _clear_statistics(columns, {field: texts[field] for field in measured}, numbering)
+    numbering = [field for field in fields if field not in (*measured, *units.values())]
+    notes += _clear_statistics(columns, {field: texts[field] for field in measured}, numbering, item.tool == "fits")
     if item.tool == "readings" and columns.top is None and may_be_one_series([texts[field] for field in measured]):
         notes.append(f"{table.name}: each column is a series. If all are one, put them in one line or one column.")
+    texts |= {field: with_units(texts[field], columns.cells(beside)) for field, beside in units.items()}
     kept = [field for field in fields if field in texts]
     sheet = Sheet(len(columns), {str(n): texts[field] for n, field in enumerate(kept)}, columns.name, columns.lines)
     return replace(item.with_sheet("data", sheet), headings=tuple(_heading(columns, field) for field in kept)), notes
 
 
+def _prepared(table: TextTable, tool: str) -> TextTable:
+    """With its readings downwards, under one row of headings, and without what is known to sum them up."""
+    table = with_units_in_headings(_with_plain_forms(table))
+    if tool == "readings":
+        table = with_angles_joined(with_mixed_units_joined(table))
+    if turned(table) is table:
+        return without_calculated(without_labelled(table), of_column=True)
+    return without_labelled(turned(without_calculated(table, of_column=False)))
+
+
 def _with_plain_forms(table: TextTable) -> TextTable:
-    """2-Mar-24 as 2024-03-02, 3×10⁸ as 3e8, and 12:34:56 under the heading of an angle as 12-34-56."""
+    """2-Mar-24 as 2024-03-02, 3×10⁸ as 3e8, 12:34:56 under an angle as 12-34-56, and 1:23 under min:s as 1:23 s."""
     top = table.rows[:MOST_TITLE_ROWS]
     angles = {n for row in top for n, cell in enumerate(row) if ANGLE_WORD.search(cell) or "°" in cell[-2:]}
+    laps = {n for row in top for n, cell in enumerate(row) if MINUTES_AND_SECONDS.search(cell) and "h:" not in cell}
 
     def plain(column: int, cell: str) -> str:
         if (date := _NAMED_MONTH.fullmatch(cell)) and (month := date[2][:3].lower()) in MONTHS:
             return f"{int(date[3]) + 2000 * (len(date[3]) == 2)}-{MONTHS.index(month) + 1:02d}-{date[1]:0>2}"
+        if column in laps and re.fullmatch(r"\d+:\d\d", cell):
+            return f"{cell} s"
         if power := _TIMES_TEN.fullmatch(cell):
             return f"{power[1]}e{power[2].translate(LOWERED)}"
         return cell.replace(":", "-") if column in angles and _WITH_COLONS.fullmatch(cell) else cell
@@ -89,6 +116,8 @@ def _heading(columns: Columns, field: str) -> str:
     heading, unit = columns.heading(field), columns.unit(field) or ""
     if written := re.search(r"\[([^\[\]]*)\]$", heading) or re.search(r"\(([^\[\]()]*)\)$", heading):
         unit = written[1].strip() if unit else ""
+    elif unit and heading.endswith(("mM", "µM", "uM", "nM")):
+        unit = heading[-2:]
     elif unit in UNIT_SYMBOLS:
         unit = UNIT_SYMBOLS[unit]
     elif unit and columns.top is not None:
@@ -103,10 +132,13 @@ def _holds_numbers(cells: Sequence[str], mostly: bool) -> bool:
     return bool(first) and (mostly or all(map(NUMBER_START.match, first)))
 
 
-def _clear_statistics(columns: Columns, texts: dict[str, list[str]], numbering: list[str]) -> Iterator[str]:
+def _clear_statistics(
+    columns: Columns, texts: dict[str, list[str]], numbering: list[str], is_fit: bool
+) -> Iterator[str]:
     """Empties the cells at the foot or the head of the columns that sum up the others without a label.
 
-    `numbering` are the columns that number or name the rows.
+    `numbering` are the columns that number or name the rows. The rows of a fit differ, so that a row which is the same
+    statistic of all its columns is hardly so by chance.
     """
     values = {field: numbers_in(cells, "", keep_units=True)[0] for field, cells in texts.items()}
     marks = [columns.cells(field) for field in numbering]
@@ -124,19 +156,27 @@ def _clear_statistics(columns: Columns, texts: dict[str, list[str]], numbering: 
             runs = [n for n in counts if n > (2 if columns.table.separator else 1) and order.step is None]
             tails = [(values[f][some], [texts[f][row] for row in some[-SAMPLE:].tolist()]) for f, some in group.items()]
             # One value below an empty line may be a late reading, and equal the mean by chance.
-            names = unlabelled_tail(tails, [*unmarked, *(n for n in parted if n > 1)])
+            agreeing = [n for n in counts if _agree(tails, n)] if is_fit and tails[1:] and order.step is None else []
+            names = unlabelled_tail(tails, [*unmarked, *(n for n in parted if n > 1 or n in agreeing)])
             if names and (order.step is None or len(names) > 1 or unmarked):
                 for field, some in group.items():
                     for row in some[-len(names) :].tolist():
                         texts[field][row], values[field][row] = "", np.nan
                 lines = listed(str(columns.lines[row]) for row in rows[-len(names) :][order])
                 yield f"{columns.name}, line {lines}: not used, for being the {listed(names[order])} of the other rows."
-            elif names := unlabelled_tail(tails, [*parted, *runs]):
+            elif names := unlabelled_tail(tails, [*parted, *runs, *agreeing]):
                 place, what = columns.place(rows[-len(names)]), listed(names)
                 yield f"{place}: the rows from here may be the {what} of the others, but are used. Check them."
             elif unmarked and any(cells[rows[0]].isdecimal() for cells in marks):
                 place = columns.place(rows[-unmarked[-1]])
                 yield f"{place}: the row is not numbered like the others, but is used. If it is no reading, delete it."
+
+
+def _agree(tails: Sequence[tuple[Floats, Sequence[str]]], count: int) -> bool:
+    """Whether the last rows are the same statistics in each column. One extreme alone is just a repeated row."""
+    first, *others = (unlabelled_tail([tail], [count]) for tail in tails)
+    is_repeat = first in (["minimum"], ["maximum"], ["median"])
+    return len(first) == count and not is_repeat and all(names == first for names in others)
 
 
 def _lack_marks(cells: Sequence[str], body: list[int], tail: list[int]) -> bool:

@@ -3,12 +3,17 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from surveyadj.common.errors import InputError
 from surveyadj.formats.text.reading import TextTable
+from surveyadj.uncertainty.units.mixed_units import read_mixed
 from surveyadj.uncertainty.units.typed_values import alike, read_quantity, split_readings
+from surveyadj.uncertainty.workbench.tables.column_kinds import WIDEST_ANGLE_SCATTER
 from surveyadj.uncertainty.workbench.tables.summary_rows import NUMBER_START
 
 MOST_TURNED = 12
+_D_M_S = re.compile(r"\d{1,3} [0-5]?\d [0-5]?\d(?:[.,]\d+)?")
 _LABELLED = re.compile(r"((?![-+−.,\d]).{0,100}?)\s*+[:=;,]?\s*+(?<=[:=;,\s])([(\[{]?[-+−]?[.,]?\d[^=]*)", re.DOTALL)
 
 
@@ -61,6 +66,29 @@ def turned(table: TextTable) -> TextTable:
     cells = [[row[n].rstrip(":=") if n < len(row) else "" for row in rows] for n in range(width)]
     cells = list(filter(any, cells))
     return replace(table, rows=cells, lines=[table.lines[data[0]]] * len(cells), notes=tuple(notes))
+
+
+def with_mixed_units_joined(table: TextTable) -> TextTable:
+    """Lines such as 5 ft 6 in, which their blanks have cut up."""
+    if table.separator != " " or not all(read_mixed(" ".join(row)) for row in table.rows):
+        return table
+    return replace(table, rows=[[" ".join(row)] for row in table.rows])
+
+
+def with_angles_joined(table: TextTable) -> TextTable:
+    """Lines such as 45 59 58 and 46 00 02 without headings, whose last three cells agree as angles only."""
+    width = len(table.rows[0]) if len(table.rows) > 1 else 0
+    if width not in (3, 4) or not all(len(row) == width and _D_M_S.fullmatch(" ".join(row[-3:])) for row in table.rows):
+        return table
+    parts = np.array([[float(cell.replace(",", ".")) for cell in row[-3:]] for row in table.rows])
+    seconds = parts @ [3600, 60, 1]
+    scatter = np.ptp((seconds - seconds[0] + 648_000) % 1_296_000)
+    if scatter > WIDEST_ANGLE_SCATTER or alike(parts.ravel().tolist()):
+        return table
+    rows = [[*row[:-3], "-".join(row[-3:]).replace(",", ".")] for row in table.rows]
+    note = f"{table.place(0)}: {' '.join(table.rows[0][-3:])} is read as one angle. For three series, add headings."
+    headed = [[*["no"] * (width - 3), "reading [dms]"], *rows]
+    return replace(table, rows=headed, lines=[table.lines[0], *table.lines], notes=(*table.notes, note))
 
 
 def may_be_one_series(columns: list[list[str]]) -> bool:

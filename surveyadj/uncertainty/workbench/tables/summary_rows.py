@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -113,6 +114,24 @@ def without_labelled(table: TextTable) -> TextTable:
     return replace(
         table, rows=[rows[n] for n in kept], lines=[table.lines[n] for n in kept], notes=(*table.notes, note)
     )
+
+
+def without_calculated(table: TextTable, of_column: bool) -> TextTable:
+    """Without the cells in which a workbook sums up their column, or else their row, whatever their values."""
+    rows, left_out = dict(zip(table.lines, table.rows, strict=True)) if table.summaries else {}, []
+    places = [place for place, summary in table.summaries.items() if summary.of_column == of_column]
+    in_column = Counter(column for _, column in places)
+    for line, column in places:
+        is_counter = of_column and in_column[column] > max(MOST_UNLABELLED, len(rows) / 2)  # =MAX(A$1:A5)+1 throughout
+        if any(map(NUMBER_START.match, rows.get(line, [])[column : column + 1])) and not is_counter:
+            rows[line] = [*rows[line][:column], "", *rows[line][column + 1 :]]
+            left_out.append(f"{table.summaries[line, column].formula} (line {line})")
+    if not left_out:
+        return table
+    summed = {line for line, _ in places}
+    kept = {line: row for line, row in rows.items() if line not in summed or any(map(NUMBER_START.match, row))}
+    note = f"{table.name}: not used, for summing up the readings: {listed(left_out, most=12)}."
+    return replace(table, rows=list(kept.values()), lines=list(kept), notes=(*table.notes, note))
 
 
 def _column(rows: list[list[str]], body: list[int], column: int) -> list[str]:

@@ -19,11 +19,18 @@ from surveyadj.uncertainty.units.compound import parse_unit
 from surveyadj.uncertainty.units.typed_values import read_quantity
 from surveyadj.uncertainty.workbench.items.fields import located
 from surveyadj.uncertainty.workbench.items.store import Item
-from surveyadj.uncertainty.workbench.tables.column_kinds import counts_rows, elapsed, holds_dates
+from surveyadj.uncertainty.workbench.tables.column_kinds import (
+    MINUTES_AND_SECONDS,
+    SAMPLE,
+    counts_rows,
+    elapsed,
+    holds_dates,
+)
 
 MOST_COLUMNS = 100
 _HEADING = re.compile(r"(.*?\S)\s*\[([^\[\]]*)\]", re.DOTALL)
 _PACKED = re.compile(r"(?i)\bd{1,3}[.,_]?mm[.,]?ss+\b|\bd{1,3}[.,]ms\b|\bpacked\b")
+_LAP = re.compile(r"\d+:\d\d[.,]\d+")
 _COULD_BE_PACKED = re.compile(r"-?\d{1,3}(?:[.,][0-5](?:\d(?:[0-5]\d*)?)?)?")
 
 
@@ -167,6 +174,10 @@ class Data:
             if since:
                 self.notes.append(f"{name} is counted in {since[1]} from {next(filter(None, cells))}.")
                 return Variable(str(number), name, since[1], since[0], cells)
+        if MINUTES_AND_SECONDS.fullmatch(unit):
+            cells, unit = [f"{cell} s" if re.fullmatch(r"\d+:\d\d", cell) else cell for cell in cells], "s"
+        elif not unit and any(map(_LAP.fullmatch, cells[:SAMPLE])):
+            unit = "s"  # a stopwatch shows 59.8, and then 1:00.2
         if packed := self._is_packed(name, unit, cells):
             cells, unit = list(map(unpacked, cells)), "dms"
         # Without a unit in the heading, a cell may have one only if they all do.
