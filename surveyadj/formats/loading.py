@@ -15,9 +15,14 @@ from surveyadj.formats.file_formats import FORMATS, PROJECT, STARNET, VAGUE_SUFF
 from surveyadj.formats.files.access import PathLike, read_head
 from surveyadj.formats.files.encodings import marked_encoding
 from surveyadj.formats.options import Ambiguous, ReadOptions
-from surveyadj.model.merging.projects import merge, without_stray_coordinates
+from surveyadj.model.merging.carried_orientations import settle_carried
+from surveyadj.model.merging.padded_names import spellings
+from surveyadj.model.merging.projects import merge
 from surveyadj.model.merging.recorded_azimuths import hold_azimuths
 from surveyadj.model.merging.repeated_readings import without_repeats
+from surveyadj.model.merging.replaced_means import without_replaced
+from surveyadj.model.merging.stale_notes import without_stale_notes
+from surveyadj.model.merging.stray_coordinates import without_stray_coordinates
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
 from surveyadj.model.units import Measure, parse_quantity
@@ -43,10 +48,16 @@ def _with_geoid_height(project: Project, typed: str | None) -> Project:
     return with_geoid_height(project, height)
 
 
-def _read_field_files(files: Sequence[tuple[Path, Format]], options: ReadOptions, frame: Settings) -> list[Project]:
+def _read_field_files(
+    files: Sequence[tuple[Path, Format]],
+    options: ReadOptions,
+    frame: Settings,
+    host: Project | None,
+    padded: dict[str, str],
+) -> list[Project]:
     from surveyadj.formats.field.reader import read_field_files
 
-    return read_field_files([(path, _reader(known)) for path, known in files], options, frame)
+    return read_field_files([(path, _reader(known)) for path, known in files], options, frame, host, padded)
 
 
 def format_of(path: PathLike, key: str | None = None) -> Format:
@@ -78,7 +89,11 @@ def read_parts(
     """
     files, copies = _without_copies([Path(path) for path in paths])
     formats = [format_of(path, options.format) for path in files]
-    parts = _read_all(files, formats, options, joined, axes)
+    parts = _read_all(files, formats, options, joined, axes, {})
+    spelled = [*filter(None, [joined]), *(part for n, part in parts.items() if formats[n].key != "gsi")]
+    padded = spellings(name for part in spelled for name in part.point_index)
+    if any(padded.keys() & part.point_index.keys() for part in parts.values()):
+        parts = _read_all(files, formats, options, joined, axes, padded)
     field = [n for n, known in enumerate(formats) if known.is_field]
     for n in field:
         others = [part for m, part in parts.items() if m < n or m not in field]
@@ -87,12 +102,14 @@ def read_parts(
     read = [parts[n] for n in order]
     settled = [True] * len(base) + [formats[n] is PROJECT for n in order]
     raw = [False] * len(base) + [n in field for n in order]
-    whole = hold_azimuths(without_repeats([*base, *read], settled, raw), raw)[len(base) :]
+    complete = [True] * len(base) + [formats[n].states_settings for n in order]
+    distinct = without_repeats(without_replaced([*base, *read], complete), settled, raw)
+    whole = hold_azimuths(settle_carried(distinct), raw)[len(base) :]
     if joined and any(len(part.observations) for part in read) and not any(len(part.observations) for part in whole):
         names = listed(path.name for path in files)
         raise InputError(f"The observations of {names} are in the project already, and would count twice.")
     whole[-1] = whole[-1].replace(notes=[*whole[-1].notes, *copies]) if copies else whole[-1]
-    return whole, [formats[n].states_settings for n in order]
+    return whole, complete[len(base) :]
 
 
 def _without_copies(paths: list[Path]) -> tuple[list[Path], list[str]]:
@@ -111,9 +128,14 @@ def _without_copies(paths: list[Path]) -> tuple[list[Path], list[str]]:
 
 
 def _read_all(
-    paths: list[Path], formats: list[Format], options: ReadOptions, joined: Project | None, axes: str | None
+    paths: list[Path],
+    formats: list[Format],
+    options: ReadOptions,
+    joined: Project | None,
+    axes: str | None,
+    padded: dict[str, str],
 ) -> dict[int, Project]:
-    """By the number of the file."""
+    """By the number of the file. `padded` spells the names whose leading zeros a field file drops."""
     job = [n for n, known in enumerate(formats) if known is STARNET]
     stating = [n for n, known in enumerate(formats) if known.states_settings and n not in job]
     parts: dict[int, Project] = {n: _reader(formats[n])(paths[n], options) for n in stating}
@@ -128,14 +150,16 @@ def _read_all(
     if field := [n for n, known in enumerate(formats) if known.is_field]:
         # Beside a list of control, a field file's own coordinates are not to be held too.
         own = dataclasses.replace(options, coordinates=None) if tables else options
-        parts |= zip(field, _read_field_files([(paths[n], formats[n]) for n in field], own, frame), strict=True)
+        parts |= zip(
+            field, _read_field_files([(paths[n], formats[n]) for n in field], own, frame, leader, padded), strict=True
+        )
     # Tables come last, since a field file in feet casts doubt on their bare lengths.
     frames = {}
     for n in [*field, *tables]:
         if n in tables:
             frames[n], parts[n] = frame, _reader(formats[n])(paths[n], options, frame, not (leader or axes))
         if parts[n].settings.axes != frame.axes:
-            return _read_all(paths, formats, options, joined, parts[n].settings.axes)
+            return _read_all(paths, formats, options, joined, parts[n].settings.axes, padded)
         if frame.length_unit == "m" and leader is None:
             frame = dataclasses.replace(frame, length_unit=parts[n].settings.length_unit)
     # So does a later table in feet.
@@ -159,4 +183,5 @@ def load(*paths: PathLike, line: list[str] | None = None, axes: str | None = Non
         raise TypeError(f"load() has no option {sorted(stray)}")
     project = merge(*read_parts(paths, ReadOptions(**options), axes=axes), line)
     stated = {name: value for name, value in (("axes", axes), ("crs", options.get("crs"))) if value}
-    return _with_geoid_height(project.replace(**stated) if stated else project, options.get("geoid_height"))
+    project = without_stale_notes(project.replace(**stated)) if stated else project
+    return _with_geoid_height(project, options.get("geoid_height"))

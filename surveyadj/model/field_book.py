@@ -24,6 +24,9 @@ class Pointing:
     face: int = 1
     is_setting: bool = False
     """The circle was set to this value on the backsight; it counts only if that was not also read."""
+    is_carried: bool = False
+    """This setting only repeats a direction from before the station was recorded again."""
+    is_face_known: bool = True
 
     @property
     def bearing(self) -> float:
@@ -70,6 +73,14 @@ class SetUp:
     is_outdated: bool = False
     """The station was given other coordinates later, so its azimuths may be of another frame."""
     is_repeat: bool = False
+    replaces: str | None = None
+    """The label of the project's set-up that holds the first of these readings already."""
+    keeps_faces: bool = False
+    """It is not reduced to face one, so that the network can show the face of a direction that does not tell it."""
+    is_resected: bool = False
+    """The file says that a resection gave the station its coordinates."""
+    restated_circles: set[int] = field(default_factory=set)
+    """Those that began only because the station was recorded again."""
 
 
 @dataclass(slots=True)
@@ -100,7 +111,7 @@ class LevelLine:
 
 @dataclass(slots=True)
 class Position:
-    """`is_computed` if the instrument worked it out from a sight."""
+    """`is_computed` if the instrument worked it out from a sight; `may_be_computed` if nothing tells."""
 
     line: int
     north: float | None
@@ -108,6 +119,7 @@ class Position:
     height: float | None
     is_computed: bool = False
     is_station: bool = False
+    may_be_computed: bool = False
 
 
 class FieldBook:
@@ -146,3 +158,10 @@ class FieldBook:
             return None
         self.positions.setdefault(name, []).append(Position(self.line, north, east, height, is_computed))
         return self.positions[name][-1]
+
+    def mark_computed(self, name: str, position: Position, with_height: bool) -> None:
+        """A height may have been keyed in although the place was computed, and then stays as a position of its own."""
+        position.is_computed = True
+        if position.height is not None and not with_height:
+            found = self.positions[name]
+            found.insert(found.index(position), Position(position.line, None, None, position.height))

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from surveyadj.common.phrases import listed
 from surveyadj.geodesy.compass import compass_axes
 from surveyadj.model.field_book import FieldBook, Place, Position
-from surveyadj.model.merging.projects import SAME_PLACE
 from surveyadj.model.merging.recorded_azimuths import KEYED_IN
+from surveyadj.model.merging.stray_coordinates import SAME_PLACE
 from surveyadj.model.points import Point
 from surveyadj.reduction.rounds import grouped
 
@@ -36,9 +36,8 @@ def book_points(
     if restated := [name for name in places if _is_restated(book.positions[name])]:
         book.remark(f"{listed(restated)}: recorded more than once with different coordinates. The last are used.")
     points = []
-    stations = [name for name in places if holds and _is_computed_station(book.positions[name])]
-    if stations:
-        book.remark(f"the instrument computed the coordinates of {listed(stations)} from sights, so they are not held.")
+    if holds:
+        _tell_what_is_held(book, {name: book.positions[name] for name in places})
     for name in names | dict.fromkeys(places):
         north, east, height = places.get(name, (None, None, None))
         values = {"z": height}
@@ -59,12 +58,33 @@ def _place(found: list[Position]) -> Place:
     return plan.north, plan.east, next((p.height for p in ranked if p.height is not None), None)
 
 
-def _is_computed_station(found: list[Position]) -> bool:
-    return (
-        any(p.is_station for p in found)
-        and all(p.is_computed for p in found if p.north is not None)
-        and any(p.is_computed for p in found)
-    )
+def _tell_what_is_held(book: FieldBook, positions: dict[str, list[Position]]) -> None:
+    given = {name: [p for p in found if not p.is_computed] for name, found in positions.items()}
+    computed = [
+        name
+        for name, found in positions.items()
+        if any(p.is_computed and (p.is_station or p.may_be_computed) for p in found)
+        and all(p.north is None for p in given[name])
+    ]
+    if computed:
+        note = (
+            f"the instrument computed the coordinates of {listed(computed)} from sights, so --coordinates fixed does "
+            "not hold them"
+        )
+        keyed = listed(name for name in computed if given[name])
+        book.remark(f"{note} in plan. It holds the height of {keyed}, which no sight gives." if keyed else f"{note}.")
+    doubtful = [name for name, found in given.items() if any(p.may_be_computed for p in found)]
+    resected = {setup.station for setup in book.setups if setup.is_resected}
+    if names := listed(name for name in doubtful if name in resected):
+        book.remark(
+            f"a resection placed {names}, but its sights are not among those read. Its result is held as if it were "
+            "exact, so every σ from there is too small by the resection's own."
+        )
+    if names := listed(name for name in doubtful if name not in resected):
+        book.remark(
+            f"the coordinates of {names} are held, though the sights also determine them. If the instrument computed "
+            "them, that makes every σ too small: hold only the control (--fix NAME, without --coordinates fixed)."
+        )
 
 
 def _is_restated(found: list[Position]) -> bool:

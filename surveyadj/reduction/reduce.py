@@ -11,7 +11,9 @@ from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import listed
 from surveyadj.model.field_book import FieldBook, SetUp
 from surveyadj.model.kinds import ANGULAR
+from surveyadj.model.merging.carried_orientations import CARRIED
 from surveyadj.model.merging.recorded_azimuths import recorded_azimuth
+from surveyadj.model.merging.replaced_means import replacing_note
 from surveyadj.model.observations import Observation, Observations
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
@@ -85,8 +87,15 @@ def _sights(
         has_sets = any(mean.direction_set > 1 for mean in means)
         for mean in means:
             first, value, upright = mean.first, mean.value, mean.kind in ("slope_distance", "zenith")
+            in_face_two = setup.keeps_faces and first.face == 2
             if mean.kind == "direction":
-                value = _turned(value, frame)
+                value = _turned(value + math.pi * in_face_two, frame)
+            elif mean.kind == "zenith" and in_face_two:
+                value = math.tau - value
+            is_new = setup.replaces is None or first.is_setting
+            note = ", ".join(
+                filter(None, [mean_note(mean, units), "" if is_new else replacing_note(setup.replaces or "")])
+            )
             every.append((setup.station, mean))
             observation = Observation(
                 mean.kind, setup.station, first.target, value,
@@ -95,7 +104,8 @@ def _sights(
                 length=first.distance if mean.kind == "height_difference" else None,
                 direction_set=str(mean.direction_set) if has_sets and mean.direction_set else "",
                 setup=str(visits[setup.station]) if visits[setup.station] > 1 else "",
-                note=mean_note(mean, units),
+                group=CARRIED if first.is_carried else "",
+                note=note,
             )  # fmt: skip
             yield setup, mean, observation
     book.notes += [f"{book.name}: {note}" for note in file_notes(every, units)]

@@ -21,35 +21,44 @@ from surveyadj.model.observations import TURNED_TO_FACE_ONE
 from surveyadj.model.project import Project
 
 SAME_READING = np.radians(1.0)
+ZEROED = np.radians(3 / 60)
 SAME_SIDE = np.radians(10.0)
 TURN, KEEP = 1.0, 0.0
 
 
 @dataclass(frozen=True, slots=True)
 class Faces:
-    """For each row of the project: whether it is `turned` by half a circle, and whether that choice is `assumed`."""
+    """For each row of the project: whether it is `turned` by half a circle, and whether that choice is `assumed`.
+
+    A `paired` row is plainly the second half of a sight in both faces, and needs no word.
+    """
 
     turned: Bools
     assumed: Bools
+    paired: Bools
 
 
 def find_faces(project: Project) -> Faces:
     observations, nothing = project.observations, np.zeros(len(project.observations), bool)
     bearings = observations.active & observations.of_kind(*BEARINGS)
     if project.settings.planning or not bearings.any():
-        return Faces(nothing, nothing)
+        return Faces(nothing, nothing, nothing)
     sight, directions = sight_numbers(project), bearings & observations.of_kind("direction")
     circle = group_rows(sight, observations.coded("direction_set")[0])[0]
     face = _faces_by_zenith(project, sight, bearings)
     second = face == 2
+    sets = _set_numbers(project)
     verdict = np.where(directions, _against_same_sight(observations.value, circle, directions, face), np.nan)
+    paired = directions & ~np.isnan(verdict) & (second | _all_in_both_faces(sets, circle, directions, verdict == TURN))
     if not second.any():
-        return Faces(verdict == TURN, nothing)
+        return Faces(verdict == TURN, nothing, paired)
     reduced = observations.among("note", *(n for n in observations.coded("note")[1] if TURNED_TO_FACE_ONE in n))
     verdict[reduced] = KEEP
+    if not reduced.any():
+        verdict = np.where(_began_in_face_two(sets, circle, directions, face, verdict == TURN), 1 - verdict, verdict)
 
-    sets = _set_numbers(project)
-    usual = np.where(directions, count_in(sets, directions & (face == 1)) > 0, observations.of_kind("azimuth"))
+    first = (face == 1) | _first_by_custom(observations.value, sets, circle, directions, face)
+    usual = np.where(directions, count_in(sets, directions & first) > 0, observations.of_kind("azimuth"))
     # A set read wholly in face two has an orientation of its own, which takes up the half circle.
     alike = directions & (count_in(sets, directions & ~second) == 0)
     open_ = second & ~alike & np.isnan(verdict)
@@ -60,7 +69,7 @@ def find_faces(project: Project) -> Faces:
     for group in (sets, np.zeros(len(sets), np.intp)):
         verdict = np.where(open_ & directions & usual & np.isnan(verdict), agreed(group, verdict, shown), verdict)
     assumed = open_ & np.isnan(verdict)
-    return Faces(((verdict == TURN) & ~alike) | (assumed & usual), assumed)
+    return Faces(((verdict == TURN) & ~alike) | (assumed & usual), assumed, paired)
 
 
 def _set_numbers(project: Project) -> Ints:
@@ -103,6 +112,38 @@ def _against_same_sight(value: Floats, circle: Ints, directions: Bools, face: In
     return np.where(compared, _verdict(value - value[leader[circle]], SAME_READING), np.nan)
 
 
+def _all_in_both_faces(sets: Ints, circle: Ints, directions: Bools, turned: Bools) -> Bools:
+    return count_in(sets, directions & (count_in(circle, turned) == 0)) == 0
+
+
+def _began_in_face_two(sets: Ints, circle: Ints, directions: Bools, face: Ints, turned: Bools) -> Bools:
+    """The rows of a sight in both faces without a zenith angle, whose first reading is the one in face two.
+
+    That is so if its set began in face two, unless both readings came before that beginning.
+    """
+
+    def first_row(group: Ints, among: Bools) -> Ints:
+        found = np.full(group.max() + 1, len(group))
+        np.minimum.at(found, group[among], np.flatnonzero(among))
+        return found[group]
+
+    beginning, other_face = first_row(sets, directions & (face > 0)), first_row(circle, turned)
+    unfaced = directions & (count_in(circle, directions & (face > 0)) == 0) & (other_face < len(face))
+    return np.asarray(unfaced & (np.append(face, 0)[beginning] == 2) & (other_face > beginning))
+
+
+def _first_by_custom(value: Floats, sets: Ints, circle: Ints, directions: Bools, face: Ints) -> Bools:
+    """The directions without a zenith angle that are likelier face one than part of a set in face two.
+
+    A circle is zeroed in face one. Otherwise one target in face two is an exception, and several are a set.
+    """
+    second = np.flatnonzero(directions & (face == 2))
+    targets = np.zeros(len(face), bool)
+    targets[second[np.unique(circle[second], return_index=True)[1]]] = True
+    size, is_lone = np.abs(wrap(value)), count_in(sets, targets) == 1
+    return np.asarray((face == 0) & ((size < ZEROED) | (is_lone & (size < np.pi - ZEROED))))
+
+
 def _against_network(project: Project, open_: Bools, turned: Bools) -> Floats:
     """Compares the `open_` rows with the positions that the others give."""
     observations = project.observations
@@ -124,7 +165,7 @@ def _against_network(project: Project, open_: Bools, turned: Bools) -> Floats:
 
 def face_remarks(project: Project, faces: Faces) -> Iterator[Problem]:
     observations = project.observations
-    if len(rows := np.flatnonzero(faces.turned & ~faces.assumed)):
+    if len(rows := np.flatnonzero(faces.turned & ~faces.assumed & ~faces.paired)):
         message = (
             f"{observations.describe(rows[0])} differs by 180° from face one, so it was read in face two, and is "
             "turned by half a circle."

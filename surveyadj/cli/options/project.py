@@ -21,10 +21,11 @@ from surveyadj.model.instruments import (
     Instrument,
     gnss_unknowns,
 )
+from surveyadj.model.merging.stale_notes import without_stale_notes
 from surveyadj.model.points import AXES
 from surveyadj.model.project import Project
 from surveyadj.model.settings import CHOICES, Settings
-from surveyadj.model.units import Measure, parse_quantity
+from surveyadj.model.units import Measure
 
 DEFAULT_INSTRUMENT = "instrument"
 OWN_PRECISIONS = (
@@ -162,9 +163,12 @@ def read_project(arguments: argparse.Namespace) -> Project:
     if arguments.shared_errors and settings.setdefault("correlations", "all") != "all":
         raise InputError("--shared-errors and --correlations contradict each other. Leave one out.")
     project = _with_instrument(project.replace(**settings), _given(arguments, [*INSTRUMENT_MEASURES, "estimate"]))
-    for text in arguments.fix:
-        project = _with_fixed(project, text)
     _require_system(project, arguments)
+    if arguments.fix:
+        from surveyadj.cli.options.fixing import with_fixed
+
+        project = with_fixed(project, arguments.fix)
+    project = without_stale_notes(project)
     vectors = [s for s in gnss_unknowns(arguments.estimate_gnss) if s.name not in [own.name for own in project.sources]]
     if arguments.source or vectors:
         project = project.replace(sources=[*project.sources, *arguments.source, *vectors])
@@ -197,19 +201,3 @@ def _with_instrument(project: Project, given: dict[str, Any]) -> Project:
         return dataclasses.replace(instrument, **{name: v for name, v in given.items() if name not in kept})
 
     return project.replace(instruments=map(changed, project.instruments or [Instrument(DEFAULT_INSTRUMENT)]))
-
-
-def _with_fixed(project: Project, text: str) -> Project:
-    name, _, typed = (text, "", "") if text in project.point_index else text.rpartition("=")
-    if (row := project.point_index.get(name)) is None:
-        raise InputError(f"--fix {text}: there is no point '{name or text}'. Check the name.")
-    xyz, fixed = project.points.xyz, project.points.fixed.copy()
-    values = [parse_quantity(word, Measure.LENGTH, project.settings.length_unit) for word in typed.split(",") if typed]
-    forms = {1: [0]} if project.settings.is_line else {1: [2], 2: [0, 1], 3: [0, 1, 2]}
-    axes = forms.get(len(values), []) if values else np.flatnonzero(np.isfinite(xyz[row])).tolist()
-    if not axes:
-        example = "a chainage" if project.settings.is_line else "a height, x,y or x,y,z"
-        raise InputError(f"--fix {text}: give {example} for {name}, as in {name}=100.")
-    xyz[row, axes] = values or xyz[row, axes]
-    fixed[row] = "".join(axis for number, axis in enumerate(AXES) if number in axes or axis in fixed[row])
-    return project.replace(points=project.points.replace(x=xyz[:, 0], y=xyz[:, 1], z=xyz[:, 2], fixed=fixed))

@@ -159,15 +159,15 @@ def to_project(draft: Draft) -> Project:
     """Raises InputError for unreadable cells. Those in switched-off rows go into the row's note."""
     project, problems = parse(draft)
     observations = project.observations
-    idle = [
+    harmless = [
         p for p in problems if p.table == "observations" and p.column != "active" and not observations.active[p.row]
     ]
-    if len(idle) < len(problems):
-        raise InputError(problem for problem in problems if problem not in idle)
-    if not idle:
+    if len(harmless) < len(problems):
+        raise InputError(problem for problem in problems if problem not in harmless)
+    if not harmless:
         return project
     notes = observations.note.copy()
-    for problem in idle:
+    for problem in harmless:
         typed = draft.observations.cell(problem.row or 0, problem.column)
         notes[problem.row] = f"{notes[problem.row]} [{problem.column} was typed as {typed}]".strip()
     return project.replace(observations=observations.replace(note=notes))

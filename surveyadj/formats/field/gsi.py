@@ -89,7 +89,8 @@ class _Reader:
             if 41 in words and 11 not in words:
                 self._code(words)
             else:
-                self._block(str(words.get(11, "")), words, {i: v for i, v in words.items() if isinstance(v, float)})
+                name = book.spelled(str(words.get(11, "")))
+                self._block(name, words, {i: v for i, v in words.items() if isinstance(v, float)})
 
     def _code(self, words: Words) -> None:
         book, code = self.book, str(words[41])
@@ -97,7 +98,7 @@ class _Reader:
             book.level_lines.append(LevelLine())
         elif code in self.station_codes and 42 in words:
             self.is_coded = True
-            book.occupy(str(words[42]), self._coded_height(words.get(43)))
+            book.occupy(book.spelled(str(words[42])), self._coded_height(words.get(43)))
         elif code == "3" and 42 in words and self.is_coded:
             book.target_height = self._coded_height(words[42])
         else:
@@ -124,7 +125,7 @@ class _Reader:
                 return
             self._follow_station(values)
             book.station_height = values.get(88, book.station_height)
-            book.sight(name, False, **{key: values.get(index) for index, key in SIGHTS.items()})
+            book.sight(name, None, **{key: values.get(index) for index, key in SIGHTS.items()})
             if values.get(31) or values.get(32):
                 book.locate(name, values.get(82), values.get(81), values.get(83), is_computed=True)
         elif words.keys() & {84, 85, 86}:

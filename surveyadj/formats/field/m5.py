@@ -121,6 +121,7 @@ class _Reader:
             # An orientation by an azimuth is recorded as a sight to the point 0.
             if sight.target == "0" and not sight.level_distance:
                 sight.direction, sight.face, sight.zenith, sight.is_setting = sight.bearing, 1, None, True
+                sight.is_face_known = True
         if sights:
             first = sights[0]
             book.setups[-1].orientations[book.circle] = Orientation(
@@ -148,17 +149,19 @@ class _Reader:
         place = values.get("X"), values.get("Y"), values.get("Z")
         is_sight = any(value is not None for value in sight.values())
         if is_sight and self.stationing is not None:
-            self.stationing.append(book.pointing(name, False, **sight))
+            self.stationing.append(book.pointing(name, None, **sight))
         elif is_sight:
             self.without_height, self.stationed = [], []
-            book.sight(name, False, **sight)
+            book.sight(name, None, **sight)
         elif code == "S":
             # The sights that fixed the station come before its name, and often before its height.
             earlier, self.stationing = self.stationing or [], None
             book.occupy(name, book.station_height, place)
             book.setups[-1].pointings += earlier
             self.without_height, self.stationed = [] if self.is_height_new else earlier, earlier
-            self._mark_resected(name, earlier)
+            if earlier:
+                book.setups[-1].restated_circles.discard(book.circle)
+                book.setups[-1].is_resected = self.is_free_station
         self.last_sighted = name if is_sight else self.last_sighted
         if is_sight or code != "S":
             book.locate(
@@ -166,15 +169,6 @@ class _Reader:
             )
         if len(code) > 1:
             book.describe(name, code)
-
-    def _mark_resected(self, name: str, sights: list[Pointing]) -> None:
-        """A free station's coordinates only repeat its sights to known points."""
-        positions = self.book.positions
-        known = {
-            s.target for s in sights if s.level_distance and any(not p.is_computed for p in positions.get(s.target, ()))
-        }
-        if self.is_free_station and len(known) > 1 and name in positions:
-            positions[name][-1].is_computed = True
 
     def _level(self, name: str, values: dict[str, float], is_closing: bool) -> None:
         """The line that states the closing error has the end point's known height."""

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from surveyadj.common.errors import InputError, Problem
@@ -17,6 +17,7 @@ from surveyadj.model.field_book import (
     SetUp,
     StaffReading,
 )
+from surveyadj.model.merging.stale_notes import SCALE_NOT_APPLIED
 from surveyadj.model.units import FACTORS, Measure, parse_quantity, unpacked
 
 MIL = math.pi / 3200
@@ -26,8 +27,10 @@ _DECIMAL = re.compile(r"[-+]?(?:\d{1,15}(?:\.\d*)?|\.\d+)", re.ASCII)
 class Recorder(FieldBook):
     """A reader walks through `lines` and tells the book what each holds."""
 
-    def __init__(self, name: str, text: str, options: ReadOptions) -> None:
+    def __init__(self, name: str, text: str, options: ReadOptions, spellings: Mapping[str, str] | None = None) -> None:
         super().__init__(name)
+        self.spellings, self.respelled = spellings or {}, dict[str, None]()
+        self.resection_line = 0
         self.text, self.options, self.circle = text, options, 0
         self.station_height: float | None = None
         self.target_height: float | None = None
@@ -59,10 +62,17 @@ class Recorder(FieldBook):
         """One with which the instrument computed its coordinates."""
         if (factor := number(text)) != 1:
             self.scales.add(factor)
-            self.remark(
-                f"the job's scale factor {text} is not applied: distances are as measured. If the coordinates are on a "
-                f"grid, name it (--crs) or give the factor (--scale-factor {text})."
-            )
+            self.remark(SCALE_NOT_APPLIED.format(text))
+
+    def spelled(self, name: str) -> str:
+        """A name that has lost its leading zeros, as the other files write it."""
+        if name in self.spellings:
+            self.respelled[f"{name} for {self.spellings[name]}"] = None
+        return self.spellings.get(name, name)
+
+    def begin_resection(self) -> None:
+        """Its result is the next station, unless that has coordinates already."""
+        self.resection_line = self.line
 
     def length(self, value: float, unit: str) -> float:
         """The unit 'feet' is one whose file does not say which foot it means."""
@@ -95,8 +105,12 @@ class Recorder(FieldBook):
         self.setups[-1].place = place or self.setups[-1].place
         self.station_height = height
         self.circle += 1
+        if last is not None and last.station == station and not has_moved:
+            self.setups[-1].restated_circles.add(self.circle)
         if position := self.locate(station, *coordinates):
             position.is_station = True
+            self.setups[-1].is_resected |= 0 < self.resection_line <= self.positions[station][0].line
+        self.resection_line = 0
 
     def orient(self, backsight: str, reading: float | None, azimuth: float | None) -> None:
         """The circle is set anew. A backsight that is only an azimuth may have no name, or the station's."""
@@ -109,18 +123,18 @@ class Recorder(FieldBook):
         if backsight and reading is not None:
             setup.pointings.append(Pointing(self.line, backsight, reading, circle=self.circle, is_setting=True))
 
-    def pointing(self, target: str, second_face: bool = False, **values: float | None) -> Pointing:
-        """A distance of zero means that none was measured. A zenith angle tells the face."""
+    def pointing(self, target: str, face: int | None = None, **values: float | None) -> Pointing:
+        """A distance of zero means that none was measured. A zenith angle tells the face better than the record."""
         if not target:
             raise InputError("the sight has no point name. Give it one.")
         for key in ("slope_distance", "distance"):
             values[key] = values.get(key) or None
-        zenith = values.get("zenith")
-        face = 2 if (second_face if zenith is None else zenith % math.tau > math.pi) else 1
-        heights = {"station_height": self.station_height, "target_height": self.target_height}
-        return Pointing(self.line, target, **values, **heights, circle=self.circle, face=face)  # type: ignore[arg-type]
+        if (zenith := values.get("zenith")) is not None:
+            face = 2 if zenith % math.tau > math.pi else 1
+        values |= {"station_height": self.station_height, "target_height": self.target_height}
+        return Pointing(self.line, target, **values, circle=self.circle, face=face or 1, is_face_known=bool(face))  # type: ignore[arg-type]
 
-    def sight(self, target: str, second_face: bool = False, **values: float | None) -> None:
+    def sight(self, target: str, face: int | None = None, **values: float | None) -> None:
         if not self.setups:
             if not self.options.station:
                 message = "this sight comes before any station record. Say where the instrument stood (--station NAME)."
@@ -129,7 +143,7 @@ class Recorder(FieldBook):
         if not 0 <= (values.get("zenith") or 0) <= math.tau:
             self.skip("sight with an impossible zenith angle")
         else:
-            self.setups[-1].pointings.append(self.pointing(target, second_face, **values))
+            self.setups[-1].pointings.append(self.pointing(target, face, **values))
 
     def describe(self, name: str, description: str) -> None:
         if description.strip("-. "):

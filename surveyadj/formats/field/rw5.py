@@ -10,6 +10,7 @@ from surveyadj.model.field_book import Orientation, Place, Pointing
 LENGTH_UNITS = {"0": "ft", "1": "m", "2": "usft"}
 ANGLE_UNITS = {"0": "packed", "1": "gon"}
 SIGHTS = ("SS", "TR", "BD", "BR", "FD", "FR")
+FACES = {"BD": 1, "FD": 1, "BR": 2, "FR": 2}
 TITLES = {
     "OF": "offset", "GPS": "GNSS position", "BP": "GNSS base", "RS": "resection", "SK": "stake-out",
     "RB": "repeated backsight", "RF": "repeated foresight", "AP": "adjusted point", "DP": "deleted point",
@@ -52,6 +53,8 @@ class _Reader:
             if not _RECORD.fullmatch(sort):
                 raise InputError(f"'{line[:24]}' is not an RW5 record. Mend the line, or start it with --.")
             self.fields = {cell[:2].strip(): cell[2:].strip() for cell in cells}
+            if sort == "RS":
+                self.book.begin_resection()
             if sort in SIGHTS:
                 self._sight(sort)
             elif sort in records:
@@ -67,6 +70,7 @@ class _Reader:
         if scale := re.fullmatch(r"--TS Scale: *([\d.]+)", line):
             self.book.scale_factor(scale[1])
         elif line.startswith("--Resection"):
+            self.book.begin_resection()
             self.book.skip("resection's details, whose result is used")
         elif _READINGS.search(line):
             self.book.skip("comment that holds readings or coordinates")
@@ -173,7 +177,7 @@ class _Reader:
         if not self.fields.keys() & READINGS:
             raise InputError("the sight has no readings. Mend the record, or start it with --.")
         count = len(pointings := book.setups[-1].pointings)
-        book.sight(self.fields.get("FP", ""), sort in ("BR", "FR"), **values)
+        book.sight(self.fields.get("FP", ""), FACES.get(sort), **values)
         for sight in pointings[count:]:
             self._tie(sight, sort)
 

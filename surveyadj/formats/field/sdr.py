@@ -16,6 +16,7 @@ TITLES = {
     "04": "collimation, which only a mean of both faces is free of", "05": "atmosphere, which the job does not apply",
     "09": "corrected observation", "11": "reduced observation",
 }  # fmt: skip
+FACES = {"F1": 1, "F2": 2}
 VERTICAL_OPTION = 50
 ATMOSPHERE_OPTION = 22
 _RECORD = re.compile(r"\d\d[A-Z\d ]{2}")
@@ -156,6 +157,8 @@ class _Reader:
             self.order = self.order or order[1].replace("-", "").lower()
         if self.length_unit == "feet" and re.search(r"(?:^13DU|Units:).*\bUS", line):
             self.length_unit = "usft"
+        if re.match(r"13..(?:Start of )?Resection", line, re.IGNORECASE):
+            self.book.begin_resection()
         if line[2:4] in ("F1", "F2", "OS"):
             self.book.skip("note that holds readings")
 
@@ -166,7 +169,7 @@ class _Reader:
             cells.append(line[start : start + width].strip())
             start += width
         if self.name_width == 4:
-            cells[:names] = [cell.lstrip("0") or cell[:1] for cell in cells[:names]]
+            cells[:names] = [self.book.spelled(cell.lstrip("0") or cell[:1]) for cell in cells[:names]]
         return [*cells, line[start:].strip()]
 
     def _length(self, text: str) -> float | None:
@@ -176,6 +179,8 @@ class _Reader:
         return self.book.angle(text, self.angle_unit) if text else None
 
     def _station(self, line: str) -> None:
+        if line[2:4] == "RS" and not self.book.resection_line:
+            self.book.begin_resection()
         name, north, east, height, above, description = self._fields(line, 1, 4)
         self.book.occupy(name, self._length(above), (self._length(north), self._length(east), self._length(height)))
         self.book.describe(name, description)
@@ -184,6 +189,8 @@ class _Reader:
         self.book.target_height = self._length(self._fields(line, 0, 1)[0])
 
     def _position(self, line: str) -> None:
+        if line[2:4] == "RS":
+            self.book.begin_resection()
         name, north, east, height, description = self._fields(line, 1, 3)
         self.book.locate(name, self._length(north), self._length(east), self._length(height), line[2:4] == "TP")
         self.book.describe(name, description)
@@ -216,7 +223,7 @@ class _Reader:
             self.ppms.add(round(self.ppm))
             self.prism_constants |= {f"{self.prism_constant * 1000:+g} mm": None} if self.prism_constant else {}
         values = {"direction": self._angle(horizontal), "zenith": zenith, "slope_distance": distance}
-        self.book.sight(target, line[2:4] == "F2", **values)
+        self.book.sight(target, FACES.get(line[2:4]), **values)
         self.book.describe(target, description)
 
     def _is_east_first(self) -> bool:

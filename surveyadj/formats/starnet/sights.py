@@ -7,7 +7,6 @@ from typing import Any
 from surveyadj.common.arrays import wrap
 from surveyadj.formats.starnet.book import Book
 from surveyadj.formats.starnet.lines import DEFAULT, FIXED, FREE, QUADRANT, SEXAGESIMAL, Line, Mark
-from surveyadj.model.observations import TURNED_TO_FACE_ONE
 
 # The points that a line names, and what it holds. "vertical" is there in 3D data only, unless it is all the point.
 LAYOUTS = {
@@ -23,19 +22,15 @@ LAYOUTS = {
     "DM": ("to", "direction distance vertical"),
     "T": ("at", "angle distance vertical"),
 }
-OTHER_FACE = math.radians(1)
 Row = dict[str, Any]
 
 
 @dataclass
 class _Set:
-    """`faced` says for each direction whether a zenith angle told its face."""
-
     line: Line
     label: str
     setup: str = ""
     directions: list[Row] = field(default_factory=list)
-    faced: list[bool] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
 
     @property
@@ -192,21 +187,12 @@ class Sights:
         if self.set.directions and direction["instrument"] != self.set.directions[0]["instrument"]:
             raise line.error("the instrument changes within a set. Move the .INST line before the DB line.")
         direction["direction_set"], self.set.setup = self.set.label, direction["setup"]
-        if "zenith" in rows and rows["zenith"]["value"] > math.pi:
-            _to_face_one(line, direction)
         self.set.directions.append(direction)
         self.set.rows += rows.values()
-        self.set.faced.append("zenith" in rows)
 
     def _end_set(self, line: Line) -> None:
-        """A direction with no zenith angle is in face two if it is opposite another to the same target."""
         if not self.set:
             raise line.error("no set of directions is open here. Remove the line, or add the DB line.")
-        first: dict[str, float] = {}
-        for faced, row in sorted(zip(self.set.faced, self.set.directions, strict=True), key=lambda pair: not pair[0]):
-            if not faced and abs(wrap(row["value"] - first.get(row["target"], row["value"]) - math.pi)) < OTHER_FACE:
-                _to_face_one(line, row)
-            first.setdefault(row["target"], row["value"])
         # With no instrument height to tell, only rounds to the same targets are taken for one set-up.
         last = self.last_set
         if last and last.setup == self.set.setup and self.standing[2] is None and last.targets != self.set.targets:
@@ -257,7 +243,3 @@ class Sights:
             self.book.station(line, target)
             cells = {"station": here, "backsight": traverse.back, "setup": self._setup(line, here, [])}
             self.book.add(line, "angle", value, marks[0], target=target, **cells)
-
-
-def _to_face_one(line: Line, direction: Row) -> None:
-    direction |= {"value": line.on_circle(direction["value"] - math.pi), "note": TURNED_TO_FACE_ONE}

@@ -10,13 +10,15 @@ import numpy as np
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import listed
 from surveyadj.model.instruments import Instrument
+from surveyadj.model.merging.padded_names import padding_notes
 from surveyadj.model.merging.recorded_azimuths import superseded_azimuths
+from surveyadj.model.merging.replaced_means import without_replaced
+from surveyadj.model.merging.stale_notes import without_stale_notes
 from surveyadj.model.observations import NO_INSTRUMENT, Observations
 from surveyadj.model.points import AXES, Point, Points
 from surveyadj.model.project import ROLES, Project
 
 FRAME_SETTINGS = ("geometry", "axes", "angle_sense")
-SAME_PLACE = 1.0
 _FILE_LABEL = re.compile(r"file (\d{1,9})\b")
 
 
@@ -25,6 +27,7 @@ def merge(parts: Sequence[Project], complete: Sequence[bool], line: Sequence[str
 
     The first complete part gives the settings. With `line`, the points are those, in that order.
     """
+    parts = without_replaced(parts, complete)
     leading = [part for part, whole in zip(parts, complete, strict=True) if whole]
     leading = leading or [next((part for part in parts if len(part.observations)), parts[0])]
     for name in FRAME_SETTINGS:
@@ -58,7 +61,7 @@ def merge(parts: Sequence[Project], complete: Sequence[bool], line: Sequence[str
     if not project.instruments and loose:
         named = [name for name in project.observations.coded("instrument")[1] if name not in ("", NO_INSTRUMENT)]
         project = project.replace(instruments=map(Instrument, named))
-    return project
+    return without_stale_notes(project)
 
 
 def on_line(project: Project, names: Sequence[str]) -> Project:
@@ -91,7 +94,7 @@ def joined(parts: Sequence[Project], leader: Project) -> Project:
     sections = {tool: data for part in reversed(parts) for tool, data in part.sections.items()}
     if lost := sorted({tool for part in parts for tool, data in part.sections.items() if data != sections[tool]}):
         notes.append(f"Several files hold work of {listed(lost)}. That of the first is kept.")
-    added = [*(note for part in parts[1:] for note in part.notes), *notes]
+    added = [*(note for part in parts[1:] for note in part.notes), *notes, *padding_notes(parts)]
     return leader.replace(
         points=points,
         observations=Observations.join(tables),
@@ -153,22 +156,3 @@ def _merged_points(parts: Sequence[Project]) -> tuple[Points, list[str]]:
         merged[point.name] = dataclasses.replace(known, **changes, note=known.note or point.note)
     note = f"The files give different coordinates for {listed(differing)}. The first are kept."
     return Points(merged.values()), [note] if differing else []
-
-
-def without_stray_coordinates(part: Project, others: Sequence[Project], name: str) -> Project:
-    """A field file's start values are often in a frame of its own, which must not be mixed with the project's."""
-    xyz, observed = part.points.xyz, {n for role in ROLES for n in part.observations.coded(role)[1]}
-    misses = [
-        np.abs(there - xyz[part.point_index[point]])[np.isfinite(there)]
-        for other in others
-        for point, there in zip(other.points.name, other.points.xyz, strict=True)
-        if point in part.point_index and point in observed
-    ]
-    miss = np.concatenate([np.zeros(0), *misses])
-    loose = np.array([point in observed for point in part.points.name], bool) & (part.points.fixed == "")
-    agrees = np.isfinite(miss).any() and np.nanmax(miss) < SAME_PLACE
-    if not len(miss) or agrees or np.isnan(xyz[loose]).all():
-        return part
-    xyz[loose] = np.nan
-    note = f"{name}: its coordinates are not in the frame of the other points, and are not used."
-    return part.replace(points=part.points.replace(x=xyz[:, 0], y=xyz[:, 1], z=xyz[:, 2]), notes=[*part.notes, note])

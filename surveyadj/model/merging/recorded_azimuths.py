@@ -49,13 +49,13 @@ def superseded_azimuths(project: Project) -> Bools:
     observations = project.observations
     found = is_recorded(observations) & observations.active
     if found.any():
-        layout = _layout([project], [observations.active & ~found], project.settings.datum != "free")
+        layout = layout_of([project], [observations.active & ~found], project.settings.datum != "free")
         for row in np.flatnonzero(found):
             found[row] = not layout.orient(line(observations.station[row], observations.target[row]))
     return found
 
 
-def _layout(parts: Sequence[Project], used: Sequence[Bools], with_fixed: bool = True) -> Layout:
+def layout_of(parts: Sequence[Project], used: Sequence[Bools], with_fixed: bool = True) -> Layout:
     control = [name for part in parts for name in _fixed(part) if with_fixed]
     layout = Layout(control)
     for number, (part, mask) in enumerate(zip(parts, used, strict=True)):
@@ -132,7 +132,7 @@ class _Choice:
             rows.active & ~(is_recorded(rows) & own) & ~(rows.among("target", *self.unread) & own)
             for rows, own in zip((part.observations for part in parts), fresh, strict=True)
         ]
-        self.layout = _layout(parts, used)
+        self.layout = layout_of(parts, used)
         self.azimuths = self._in_order(azimuths)
         self._choose()
         self.marks = self._name_marks()

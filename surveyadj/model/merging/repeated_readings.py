@@ -16,6 +16,7 @@ from surveyadj.common.arrays import Bools, Floats, Ints, group_rows, split_by, w
 from surveyadj.common.phrases import counted
 from surveyadj.model.kinds import ANGULAR
 from surveyadj.model.merging.recorded_azimuths import SETTING, is_recorded
+from surveyadj.model.merging.replaced_means import is_replacing
 from surveyadj.model.observations import Observations
 from surveyadj.model.project import ROLES, Project
 from surveyadj.model.units import ARCSEC, FACTORS
@@ -119,6 +120,7 @@ def _sources(parts: Sequence[Project], settled: Sequence[bool], raw: Sequence[bo
     whole = Observations.join(part.observations for part in parts)
     sights = group_rows(*(whole.coded(name)[0] for name in ("kind", *ROLES)))[0]
     measured = np.isfinite(whole.value) & ~is_recorded(whole) & ~whole.among("note", SETTING) & (whole.target != "")
+    measured &= ~np.concatenate([is_replacing(p.observations) & own for p, own in zip(parts, raw, strict=True)])
     starts = np.cumsum([0, *(len(part.observations) for part in parts)])
     sources = []
     for number, name, rows in found:

@@ -93,12 +93,14 @@ def _points(solved: Solved, xyz: Floats, sigmas: Floats) -> Iterator[Problem]:
         if len(rows := np.flatnonzero(marked)):
             yield Problem(message.format(listed(points.name[rows])), "", "points", int(rows[0]), "name")
 
-    idle = ~any_along(network.involved | network.fixed)
-    idle[[o.problem.row for o in solved.omissions if o.problem.table == "points" and o.problem.row is not None]] = False
+    unreached = ~any_along(network.involved | network.fixed)
+    unreached[
+        [o.problem.row for o in solved.omissions if o.problem.table == "points" and o.problem.row is not None]
+    ] = False
     # The backsight of a data collector's azimuth is often a name and no more.
     recorded = np.zeros(len(points), bool)
     recorded[network.project.ends[1, is_recorded(observations) & observations.active]] = True
-    yield from about(idle & ~recorded, "Not adjusted, because no observation in use reaches them: {}.")
+    yield from about(unreached & ~recorded, "Not adjusted, because no observation in use reaches them: {}.")
     yield from about(
         network.is_mark & ~recorded, "Used as reference marks, for their azimuth alone and with no position: {}."
     )
