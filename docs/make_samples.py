@@ -41,7 +41,8 @@ VECTORS = ("G1 P1", "G1 P2", "G1 P3", "G2 P1", "G2 P2", "G2 P3", "P1 P3", "P2 P3
 GEOID, ANTENNA_SLIP = 48.0, ("G2 P3", 0.1)
 PILLARS = (0.0, 21.2537, 63.7512, 146.2468, 278.7549, 425.0031, 597.5016)
 ZERO_POINT, SCALE = -1.6 * MM, 3.0 * PPM
-TAPED, TAPE_LENGTH, TAPE_EXPANSION = 24.3120, 30.0, 11.5 * PPM
+TAPED = 24.3120
+TAPE_GROWTH = 30.0 * 11.5 * PPM  # of 30 m of steel, for each degree
 
 
 def bearing(start: Place, end: Place) -> float:
@@ -149,7 +150,7 @@ def tape(random: Random) -> Iterator[str]:
     """How much longer than its nominal length a steel tape is, which is true at 20 °C."""
     yield "T [°C],excess [mm]"
     for celsius in range(0, 40, 5):
-        yield f"{celsius},{random.gauss(TAPE_LENGTH * TAPE_EXPANSION * (celsius - 20) / MM, 0.2):.1f}"
+        yield f"{celsius},{random.gauss(TAPE_GROWTH * (celsius - 20) / MM, 0.2):.1f}"
 
 
 def samples() -> dict[str, str]:

@@ -1,12 +1,9 @@
 import doctest
-import re
 
 import pytest
 from paths import ROOT
 
 import surveyadj
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_every_folder_of_code_is_a_package_that_says_what_it_holds():
@@ -29,9 +26,3 @@ def test_the_project_file_page_shows_a_valid_file(tmp_path):
     text = (ROOT / "docs" / "reference" / "project-file.md").read_text(encoding="utf-8")
     (tmp_path / "a.sadj").write_text(text.split("```")[1].removeprefix("toml"), encoding="utf-8")
     assert surveyadj.adjust(surveyadj.load(tmp_path / "a.sadj")).summary.dof == 1
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []

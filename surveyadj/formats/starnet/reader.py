@@ -1,4 +1,4 @@
-"""STAR*NET jobs: data files with the project file that holds their settings. docs/starnet.md lists what is read."""
+"""STAR*NET jobs: data files with the project file that holds their settings. See docs/reference/starnet.md."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -45,7 +45,7 @@ class Job:
     def with_options(self, **options: Any) -> "Job":
         """Text may carry a unit, as in "2mm". Numbers are metres, plain ratios, °C, hPa, % or Hz. None clears."""
         if stray := options.keys() - OPTIONS.keys():
-            raise InputError(f"There is no option {choices(sorted(stray))}. docs/calibration-options.md lists them.")
+            raise InputError(f"There is no option {choices(sorted(stray))}. See docs/reference/calibration-options.md.")
         texts = {**self.options, **{name: _as_text(OPTIONS[name], value) for name, value in options.items()}}
         return dataclasses.replace(self, options={name: texts[name] for name in OPTIONS if texts.get(name)})
 
