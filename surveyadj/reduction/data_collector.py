@@ -97,6 +97,12 @@ def _apart(first: float, second: float) -> float:
     return abs(math.remainder(first - second, math.tau))
 
 
+def _runs_along(azimuth: float | None, step: complex) -> bool:
+    if azimuth is None or not step:
+        return False
+    return _apart(azimuth, cmath.phase(step)) <= AZIMUTH_ROUNDING + 3 * ROUNDING / abs(step)
+
+
 class _Collector:
     def __init__(self, book: FieldBook, job: _Job) -> None:
         self.book, self.job, self.shots = book, job, job.shots
@@ -154,6 +160,8 @@ class _Collector:
         readings = [sight.bearing for sight in sights if sight.target == back]
         if here is not None and self.places.get(back, here) != here:
             self._compare(setup, orientation, self.places[back] - here)
+        elif here is not None and _runs_along(orientation.azimuth, self.job.places.get(back, here) - here):
+            orientation.origin = COMPUTED  # from a point of an earlier file
         elif orientation.azimuth is not None:
             orientation.origin = KEYED_IN
             if here is not None and not readings:
@@ -171,7 +179,7 @@ class _Collector:
 
     def _compare(self, setup: SetUp, orientation: Orientation, step: complex) -> None:
         azimuth, back = orientation.azimuth, orientation.backsight
-        if azimuth is None or _apart(azimuth, cmath.phase(step)) <= AZIMUTH_ROUNDING + 3 * ROUNDING / abs(step):
+        if azimuth is None or _runs_along(azimuth, step):
             orientation.azimuth, orientation.origin = cmath.phase(step) if azimuth is None else azimuth, COMPUTED
         elif back in self.given and not self.places[back]:
             # Some instruments store a backsight that has only an azimuth at 0, 0.

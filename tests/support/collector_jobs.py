@@ -14,7 +14,6 @@ TRUE = {
     "1": 1000 + 2000j, "2": 1090 + 2040j, "3": 1130 + 2150j, "4": 1040 + 2210j, "RO": 400 + 1500j,
     "a": 980 + 2030j, "b": 1100 + 2010j, "c": 1150 + 2170j, "d": 1010 + 2190j,
 }  # fmt: skip
-INSTRUMENTS = [Instrument("i", sigma_c=2e-3, sigma_angle=1e-5)]
 SDR_HEAD = "00NMSDR33 V04-04.02 000001-Jan-26 10:00 111111\n"
 
 
@@ -76,7 +75,8 @@ def traverse(**how):
 
 
 def solved(project):
-    return adjust(project.replace(instruments=INSTRUMENTS, earth="flat"))
+    name = project.instruments[0].name if project.instruments else "i"
+    return adjust(project.replace(instruments=[Instrument(name, sigma_c=2e-3, sigma_angle=1e-5)], earth="flat"))
 
 
 def assert_at(result, names, move=lambda place: place, within=3e-4):
