@@ -26,11 +26,6 @@ MAY_SPELL_KINDS = (
     "surveyadj/formats/field/", "surveyadj/formats/starnet/", "surveyadj/formats/tables/",
     "surveyadj/formats/gama/reader.py", "surveyadj/formats/gama/syntax.py", "surveyadj/reduction/",
 )  # fmt: skip
-STILL_SPELL_KINDS = (
-    "surveyadj/adjustment/preparing/faces.py",
-    "surveyadj/model/merging/",
-    "surveyadj/uncertainty/workbench/links.py",
-)
 OTHER_MEANINGS = {
     "surveyadj/adjustment/result/derived.py": {"distance", "azimuth"},  # labels
     "surveyadj/calibration/distance_meter/": {"distance", "slope_distance"},  # the columns of its readings
@@ -43,6 +38,12 @@ OTHER_MEANINGS = {
     "surveyadj/report/adjustment/tables.py": {"azimuth"},  # of an ellipse
     "surveyadj/report/calibration/": {"distance", "slope_distance"},  # JSON keys
     "surveyadj/uncertainty/": {"angle"},  # a family of units
+    "surveyadj/uncertainty/workbench/links.py": {  # functions of two points
+        "distance",
+        "slope_distance",
+        "azimuth",
+        "height_difference",
+    },
     "ui/calibration/": {"distance"},  # a column of readings
 }
 TAKE_KINDS = ("of_kind", "rows_of", "by_kind.get")
@@ -72,7 +73,7 @@ def test_only_declarations_and_readers_spell_out_a_kind():
     for path in (path for top in ("surveyadj", "ui") for path in (ROOT / top).rglob("*.py")):
         name = path.relative_to(ROOT).as_posix()
         others = {word for start, words in OTHER_MEANINGS.items() if name.startswith(start) for word in words}
-        if not name.startswith(MAY_SPELL_KINDS + STILL_SPELL_KINDS):
+        if not name.startswith(MAY_SPELL_KINDS):
             found[name] = spelt_kinds(path.read_text("utf-8"), others)
     assert len(found) > 100
     assert {name: spelt for name, spelt in found.items() if spelt} == {}, "Ask surveyadj/model/kinds.py."

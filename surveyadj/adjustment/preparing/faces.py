@@ -16,7 +16,7 @@ from surveyadj.common.arrays import Bools, Floats, Ints, group_rows, wrap
 from surveyadj.common.errors import Gravity, Problem
 from surveyadj.common.phrases import listed, more_rows
 from surveyadj.geodesy.frames.flat import FlatFrame
-from surveyadj.model.kinds import BEARINGS
+from surveyadj.model.kinds import ANGLE, AZIMUTH, BEARINGS, DIRECTION, ZENITH
 from surveyadj.model.observations import TURNED_TO_FACE_ONE
 from surveyadj.model.project import Project
 
@@ -43,7 +43,7 @@ def find_faces(project: Project) -> Faces:
     bearings = observations.active & observations.of_kind(*BEARINGS)
     if project.settings.planning or not bearings.any():
         return Faces(nothing, nothing, nothing)
-    sight, directions = sight_numbers(project), bearings & observations.of_kind("direction")
+    sight, directions = sight_numbers(project), bearings & observations.of_kind(DIRECTION)
     circle = group_rows(sight, observations.coded("direction_set")[0])[0]
     face = _faces_by_zenith(project, sight, bearings)
     second = face == 2
@@ -58,7 +58,7 @@ def find_faces(project: Project) -> Faces:
         verdict = np.where(_began_in_face_two(sets, circle, directions, face, verdict == TURN), 1 - verdict, verdict)
 
     first = (face == 1) | _first_by_custom(observations.value, sets, circle, directions, face)
-    usual = np.where(directions, count_in(sets, directions & first) > 0, observations.of_kind("azimuth"))
+    usual = np.where(directions, count_in(sets, directions & first) > 0, observations.of_kind(AZIMUTH))
     # A set read wholly in face two has an orientation of its own, which takes up the half circle.
     alike = directions & (count_in(sets, directions & ~second) == 0)
     open_ = second & ~alike & np.isnan(verdict)
@@ -80,7 +80,7 @@ def _set_numbers(project: Project) -> Ints:
 def _faces_by_zenith(project: Project, sight: Ints, bearings: Bools) -> Ints:
     """1, 2, or 0 for unknown. A zenith angle that is switched off still shows the face."""
     observations = project.observations
-    zeniths, face = observations.of_kind("zenith") & ~np.isnan(observations.value), np.zeros(len(sight), np.intp)
+    zeniths, face = observations.of_kind(ZENITH) & ~np.isnan(observations.value), np.zeros(len(sight), np.intp)
     own = np.where(observations.value > np.pi, 2.0, 1.0)
     if not (zeniths & (own == 2)).any():
         return (bearings & (count_in(sight, zeniths) == count_in(sight, bearings))).astype(np.intp)
@@ -157,9 +157,9 @@ def _against_network(project: Project, open_: Bools, turned: Bools) -> Floats:
         miss = frame.bearing(xyz, station, target).value - value
         back = frame.bearing(xyz, station, backsight).value
     sets, zero = _set_numbers(project), np.full(len(value), np.nan)
-    orienting = network.used & observations.of_kind("direction") & ~np.isnan(miss)
+    orienting = network.used & observations.of_kind(DIRECTION) & ~np.isnan(miss)
     zero[sets[orienting]] = miss[orienting]
-    kinds = [observations.of_kind("direction"), observations.of_kind("angle")]
+    kinds = [observations.of_kind(DIRECTION), observations.of_kind(ANGLE)]
     return _verdict(miss - np.select(kinds, [zero[sets], back], 0.0), SAME_SIDE)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import listed
 from surveyadj.model.instruments import Instrument
+from surveyadj.model.kinds import VERTICAL_ANGLES
 from surveyadj.model.merging.padded_names import padding_notes
 from surveyadj.model.merging.recorded_azimuths import superseded_azimuths
 from surveyadj.model.merging.replaced_means import without_replaced
@@ -46,7 +47,7 @@ def merge(parts: Sequence[Project], complete: Sequence[bool], line: Sequence[str
         project = project.replace(notes=[*project.notes, note])
     loose = [part for part, whole in zip(parts, complete, strict=True) if not whole]
     curved = (part for part in parts if part.settings.earth == "curved")
-    if project.settings.earth == "flat" and any(part.observations.of_kind("zenith").any() for part in curved):
+    if project.settings.earth == "flat" and any(part.observations.of_kind(*VERTICAL_ANGLES).any() for part in curved):
         note = "The earth is flat in this project, so the imported zenith angles get no curvature or refraction."
         project = project.replace(notes=[*project.notes, note]) if any(complete) else project.replace(earth="curved")
     if line is not None:

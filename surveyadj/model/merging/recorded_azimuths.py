@@ -14,7 +14,17 @@ import numpy as np
 
 from surveyadj.common.arrays import Bools
 from surveyadj.common.phrases import listed
-from surveyadj.model.kinds import DISTANCES, GNSS, KINDS
+from surveyadj.model.kinds import (
+    ANGLE,
+    AZIMUTH,
+    DIRECTION,
+    DISTANCES,
+    GNSS,
+    IN_PLAN,
+    PLAN_COORDINATES,
+    VECTORS,
+    VERTICAL_ANGLES,
+)
 from surveyadj.model.merging.orientation import NORTH, Layout, line
 from surveyadj.model.observations import NO_INSTRUMENT, Observation, Observations
 from surveyadj.model.points import Point, Points
@@ -22,6 +32,7 @@ from surveyadj.model.project import ROLES, Project
 from surveyadj.model.units import ARCSEC
 
 GROUP = "recorded azimuths"
+VECTORS_IN_PLAN = [kind for kind in (*VECTORS, *GNSS) if kind in IN_PLAN]
 HELD = 0.01 * ARCSEC
 SAME_AZIMUTH = 60 * ARCSEC
 SETTING = "the circle's setting on the backsight"
@@ -35,13 +46,13 @@ WARNINGS = {
 def recorded_azimuth(direction: Observation, value: float, origin: str) -> Observation:
     """Along a direction, and in its set. `origin` is KEYED_IN, COMPUTED or ASSUMED."""
     return dataclasses.replace(
-        direction, kind="azimuth", value=value, sigma=HELD, final=True, instrument=NO_INSTRUMENT, group=GROUP,
+        direction, kind=AZIMUTH, value=value, sigma=HELD, final=True, instrument=NO_INSTRUMENT, group=GROUP,
         note=origin,
     )  # fmt: skip
 
 
 def is_recorded(observations: Observations) -> Bools:
-    return observations.of_kind("azimuth") & observations.among("group", GROUP)
+    return observations.of_kind(AZIMUTH) & observations.among("group", GROUP)
 
 
 def superseded_azimuths(project: Project) -> Bools:
@@ -62,16 +73,16 @@ def layout_of(parts: Sequence[Project], used: Sequence[Bools], with_fixed: bool 
         columns = ("kind", *ROLES, "setup", "direction_set")
         rows = zip(*(getattr(part.observations, name)[mask].tolist() for name in columns), strict=True)
         for kind, station, target, backsight, *labels in rows:
-            if kind == "direction":
+            if kind == DIRECTION:
                 layout.sight((number, station, *labels), station, target)
-            elif kind == "angle":
+            elif kind == ANGLE:
                 layout.sight(line(station, backsight), station, target)
                 layout.sight(line(station, target), station, backsight)
-            elif kind in ("azimuth", "dx", *GNSS):
+            elif kind in (AZIMUTH, *VECTORS_IN_PLAN):
                 layout.sight(NORTH, station, target)
-            elif kind == "x":
+            elif kind in PLAN_COORDINATES:
                 layout.control.add(station)
-            if kind in (*DISTANCES, "dx", *GNSS):
+            if kind in (*DISTANCES, *VECTORS_IN_PLAN):
                 layout.measure(station, target)
     return layout
 
@@ -119,7 +130,7 @@ class _Choice:
         self.stations: dict[str, set[str]] = defaultdict(set)
         real = {name for part in parts for name in _fixed(part)}
         for observations in (part.observations for part in parts):
-            in_plan = observations.of_kind(*(name for name, kind in KINDS.items() if "x" in kind.axes))
+            in_plan = observations.of_kind(*IN_PLAN)
             rows = observations.active & in_plan & ~is_recorded(observations)
             for station, target in set(zip(observations.station[rows], observations.target[rows], strict=True)):
                 self.stations[target].add(station)
@@ -174,7 +185,11 @@ class _Choice:
         """A backsight without a distance has no position, so it must be a reference mark, or have one beside it."""
         taken, marks = {name for part in self.parts for name in part.points.name}, {}
         # A mark has no height, so a zenith angle to it would have it left out.
-        raised = {name for part in self.parts for name in part.observations.target[part.observations.of_kind("zenith")]}
+        raised = {
+            name
+            for part in self.parts
+            for name in part.observations.target[part.observations.of_kind(*VERTICAL_ANGLES)]
+        }
         for azimuth in (azimuth for azimuth in self.azimuths if azimuth.is_held):
             station, target = azimuth.aim[:2]
             is_alone = self.stations[target] == {station} and not self._is_shared(target)
@@ -196,7 +211,7 @@ class _Choice:
             targets[azimuth.row] = self.marks.get(self._key(azimuth), "")
         keys = {(azimuth.frame, azimuth.given.target): self._key(azimuth) for azimuth in own}
         twins = {}
-        for row in np.flatnonzero(table.of_kind("direction") & table.among("target", *(a.given.target for a in own))):
+        for row in np.flatnonzero(table.of_kind(DIRECTION) & table.among("target", *(a.given.target for a in own))):
             station, target = table.station[row], table.target[row]
             frame = (number, station, table.setup[row], table.direction_set[row])
             mark = self.marks.get(keys.get((frame, target), (station, target)))

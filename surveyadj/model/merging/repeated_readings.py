@@ -14,7 +14,7 @@ import numpy as np
 
 from surveyadj.common.arrays import Bools, Floats, Ints, group_rows, split_by, wrap
 from surveyadj.common.phrases import counted
-from surveyadj.model.kinds import ANGULAR
+from surveyadj.model.kinds import ANGULAR, COORDINATES, DIRECTION, HEIGHT_DIFFERENCE, ZENITH
 from surveyadj.model.merging.recorded_azimuths import SETTING, is_recorded
 from surveyadj.model.merging.replaced_means import is_replacing
 from surveyadj.model.observations import Observations
@@ -51,7 +51,7 @@ class _Source:
     @cached_property
     def values(self) -> Floats:
         values = self.table.value[self.rows]
-        return np.where(self.table.of_kind("zenith")[self.rows], np.abs(wrap(values)), values)
+        return np.where(self.table.of_kind(ZENITH)[self.rows], np.abs(wrap(values)), values)
 
     @cached_property
     def repeats(self) -> Ints:
@@ -64,7 +64,7 @@ class _Source:
     def turned(self) -> Floats:
         """Directions from the first of their set, since an export may put the circle's zero elsewhere."""
         number, first = group_rows(_sets(self.table)[self.rows])
-        return np.where(self.table.of_kind("direction")[self.rows], self.values - self.values[first[number]], np.nan)
+        return np.where(self.table.of_kind(DIRECTION)[self.rows], self.values - self.values[first[number]], np.nan)
 
     @cached_property
     def steps(self) -> Floats:
@@ -151,7 +151,7 @@ def _equal_pairs(first: _Source, second: _Source) -> tuple[Ints, Ints]:
     same = np.abs(np.where(angular, wrap(miss), miss)) <= limit
     same |= np.abs(wrap(first.turned[old] - second.turned[new])) <= 2 * limit
     if first.is_raw and second.is_raw:
-        same &= ~second.table.of_kind("height_difference")[second.rows[new]]
+        same &= ~second.table.of_kind(HEIGHT_DIFFERENCE)[second.rows[new]]
     same &= ~(np.abs(first.table.length[first.rows[old]] - second.table.length[second.rows[new]]) > 0.51)
     old, new = old[same], new[same]
     if not len(new):
@@ -246,7 +246,7 @@ def _repeated_control(parts: Sequence[Project], settled: Sequence[bool], gone: l
     found: list[list[int]] = [[] for _ in parts]
     for number in sorted(range(len(parts)), key=lambda number: not settled[number]):
         table = parts[number].observations
-        for row in np.flatnonzero(table.of_kind("x", "y", "z") & table.active & np.isfinite(table.value)).tolist():
+        for row in np.flatnonzero(table.of_kind(*COORDINATES) & table.active & np.isfinite(table.value)).tolist():
             key, file = (table.kind[row], table.station[row], round(table.value[row], 6)), (number, table.file[row])
             if files.setdefault(key, file) != file and not settled[number]:
                 found[number].append(row)
@@ -256,7 +256,7 @@ def _repeated_control(parts: Sequence[Project], settled: Sequence[bool], gone: l
 
 def _without(table: Observations, gone: Bools) -> Observations:
     """A set that goes on keeps one old direction, for its orientation, and a correlated block goes only whole."""
-    gone, directions = gone.copy(), table.of_kind("direction")
+    gone, directions = gone.copy(), table.of_kind(DIRECTION)
     settings, azimuths = table.among("note", SETTING), is_recorded(table)
     members = defaultdict(list)
     for row in np.flatnonzero(directions | azimuths).tolist():
