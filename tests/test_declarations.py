@@ -38,12 +38,6 @@ OTHER_MEANINGS = {
     "surveyadj/report/adjustment/tables.py": {"azimuth"},  # of an ellipse
     "surveyadj/report/calibration/": {"distance", "slope_distance"},  # JSON keys
     "surveyadj/uncertainty/": {"angle"},  # a family of units
-    "surveyadj/uncertainty/workbench/links.py": {  # functions of two points
-        "distance",
-        "slope_distance",
-        "azimuth",
-        "height_difference",
-    },
     "ui/calibration/": {"distance"},  # a column of readings
 }
 TAKE_KINDS = ("of_kind", "rows_of", "by_kind.get")

@@ -12,14 +12,14 @@ from surveyadj.common.arrays import Bools, Floats, Ints, components
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import listed
 from surveyadj.model.checks.tables import find_problems
-from surveyadj.model.kinds import IN_PLAN, KINDS, PLAN_COORDINATES
+from surveyadj.model.kinds import IN_PLAN, PLAN_COORDINATES, Z, kinds_with
 from surveyadj.model.merging.polar_shots import legs
 from surveyadj.model.merging.stray_coordinates import SAME_PLACE
-from surveyadj.model.points import AXES, axis_mask, axis_texts
+from surveyadj.model.points import axis_mask, axis_texts
 from surveyadj.model.project import Project
 from surveyadj.model.units import Measure, parse_quantity
 
-WITH_HEIGHT = [name for name, kind in KINDS.items() if "z" in kind.axes]
+WITH_HEIGHT = kinds_with(lambda kind: Z in kind.axes)
 
 
 def with_fixed(project: Project, texts: Sequence[str]) -> Project:
@@ -116,7 +116,7 @@ def _fits_better(project: Project, anchors: Ints, rest: Bools, old: Floats, new:
 
 
 def _move_in_height(project: Project, xyz: Floats, named: Bools) -> None:
-    held, lifts = _held(project, 2, [AXES[2]]) & ~named[:, 2], xyz[:, 2] - project.points.z
+    held, lifts = _held(project, 2, [Z]) & ~named[:, 2], xyz[:, 2] - project.points.z
     for piece in _pieces(project, WITH_HEIGHT, anchors := named[:, 2] & np.isfinite(lifts)):
         if not (piece & held).any():
             xyz[piece & ~named[:, 2], 2] += lifts[piece & anchors].mean()

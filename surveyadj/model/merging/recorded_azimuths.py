@@ -19,10 +19,10 @@ from surveyadj.model.kinds import (
     AZIMUTH,
     DIRECTION,
     DISTANCES,
+    DX,
     GNSS,
     IN_PLAN,
     PLAN_COORDINATES,
-    VECTORS,
     VERTICAL_ANGLES,
 )
 from surveyadj.model.merging.orientation import NORTH, Layout, line
@@ -32,7 +32,6 @@ from surveyadj.model.project import ROLES, Project
 from surveyadj.model.units import ARCSEC
 
 GROUP = "recorded azimuths"
-VECTORS_IN_PLAN = [kind for kind in (*VECTORS, *GNSS) if kind in IN_PLAN]
 HELD = 0.01 * ARCSEC
 SAME_AZIMUTH = 60 * ARCSEC
 SETTING = "the circle's setting on the backsight"
@@ -78,11 +77,11 @@ def layout_of(parts: Sequence[Project], used: Sequence[Bools], with_fixed: bool 
             elif kind == ANGLE:
                 layout.sight(line(station, backsight), station, target)
                 layout.sight(line(station, target), station, backsight)
-            elif kind in (AZIMUTH, *VECTORS_IN_PLAN):
+            elif kind in (AZIMUTH, DX, *GNSS):
                 layout.sight(NORTH, station, target)
             elif kind in PLAN_COORDINATES:
                 layout.control.add(station)
-            if kind in (*DISTANCES, *VECTORS_IN_PLAN):
+            if kind in (*DISTANCES, DX, *GNSS):
                 layout.measure(station, target)
     return layout
 
@@ -185,11 +184,8 @@ class _Choice:
         """A backsight without a distance has no position, so it must be a reference mark, or have one beside it."""
         taken, marks = {name for part in self.parts for name in part.points.name}, {}
         # A mark has no height, so a zenith angle to it would have it left out.
-        raised = {
-            name
-            for part in self.parts
-            for name in part.observations.target[part.observations.of_kind(*VERTICAL_ANGLES)]
-        }
+        tables = (part.observations for part in self.parts)
+        raised = {name for table in tables for name in table.target[table.of_kind(*VERTICAL_ANGLES)]}
         for azimuth in (azimuth for azimuth in self.azimuths if azimuth.is_held):
             station, target = azimuth.aim[:2]
             is_alone = self.stations[target] == {station} and not self._is_shared(target)

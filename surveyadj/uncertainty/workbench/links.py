@@ -11,6 +11,7 @@ import numpy as np
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import choices, counted
 from surveyadj.model.instruments import EFFECTS
+from surveyadj.model.kinds import AZIMUTH, BETWEEN_POINTS, DISTANCE
 from surveyadj.model.units import Measure
 from surveyadj.uncertainty.inputs import Input
 
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from surveyadj.adjustment.result.estimates import Estimate
     from surveyadj.adjustment.result.result import Result
 
-BETWEEN_POINTS = ("distance", "slope_distance", "azimuth", "height_difference")
 OF_A_POINT = ("x", "y", "z", "chainage")
 OF_ADJUSTMENT = (*BETWEEN_POINTS, *OF_A_POINT, "parameter")
 OF_TOOLS = {"mean": "readings", "coefficient": "fits", "fitted": "fits", "output": "formulas"}
@@ -96,12 +96,12 @@ def measure_of(link: Link) -> Measure | None:
         return next((e.measure for e in EFFECTS.values() if name == e.name or name.startswith(f"{e.title} of ")), None)
     if link.function not in OF_ADJUSTMENT:
         return None
-    return Measure.ANGLE if link.function == "azimuth" else Measure.LENGTH
+    return Measure.ANGLE if link.function == AZIMUTH else Measure.LENGTH
 
 
 def adjustment_links(result: "Result", most_points: int) -> Iterator[Link]:
     """Some of what an adjustment offers, for a menu."""
-    yield from (Link("distance", segment.points) for segment in result.segments[:most_points])
+    yield from (Link(DISTANCE, segment.points) for segment in result.segments[:most_points])
     yield from (Link("parameter", (name,)) for name in list(_parameters(result))[:most_points])
     if not result.project.settings.is_line:
         names = result.project.points.name
