@@ -1,5 +1,9 @@
 """Tables as people keep them, with rows and columns that are no readings."""
 
+import io
+import re
+import zipfile
+
 import numpy as np
 import openpyxl
 import pytest
@@ -151,3 +155,110 @@ def test_what_the_user_says_holds(run):
     text = f"weight,x,y\n{SPRING}"
     assert "is taken to weight the rows" in run("fit", text).err
     assert run("fit", text, "--weight", "none").json["coefficients"][1] == approx(SLOPE)
+
+
+@pytest.mark.parametrize(
+    ("text", "mean", "unit", "said"),
+    [
+        ("45 59 58\n46 00 02\n46 00 03\n", 46 + 1 / 3600, "deg", "read as one angle"),
+        ("-2 59 58\n-3 00 02\n-3 00 03\n", -3 - 1 / 3600, "deg", "read as one angle"),
+        ("1 45 59 58.5\n2 46 00 01.5\n", 46, "deg", "read as one angle"),
+        ("a\n45deg 30min\n45deg 36min\n", 45.55, "deg", ""),
+        ("5 ft 6 in\n5 ft 8 in\n", 67, "in", ""),
+        ("h\n6 ft\n5 ft 9 in\n6 ft 6 in\n", 73 / 12, "ft", ""),
+        ("t\n2 min 30 s\n2 min 34 s\n", 152, "s", ""),
+        ("lap\n59.8\n1:00.4\n", 60.1, "s", ""),
+        ("t [min:s]\n1:23\n1:27\n", 85, "s", ""),
+        ("t\nmin:s\n1:23\n1:27\n", 85, "s", ""),
+        ("t [h:min:s]\n1:00:04\n0:59:58\n", 3601, "s", ""),
+        ("time\n00:01:23.4\n00:01:24.0\n", 83.7, "s", ""),
+        ("value,unit\n10.1,mm\n1.05,cm\n", 10.3, "mm", ""),
+        ("length,unit\n10.1,mm\n10.5,\n", 10.3, "mm", ""),
+        ("c\nmM\n10.1\n10.5\n", 10.3, "mM", ""),
+        ('p [Pa]\n"101,325"\n"101,335"\n', 101.33, "Pa", "101,325 is read as 101.325"),
+        ("p [Pa];q\n101,325;1\n101,335;5\n", 101.33, "Pa", ""),
+    ],
+)
+def test_units_as_people_write_them(run, text, mean, unit, said):
+    outcome = run("stats", text)
+    assert (outcome.json["mean"], outcome.json["unit"]) == (approx(mean, rel=1e-12), unit)
+    assert said in outcome.err if said else not outcome.err
+
+
+def test_three_like_columns_are_no_angle(run):
+    assert len(run("stats", "20 21 22\n20 21 23\n21 21 22\n").json["series"]) == 3
+
+
+@pytest.mark.parametrize(("text", "cure"), [("time\n1:23\n1:24\n", "[min:s]"), ("h\n5'6\"\n5'7\"\n", "5 ft 6 in")])
+def test_readings_with_two_meanings_are_refused(run, text, cure):
+    outcome = run("stats", text)
+    assert (outcome.status, cure in outcome.err) == (2, True)
+
+
+def test_a_shared_sigma_of_angles_needs_its_unit(run):
+    angles = "angle\n45-59-57\n46-00-03\n"
+    assert "Type 4arcsec" in run("stats", angles, "--shared-sigma", "4").err
+    assert run("stats", angles, "--shared-sigma", "4arcsec").json["sigma"] == approx(5 / 3600)
+
+
+LINE = "x,y\n1,2.1\n2,3.9\n3,6.2\n4,7.8\n"  # by hand: Sxy = 9.7 and Sxx = 5
+
+
+@pytest.mark.parametrize("foot", ["2.5,5.0\n", "\n2.5,5.0\n", "10,20.0\n2.5,5.0\n", "Sum,20.0\n", "2.5,5.0,mean\n"])
+def test_a_fit_leaves_out_summary_rows(run, foot):
+    outcome = run("fit", LINE + foot)
+    assert (outcome.json["coefficients"], outcome.json["dof"]) == (approx([0.15, 1.94]), 2)
+    assert "not used" in outcome.err
+
+
+def test_a_fit_keeps_a_row_that_may_be_a_point(run):
+    outcome = run("fit", f"{LINE}10,20.0\n")
+    assert (outcome.json["dof"], "may be the sum" in outcome.err) == (3, True)
+
+
+def test_a_fit_reads_a_row_of_units(run):
+    outcome = run("fit", LINE.replace("x,y\n", "I,U\nmA,V\n"), "--predict", "0.005A")
+    assert (outcome.json["predictions"][0]["value"], "not used" in outcome.err) == (approx(9.85), False)
+
+
+def calculated_workbook(path, rows):
+    """A cell may be a formula and its value. openpyxl stores no values, so they are added as a spreadsheet would."""
+    book, packed = openpyxl.Workbook(), io.BytesIO()
+    values = dict(cell for row in rows for cell in row if isinstance(cell, tuple))
+    for row in rows:
+        book.active.append([cell[0] if isinstance(cell, tuple) else cell for cell in row])
+    book.save(packed)
+    with zipfile.ZipFile(packed) as source, zipfile.ZipFile(path, "w") as target:
+        for name in source.namelist():
+            markup = source.read(name).decode()
+            target.writestr(name, EMPTY_VALUE.sub(lambda f: f"<f>{f[1]}</f><v>{values['=' + f[1]]}</v>", markup))
+    return path
+
+
+EMPTY_VALUE = re.compile(r"<f>([^<]*)</f><v ?/?>(?:</v>)?")
+COLUMN = [["d"], *([reading] for reading in READINGS)]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*COLUMN, [("=MIN(A2:A5)", 20.1)]],
+        [*COLUMN, [("=MAX(A2,A3,A4,A5)", 20.4)]],
+        [*COLUMN, [("=AVERAGE($A$2:$A$5)", 20.25)], [("=STDEV.S(A2:A5)", 0.129)], [("=A7/2", 0.0645)]],
+        [["d"], [20.3, None, ("=MIN(A:A)", 20.1)], [20.1, None, ("=MAX(A2:A5)", 20.4)], [20.4], [20.2]],
+        [[*READINGS, ("=MAX(A1:D1)", 20.4)]],
+    ],
+)
+def test_a_workbooks_statistics_are_no_readings(cli, tmp_path, rows):
+    outcome = cli("stats", calculated_workbook(tmp_path / "d.xlsx", rows), "--json", "-")
+    assert [(found["n"], found["mean"]) for found in outcome.json["series"].values()] == [(4, approx(20.25))]
+    assert "not used, for summing up the readings: =" in outcome.err
+
+
+def test_a_workbooks_calculated_columns_are_readings(cli, tmp_path):
+    rows = [[d, (f"=A{n}-MIN(A2:A5)", d - 20.1), (f"=SUM(A{n}:B{n})", 2 * d - 20.1)] for n, d in enumerate(READINGS, 2)]
+    outcome = cli("stats", calculated_workbook(tmp_path / "d.xlsx", [["d", "e", "f"], *rows]), "--json", "-")
+    assert ([found["mean"] for found in outcome.json["series"].values()], outcome.err) == (
+        approx([20.25, 0.15, 20.4]),
+        "",
+    )

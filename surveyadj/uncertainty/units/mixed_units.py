@@ -7,6 +7,7 @@ from surveyadj.common.errors import InputError
 from surveyadj.uncertainty.units.compound import convertible, family, parse_unit
 
 OF_ARC = dict.fromkeys(("s", "second", "seconds"), "arcsec") | dict.fromkeys(("min", "minute", "minutes"), "arcmin")
+TIME_NAME = re.compile(r"(?i)(?:[dΔ]?t|time|zeit|temps|tiempo|duration|dauer|lap|period)(?![^\W\d_])")
 _PART = re.compile(r"(\d+(?:[.,]\d+)?) ?([A-Za-z]{1,8}\.?|[°º]|''|['′’\"″”])(?:,? +|(?=\d)|$)")
 _PARTS = re.compile(rf"([-+−]?)((?:{_PART.pattern}){{2,4}})")
 _STOPWATCH = re.compile(r"(\d{1,3}):([0-5]\d)([.,]\d+)? ?(min|s|)")

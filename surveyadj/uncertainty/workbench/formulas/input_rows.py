@@ -15,7 +15,7 @@ from surveyadj.uncertainty.inputs import Input
 from surveyadj.uncertainty.readings.series import summarise
 from surveyadj.uncertainty.units.angles import across_zero
 from surveyadj.uncertainty.units.compound import conversion, convertible, family, parse_unit, unit_scale
-from surveyadj.uncertainty.units.mixed_units import has_two_meanings
+from surveyadj.uncertainty.units.mixed_units import TIME_NAME, has_two_meanings
 from surveyadj.uncertainty.units.thousands import comma_doubts
 from surveyadj.uncertainty.units.typed_values import (
     PLUS_MINUS,
@@ -31,6 +31,7 @@ from surveyadj.uncertainty.workbench.links import Link, Linked, parse_link
 Resolver = Callable[[Link], Linked]
 SPELLINGS = {"uniform": "rectangular", "gaussian": "normal", "cyclic": "arcsine", "": "normal"}
 _PLUS = re.compile(r"(?<=[^\seE(])\s*\+\s*(?=[\d.])")
+_CLOCK = re.compile(r"(\d+):(\d\d):([\d.,]+)")
 _TEMPERATURE = re.compile(r"(?:[dΔ]|delta_?)?(?:[tθϑ]|temp[a-z]*|theta)(?:_\w*|\d*)", re.IGNORECASE)
 
 
@@ -175,6 +176,8 @@ def read_row(
             if unit == "dms" and not own_unit and not typed[0].number.is_integer():
                 raise InputError(f"'{text}' is not in D-M-S. Type it as 12-34-56.7, or add a unit ({text}deg).")
             base, value = None, typed[0].in_unit(unit)
+        if TIME_NAME.match(name) and not cells.get("unit") and (clock := _CLOCK.match(text)):
+            notes.append(f"{clock[0]} is read as an angle. For a time, type {clock[1]} h {clock[2]} min {clock[3]} s.")
         if wants_si and not linked and parsed.unknown:
             notes.append(f"{listed(parsed.unknown)} is not a known unit. It is carried along, but never converted.")
     dof = math.inf

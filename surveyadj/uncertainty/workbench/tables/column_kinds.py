@@ -12,11 +12,12 @@ from surveyadj.common.arrays import Floats
 from surveyadj.common.errors import InputError
 from surveyadj.formats.text.split_angles import ANGLE_WORD
 from surveyadj.uncertainty.units.compound import family
+from surveyadj.uncertainty.units.mixed_units import read_mixed
 from surveyadj.uncertainty.units.typed_values import alike
+from surveyadj.uncertainty.workbench.tables.durations import MINUTES_AND_SECONDS
 
 SAMPLE = 200
 WIDEST_ANGLE_SCATTER = 300  # seconds of arc
-MINUTES_AND_SECONDS = re.compile(r"(?i)(?:mm?|min) ?: ?(?:ss?|se[ck])(?:[.,][s0]+)?")
 _DATE_WORD = re.compile(
     r"(?i)(?<![^\W\d_])(?:dates?|\w*datum|datetime|timestamp|fecha|dato|дата|日期|yy+|dd-mm)(?![^\W\d_])"
 )
@@ -55,7 +56,9 @@ def holds_dates(name: str, unit: str, cells: Sequence[str]) -> bool:
     if _DATE_WORD.search(name) and not unit and all(map(_DAY_AND_MONTH.fullmatch, first)):
         return True
     dates = [match for match in map(_DATE.fullmatch, first) if match]
-    others = sum(bool(_TIME.fullmatch(cell) or _NAMED_MONTH.fullmatch(cell)) for cell in first)
+    others = sum(
+        bool(_TIME.fullmatch(cell) or (_NAMED_MONTH.fullmatch(cell) and not read_mixed(cell))) for cell in first
+    )
     if 2 * (len(dates) + others) <= len(first):
         return False
     if others or _DATE_WORD.search(f"{name} {unit}") or _DAY_WORD.search(name):

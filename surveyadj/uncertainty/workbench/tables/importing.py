@@ -16,9 +16,11 @@ from surveyadj.formats.text.header_row import MOST_TITLE_ROWS
 from surveyadj.formats.text.reading import TextTable
 from surveyadj.formats.text.split_angles import ANGLE_WORD
 from surveyadj.uncertainty.units.compound import LOWERED, SUPERSCRIPTS
+from surveyadj.uncertainty.units.mixed_units import read_mixed
 from surveyadj.uncertainty.units.thousands import comma_doubts
 from surveyadj.uncertainty.workbench.items.store import Item
-from surveyadj.uncertainty.workbench.tables.column_kinds import MINUTES_AND_SECONDS, counts_rows, holds_dates
+from surveyadj.uncertainty.workbench.tables.column_kinds import counts_rows, holds_dates
+from surveyadj.uncertainty.workbench.tables.durations import with_durations
 from surveyadj.uncertainty.workbench.tables.rows_of_readings import (
     may_be_one_series,
     turned,
@@ -56,9 +58,8 @@ def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:
     ]
     if not 0 < len(numeric) <= MOST_COLUMNS:
         besides = f", besides the dates or times of {listed(dates)}" if dates else ""
-        cure = (
-            "If those are angles, head them 'angle'." if dates else f"Give from 1 to {MOST_COLUMNS}, one row to a line."
-        )
+        headings = "If those are angles, head them 'angle'; if a stopwatch's times, 't [h:min:s]'."
+        cure = headings if dates else f"Give from 1 to {MOST_COLUMNS}, one row to a line."
         raise InputError(Problem(f"there are {len(numeric):,} columns of numbers{besides}. {cure}", table.name))
     texts, notes = {field: columns.number_cells(field) for field in numeric}, list(columns.notes)
     texts |= {field: columns.cells(field) for field in dates if item.tool == "fits"}
@@ -83,25 +84,26 @@ def with_table(item: Item, table: TextTable) -> tuple[Item, list[str]]:
 
 def _prepared(table: TextTable, tool: str) -> TextTable:
     """With its readings downwards, under one row of headings, and without what is known to sum them up."""
-    table = with_units_in_headings(_with_plain_forms(table))
-    if tool == "readings":
-        table = with_angles_joined(with_mixed_units_joined(table))
+    are_readings = tool == "readings"
+    table = with_mixed_units_joined(table) if are_readings else table
+    table = with_units_in_headings(with_durations(_with_plain_forms(table), are_readings))
+    table = with_angles_joined(table) if are_readings else table
     if turned(table) is table:
         return without_calculated(without_labelled(table), of_column=True)
     return without_labelled(turned(without_calculated(table, of_column=False)))
 
 
 def _with_plain_forms(table: TextTable) -> TextTable:
-    """2-Mar-24 as 2024-03-02, 3×10⁸ as 3e8, 12:34:56 under an angle as 12-34-56, and 1:23 under min:s as 1:23 s."""
+    """2-Mar-24 as 2024-03-02, 3×10⁸ as 3e8, and as 12-34-00 both 12deg 34min and, under an angle, 12:34:00."""
     top = table.rows[:MOST_TITLE_ROWS]
     angles = {n for row in top for n, cell in enumerate(row) if ANGLE_WORD.search(cell) or "°" in cell[-2:]}
-    laps = {n for row in top for n, cell in enumerate(row) if MINUTES_AND_SECONDS.search(cell) and "h:" not in cell}
 
     def plain(column: int, cell: str) -> str:
         if (date := _NAMED_MONTH.fullmatch(cell)) and (month := date[2][:3].lower()) in MONTHS:
             return f"{int(date[3]) + 2000 * (len(date[3]) == 2)}-{MONTHS.index(month) + 1:02d}-{date[1]:0>2}"
-        if column in laps and re.fullmatch(r"\d+:\d\d", cell):
-            return f"{cell} s"
+        if "deg" in cell and (mixed := read_mixed(cell)) and mixed[1] == "dms":
+            minutes, seconds = divmod(round(abs(mixed[0]) * 3600, 6), 60)
+            return f"{'-' * (mixed[0] < 0)}{minutes // 60:.0f}-{minutes % 60:02.0f}-{seconds:02.8g}"
         if power := _TIMES_TEN.fullmatch(cell):
             return f"{power[1]}e{power[2].translate(LOWERED)}"
         return cell.replace(":", "-") if column in angles and _WITH_COLONS.fullmatch(cell) else cell

@@ -13,7 +13,8 @@ from surveyadj.uncertainty.workbench.tables.column_kinds import WIDEST_ANGLE_SCA
 from surveyadj.uncertainty.workbench.tables.summary_rows import NUMBER_START
 
 MOST_TURNED = 12
-_D_M_S = re.compile(r"\d{1,3} [0-5]?\d [0-5]?\d(?:[.,]\d+)?")
+_WITH_UNIT = re.compile(r"[-+]?[\d.,]+ ?[A-Za-z]{1,8}")
+_D_M_S = re.compile(r"-?\d{1,3} [0-5]?\d [0-5]?\d(?:[.,]\d+)?")
 _LABELLED = re.compile(r"((?![-+−.,\d]).{0,100}?)\s*+[:=;,]?\s*+(?<=[:=;,\s])([(\[{]?[-+−]?[.,]?\d[^=]*)", re.DOTALL)
 
 
@@ -69,10 +70,14 @@ def turned(table: TextTable) -> TextTable:
 
 
 def with_mixed_units_joined(table: TextTable) -> TextTable:
-    """Lines such as 5 ft 6 in, which their blanks have cut up."""
-    if table.separator != " " or not all(read_mixed(" ".join(row)) for row in table.rows):
+    """Lines such as 5 ft 6 in, and 6 ft among them, which their blanks have cut up."""
+    lines = [" ".join(row) for row in table.rows] if table.separator == " " else []
+    readings = list(filter(NUMBER_START.match, lines))
+    if not all(_WITH_UNIT.fullmatch(line) or read_mixed(line) for line in readings) or not any(
+        map(read_mixed, readings)
+    ):
         return table
-    return replace(table, rows=[[" ".join(row)] for row in table.rows])
+    return replace(table, rows=[[line] for line in lines])
 
 
 def with_angles_joined(table: TextTable) -> TextTable:
@@ -81,7 +86,7 @@ def with_angles_joined(table: TextTable) -> TextTable:
     if width not in (3, 4) or not all(len(row) == width and _D_M_S.fullmatch(" ".join(row[-3:])) for row in table.rows):
         return table
     parts = np.array([[float(cell.replace(",", ".")) for cell in row[-3:]] for row in table.rows])
-    seconds = parts @ [3600, 60, 1]
+    seconds = np.copysign(np.abs(parts) @ [3600, 60, 1], parts[:, 0])
     scatter = np.ptp((seconds - seconds[0] + 648_000) % 1_296_000)
     if scatter > WIDEST_ANGLE_SCATTER or alike(parts.ravel().tolist()):
         return table

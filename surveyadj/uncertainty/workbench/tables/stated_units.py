@@ -8,6 +8,7 @@ from surveyadj.formats.tables.columns import DITTO, Columns
 from surveyadj.formats.text.header_row import MOST_TITLE_ROWS, NOT_A_UNIT, trimmed
 from surveyadj.formats.text.reading import TextTable
 from surveyadj.uncertainty.units.compound import parse_unit
+from surveyadj.uncertainty.workbench.tables.durations import MINUTES_AND_SECONDS
 from surveyadj.uncertainty.workbench.tables.summary_rows import NUMBER_START
 
 # Under a heading these letters are units, where t, h, d, T or F more likely name the quantity.
@@ -17,6 +18,8 @@ _UNCERTAINTY = re.compile(r"(?i)(?:sigma|std\w*|sd|unc\w*|err\w*|fehler|unsicher
 
 
 def _is_unit(cell: str) -> bool:
+    if MINUTES_AND_SECONDS.fullmatch(cell.strip("[]() ")):
+        return True
     unit = parse_unit(cell.strip("[]() "))
     return bool(unit) and not unit.unknown
 

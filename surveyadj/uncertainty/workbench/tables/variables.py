@@ -19,13 +19,8 @@ from surveyadj.uncertainty.units.compound import parse_unit
 from surveyadj.uncertainty.units.typed_values import read_quantity
 from surveyadj.uncertainty.workbench.items.fields import located
 from surveyadj.uncertainty.workbench.items.store import Item
-from surveyadj.uncertainty.workbench.tables.column_kinds import (
-    MINUTES_AND_SECONDS,
-    SAMPLE,
-    counts_rows,
-    elapsed,
-    holds_dates,
-)
+from surveyadj.uncertainty.workbench.tables.column_kinds import SAMPLE, counts_rows, elapsed, holds_dates
+from surveyadj.uncertainty.workbench.tables.durations import MINUTES_AND_SECONDS, in_seconds
 
 MOST_COLUMNS = 100
 _HEADING = re.compile(r"(.*?\S)\s*\[([^\[\]]*)\]", re.DOTALL)
@@ -64,7 +59,7 @@ class Variable:
             if self.unit
             else text
         )
-        if not in_seconds and re.search(r"[^-+\d.,\n]|\d-", text):
+        if re.search(r"\d ?[a-z]" if in_seconds else r"[^-+\d.,\n]|\d-", text):
             return None
         decimals = max(map(len, re.findall(r"[.,](\d*)", text)), default=0)
         return (
@@ -175,7 +170,7 @@ class Data:
                 self.notes.append(f"{name} is counted in {since[1]} from {next(filter(None, cells))}.")
                 return Variable(str(number), name, since[1], since[0], cells)
         if MINUTES_AND_SECONDS.fullmatch(unit):
-            cells, unit = [f"{cell} s" if re.fullmatch(r"\d+:\d\d", cell) else cell for cell in cells], "s"
+            cells, unit = list(map(in_seconds, cells)), "s"
         elif not unit and any(map(_LAP.fullmatch, cells[:SAMPLE])):
             unit = "s"  # a stopwatch shows 59.8, and then 1:00.2
         if packed := self._is_packed(name, unit, cells):
