@@ -40,6 +40,8 @@ from surveyadj.uncertainty.workbench.formulas.terms import (
 INNER = {"m": "metres", "rad": "radians"}
 HIGHEST_POWER = 12
 LARGEST_KELVIN_DIFFERENCE = 150
+# Of radiation, sound and viscosity. An empirical polynomial in °C has squares and cubes.
+POWERS_OF_KELVINS = (0.5, 1.5, 4)
 # Added to a quantity in one of these units, these numbers are in that unit too.
 WHOLES = {"%": (100,), "deg": (90, 180, 270, 360), "dms": (90, 180, 270, 360), "gon": (100, 200, 300, 400)}
 
@@ -186,7 +188,7 @@ class Walk:
     def _power(self, node: Node, base: Term, *exponent: Term) -> Term:
         exponents = [self._argument(node, one) for one in exponent]
         size = self.value(exponents[0]) if exponents else 0.5
-        base = self._factor(self.clearly_converted(base), "radiation" if size == 4 else "power")
+        base = self._factor(self.clearly_converted(base), "law" if abs(size) in POWERS_OF_KELVINS else "power")
         power = Fraction(size).limit_denominator(12) if abs(size) <= HIGHEST_POWER else Fraction(0)
         if not base.unit.dimension:
             base = base if base.unit == RADIAN else base.converted(Unit())
@@ -225,7 +227,7 @@ class Walk:
         return replace(self._factor(term, "factor"), empirical=True)
 
     def _in_degrees(self, term: Term) -> float | None:
-        """A number without a unit in this angle, if it looks like degrees: 30, 5 or 1.5, but not 0.5 or 2.0944."""
+        """A number without a unit in this angle, if it looks like degrees: 30, 5 or 2.5, but not 1.2 or 2.0944."""
         names = [self.values[node.name] for node in term.node.names() if node.name in self.known]
         is_sum = all(node.operation in ("name", "+", "-", "negate") for node in term.node.walk())
         if not term.is_plain or term.entered or not (is_sum or len(term.bare) < 2):
@@ -233,7 +235,7 @@ class Walk:
         if term.node.arguments and not all(factor.is_small for factor in term.factors):
             return None
         sizes = map(abs, names or [self.value(term)])
-        return next((n for n in sizes if n > math.tau or (n >= 1 and n == round(n, 1 + (n > math.pi)))), None)
+        return next((n for n in sizes if n > math.tau or (n > 1.6 and n == round(n, 1 + (n > math.pi)))), None)
 
     def _whole(self, number: Term, other: Term) -> Term:
         """The 100 of 100 − p is in %, and the 180 of 180 − a in degrees, if p and a are."""
@@ -320,7 +322,8 @@ class Walk:
             if loose.unit.size != 1 and not loose.empirical:
                 self.warnings.append(self.taken_as(loose, lead.unit))
         if not loose.entered & CONSTANTS.keys() and self.value(loose) and (loose.is_plain or not loose.unit):
-            self.beside_bare(lead, listed(loose.suspects), alone=not lead.suspects)
+            names = lead.suspects if self.value(loose) == 1 and lead.suspects else loose.suspects
+            self.beside_bare(lead, listed(names), alone=not lead.suspects)
         found = joined(node, *((lead, loose) if is_first else (loose, lead)))
         if lead.unit and (lead.bare or ((lead.counts or lead.suspects) and self.value(loose) == 1)):
             found = replace(found, factors=lead.factors, empirical=True)  # nothing tells the unit of 1 + 0.00366*t

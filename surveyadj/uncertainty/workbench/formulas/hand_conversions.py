@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations
 
-from surveyadj.uncertainty.formulas.expression import CONSTANTS
 from surveyadj.uncertainty.units.compound import NAMED, Unit, family, parse_unit
 from surveyadj.uncertainty.workbench.formulas.terms import KELVIN, RADIAN, Factor, Term
 
@@ -48,7 +47,7 @@ class HandConversion:
     @property
     def written(self) -> str:
         """As 25.4 or 5/9, and the 180 of pi/180."""
-        numbers = [factor for factor in self.factors if factor.text not in CONSTANTS] or self.factors
+        numbers = [factor for factor in self.factors if not factor.is_small] or self.factors
         above, below = ([f.text for f in numbers if f.divides == side] for side in (False, True))
         return "/".join(["*".join(above), *below]) if above else "*".join(below)
 
@@ -57,8 +56,8 @@ class HandConversion:
         """What is converted: the mm of N·mm, and not the N."""
         unit = self.target if self.source in (Unit(), RADIAN) else self.source
         changed = (self.source / self.target).names
-        parts = [(name, power) for name, power in unit.powers if name in changed and parse_unit(name).size != 1]
-        return parts[0][0] if len(parts) == 1 < len(unit.powers) else str(Unit.of(parts) or unit)
+        names = [name for name in unit.names if name in changed and parse_unit(name).size != 1]
+        return str(unit) if len(unit.powers) == 1 else names[0] if len(names) == 1 else "the unit"
 
     def applied(self, term: Term) -> Term:
         """The term as a calculator would have it from the numbers in `source`, and known to be in `target`."""

@@ -18,6 +18,7 @@ from surveyadj.uncertainty.workbench.formulas.temperatures import walked
 from surveyadj.uncertainty.workbench.formulas.terms import DIFFERENCE, KELVIN, RADIAN, Factor, Term, factor_of, measured
 
 LARGEST_PPM = 0.05
+COVERAGE_FACTORS = ("1.645", "1.96", "2.576", "2.58")
 RHOS = [1 / SURVEY_UNITS[name][0] for name in ("deg", "gon", "arcmin", "arcsec", "mgon", "cc")]
 _WITH_PI = (math.pi, math.tau, math.tau / 60, math.tau / 60_000)
 _COUNT = re.compile(r"(?i)[nk](?:_\w*|\d*)|count\w*|num\w*|anzahl")
@@ -136,25 +137,52 @@ def _is_count(walk: Walk, name: str) -> bool:
     return name.isdecimal() or bool(_COUNT.fullmatch(name) and float(walk.values.get(name, 0.5)).is_integer())
 
 
+def _is_ratio(walk: Walk, name: str) -> bool:
+    """A count, a scale factor such as 0.9996, or a coverage factor."""
+    return _is_count(walk, name) or abs(walk.values.get(name, 0) - 1) < 0.002 or name in COVERAGE_FACTORS
+
+
+def _may_hide_a_unit(walk: Walk, node: Node, bare: tuple[str, ...]) -> bool:
+    """Whether the `bare` names count for the unit. Those in sin(a), exp(-k) or a factor (1 + a*dT) do not."""
+    if node.operation == "name":
+        return node.name in walk.known and not all(_is_ratio(walk, name) for name in walk.known[node.name].bare)
+    if node.operation == "number":
+        return f"{node.number:g}" in bare and not _is_ratio(walk, f"{node.number:g}")
+    if node.operation not in ("+", "-", "*", "/", "^", "sqrt", "negate", "abs", "hypot", "ln", "log", "log10"):
+        return False
+    parts = node.arguments[:1] if node.operation == "^" else node.arguments
+    if node.operation in ("*", "/"):
+        parts = tuple(part for part in parts if not _is_one_plus(part))
+    return any(_may_hide_a_unit(walk, part, bare) for part in parts)
+
+
+def _is_one_plus(node: Node) -> bool:
+    return node.operation in ("+", "-") and any(
+        _is_one_plus(part) or (part.operation == "number" and part.number == 1 and not part.name)
+        for part in node.arguments
+    )
+
+
 def _in_own_unit(walk: Walk, term: Term) -> Term:
     """As the inputs were typed (cm/s), unless names would cancel (km·s/h) or the unit has a name of its own (N)."""
     term, is_final = _without_conversions(walk, term)
     if is_final:
         return term
     is_whole = all(power.denominator == 1 for _, power in term.unit.dimension.powers)
-    if term.unit.dimension and is_whole and not term.empirical and all(_is_count(walk, name) for name in term.bare):
-        term = replace(term, bare=())
+    is_known = "an exponent" not in term.bare and not _may_hide_a_unit(walk, walk.formula.tree, term.bare)
+    if term.unit.dimension and term.bare and is_whole and is_known:
+        term = replace(term, bare=(), empirical=False)
     if term.bare and term.unit.dimension:
         name, has = walk.formula.name, _lacking(replace(term, counts=()))
         if term.wants_si and term.unit.size != 1 and not term.empirical:
             walk.warnings.append(
-                f"{has}, so that of {name} is not known. The other inputs enter it as they stand, in {term.unit}. "
+                f"{has}, so {name} has none either. The other inputs enter it as they stand, in {term.unit}. "
                 "Give the unit, as in 9.81[m/s²], to have them converted."
             )
         elif "m" in term.unit.names and term.typed.without("ppm", "%").metric_size != 1:
             walk.warnings.append(
-                f"{has}, so that of {name} is not known, and lengths enter it in metres. Ask for its unit, as in "
-                f"{name} [{term.typed if is_whole else 's'}] = …, or give the missing one, as in 9.81[m/s²]."
+                f"{has}, so {name} has none either, and lengths enter it in metres. Write "
+                f"{name} [{term.typed if is_whole else 'unit'}] = …, or give the missing unit, as in 9.81[m/s²]."
             )
         return term
     if not term.unit.dimension:
@@ -170,7 +198,7 @@ def _in_own_unit(walk: Walk, term: Term) -> Term:
     is_named |= any(power.denominator > 1 for _, power in unit.without("m").powers) and (
         is_whole or unit.dimension.names == ["m"]
     )
-    is_named = is_named or (str(unit.si) == "1/s" and unit.names == ["ms"])
+    is_named = is_named or (str(unit.si) == "1/s" and unit.names == ["ms"]) or set(unit.names) == {"Hz", "m"}
     return replace(term, typed=unit.si if is_named or unit.cancels else unit if typed.cancels else typed)
 
 

@@ -25,12 +25,13 @@ def walked(formula: Formula, known: Mapping[str, Term], values: Mapping[str, flo
     per_kelvin = any(dict(unit.powers).get("K", 0) < 0 for unit in units)
     uses = {use for one, use in walk.temperature_factors if not (one.empirical or one.bare)}
     is_ratio = {"factor", "divisor"} <= uses
-    is_law = uses == {"radiation"} or bool(term.entered & {"mol", "kmol"}) or (uses == {"power"} and per_kelvin)
+    is_power = all(use == "law" and not one.empirical for one, use in walk.temperature_factors)  # (T/100)^4 too
+    is_law = is_power or bool(term.entered & {"mol", "kmol"}) or (uses == {"power"} and per_kelvin)
     if not (is_ratio or is_law) and (per_degree or _adds_numbers(formula.tree, term)):
         return walk, term
     names = (node.name for one, _ in walk.temperature_factors for node in one.node.names())
     name = listed(dict.fromkeys(names)) or "a temperature"
-    if is_law or ((is_ratio or uses == {"power"}) and not term.bare):
+    if is_law or ((is_ratio or uses - {"law"} == {"power"}) and not term.bare):
         absolute = Walk(formula, known, values, absolute=True)
         absolute.warnings.append(f"{formula.name} takes {name} in kelvins. Give a difference in Δ{factor.unit}.")
         return absolute, absolute.term(formula.tree)
