@@ -7,7 +7,10 @@ from PyQt6.QtWidgets import QInputDialog
 
 from surveyadj.document.blocks import Facts, Figure, Paragraph
 from surveyadj.formats.draft.draft import Draft
+from surveyadj.formats.draft.sheet import Sheet
+from surveyadj.formats.project.sadj import read_draft
 from surveyadj.ui.actions.importing import ask_import
+from surveyadj.uncertainty.workbench.items.store import Item, with_items
 
 
 @pytest.fixture
@@ -192,3 +195,14 @@ def test_a_section_from_a_newer_version_is_left_as_it_is(window, tool, said):
     QTest.mouseClick(tool("Readings").buttons["New"], LEFT)
     assert "Update surveyadj" in said()
     assert window.opened.draft.sections == {"workbench": {"version": 2}}
+
+
+def test_a_change_of_the_unit_of_length_leaves_a_comparison_as_it_is(window, tool, said):
+    rows = Sheet.of_rows([{"value": "distance(A, B)"}, {"value": "39.856", "uncertainty": "0.001"}])
+    items = [Item("comparisons", "Check", {}, {"results": rows})]
+    window.opened.open(read_draft(PROJECTS / "line-abcd.sadj").replace(sections=with_items({}, items)))
+    settings = window.page.settings
+    tool("Comparisons")
+    before = said()
+    QTest.keyClicks(settings.editors["length_unit"], "Feet")
+    assert (window.opened.draft.settings.length_unit, "σ" in before, said()) == ("ft", True, before)

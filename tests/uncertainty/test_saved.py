@@ -11,12 +11,12 @@ from pytest import approx
 import surveyadj
 from surveyadj import InputError, uncertainty
 from surveyadj.document.blocks import Heading, Paragraph
-from surveyadj.formats.draft.draft import Draft
+from surveyadj.formats.draft.draft import Draft, to_draft, to_project
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.formats.project.sadj import format_draft, parse_draft, read_draft, write_draft
 from surveyadj.report.workbench.items import workbench_blocks
 from surveyadj.uncertainty.workbench.bench import Bench
-from surveyadj.uncertainty.workbench.editing import offered_links, renamed
+from surveyadj.uncertainty.workbench.editing import offered_links, renamed, with_units_kept
 from surveyadj.uncertainty.workbench.items.store import Item, read_items, with_items
 
 SAMPLE = ROOT / "tests/samples/workbench-v1.sadj"
@@ -186,3 +186,28 @@ def test_results_in_units_that_do_not_convert_are_not_compared(units):
 
 def test_results_in_compound_units_that_convert_are_compared():
     assert compared(("5000", "mm/s"), ("5", "m/s")).difference == approx(0, abs=1e-12)
+
+
+def test_what_was_stated_of_readings_survives_saving_them_again(cli, tmp_path):
+    table, saved = tmp_path / "d.csv", tmp_path / "job.sadj"
+    table.write_text("d\n9\n11\n")
+    cli("stats", table, "--nominal", "9.5", "--shared-sigma", "4", "--save", saved)
+    table.write_text("d\n8\n14\n")
+    assert "keeps --nominal 9.5 and --shared-sigma 4" in cli("stats", table, "--save", saved).err
+    found = cli("workbench", saved, "--json", "-").json["readings"]["d"]
+    assert (found["systematic_error"], found["sigma"]) == approx((1.5, 5))
+    cli("stats", table, "--nominal", "10", "--shared-sigma", "", "--save", saved)
+    found = cli("workbench", saved, "--json", "-").json["readings"]["d"]
+    assert (found["systematic_error"], found["sigma"]) == approx((1, 3))
+
+
+@pytest.mark.parametrize(("link", "accepted"), [("distance(A, B)", "39.85 ± 0.002"), ("parameter(additive)", "1 ± 2")])
+def test_a_change_of_units_leaves_comparisons_as_they_are(link, accepted):
+    item = Item("comparisons", "Check", {}, {"results": Sheet.of_rows([{"value": link}, {"value": accepted}])})
+    project = project_with(item)
+    project = project.replace(instruments=[dataclasses.replace(project.instruments[0], estimate=("additive",))])
+    metres = to_draft(project)
+    feet = parse_draft(format_draft(with_units_kept(metres, metres.with_settings(length_unit="ft"))), "job.sadj")
+    before, after = (uncertainty.run_workbench(to_project(draft))["Check"] for draft in (metres, feet))
+    assert feet.settings.length_unit == "ft"
+    assert (after.difference, after.sigma) == approx((before.difference, before.sigma), abs=1e-7)

@@ -1,6 +1,6 @@
 """Saving items of the workbench into a project file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,6 +24,7 @@ def save_items(items: Sequence[Item], path: PathLike, source: Draft) -> None:
     readings holds until it is stated anew.
     """
     given = {item.name: item for item in read_items(with_items({}, items))}
+    stated = {item.name: item.fields for item in items}  # with the fields that were cleared
     notices: dict[str, str] = {}
 
     def change(stored: Draft) -> Change:
@@ -35,7 +36,7 @@ def save_items(items: Sequence[Item], path: PathLike, source: Draft) -> None:
                 name = unused_name(old.name, [*held, *items])
                 held = renamed(held, old, name)
                 notices[old.name] = f"already had an item '{old.name}'. It is kept there as '{name}'."
-            elif kept := {key: old.fields[key] for key in OF_THE_READINGS if key in old.fields.keys() - item.fields}:
+            elif kept := _still_holding(old, stated.get(old.name, old.fields)):
                 new[old.name] = replace(item, fields={**item.fields, **kept})
                 flags = listed(f"--{key.replace('_', '-')} {text}" for key, text in kept.items())
                 notices[old.name] = f"keeps {flags} for '{old.name}'. The result shown here is without that."
@@ -49,6 +50,10 @@ def save_items(items: Sequence[Item], path: PathLike, source: Draft) -> None:
     update(path, change)
     for notice in notices.values():
         notify(f"{Path(path).name} {notice}")
+
+
+def _still_holding(old: Item, stated: Mapping[str, str]) -> dict[str, str]:
+    return {key: old.fields[key] for key in OF_THE_READINGS if key in old.fields and key not in stated}
 
 
 def _same_table(old: Item, new: Item) -> bool:
