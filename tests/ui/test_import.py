@@ -1,6 +1,7 @@
 import pytest
-from driving import click_cell, paste, settle
+from driving import click_cell, paste, settle, shown_column
 from field_files import FILES, PLACES
+from paths import ROOT
 from PyQt6.QtTest import QTest
 from pytest import approx
 
@@ -149,3 +150,12 @@ def test_a_starnet_job_takes_a_geoid_height_and_a_second_one_that_differs_is_not
     assert window.opened.result.points["P"].z == approx(55)
     importing("more.dat", "L P-Q 1 100 0.001\n", typing("40 m"))
     assert "different geoid heights (46 m and 40 m)" in window.opened.draft.notes[-1]
+
+
+def test_a_point_that_two_files_name_is_previewed_once(window, qtbot):
+    dialog = ImportDialog(window, [ROOT / "docs/samples" / name for name in ("site.gsi", "site-control.csv")], Draft())
+    qtbot.waitUntil(dialog.go.isEnabled)
+    assert "5 points" in dialog.banner.text() and dialog.tabs.tabText(1) == "Points (5)"
+    view = dialog.views["points"]
+    heights = sorted(zip(shown_column(view, "Name"), shown_column(view, "z"), strict=True))
+    assert heights == [("K1", "50"), ("K2", "52.315"), ("N1", ""), ("N2", ""), ("N3", "")]

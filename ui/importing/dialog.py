@@ -9,6 +9,7 @@ import numpy as np
 from PyQt6.QtCore import QSize, Qt, QTimer
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QSplitter, QTabWidget, QWidget
 
+from surveyadj.common.arrays import factorise
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import counted, listed
 from surveyadj.common.progress import Progress
@@ -122,7 +123,7 @@ class ImportDialog(QDialog):
         problems = [_FLAG.sub("", line) for line in str(preview.error).split("\n")] if preview.error else []
         blocks = [*(Paragraph(text, "bad") for text in problems[1:]), *map(Paragraph, notes)]
         self.notes.set_blocks(blocks or [Paragraph("Notes on what was reduced or left out appear here.", "note")])
-        counts = [sum(len(getattr(part, table)) for part in preview.imported) for table in SHOWN_TABLES]
+        counts = [_count(table, preview) for table in SHOWN_TABLES]
         for number, (title, count) in enumerate(zip(SHOWN_TABLES, counts, strict=True)):
             cut = f"first {MOST_ROWS_SHOWN:,} of " if count > MOST_ROWS_SHOWN else ""
             self.tabs.setTabText(number, title.capitalize() + (f" ({cut}{count:,})" if count else ""))
@@ -152,11 +153,28 @@ def _sentence(note: str, paths: Sequence[Path]) -> str:
     return note[:1].upper() + note[1:] if re.match("[a-z]+ ", note) else note
 
 
+def _count(table: str, preview: Preview) -> int:
+    """A point that several files name is one point."""
+    parts = [getattr(part, table) for part in preview.imported]
+    return len({name for part in parts for name in part.name.tolist()}) if table == "points" else sum(map(len, parts))
+
+
+def _without_bare_repeats(points: Points) -> Points:
+    """A file that only names a point adds no row to that of another file."""
+    stated = np.isfinite(points.xyz).any(axis=1) | (points.fixed != "")
+    codes = factorise(points.name)[0]
+    first = np.unique(codes, return_index=True)[1]
+    bare = first[~np.isin(codes[first], codes[stated])]
+    return points.take(np.union1d(np.flatnonzero(stated), bare))
+
+
 def _table(table: str, preview: Preview) -> Table:
     """The first rows, as the project's own table will show them."""
     if preview.draft is None:
         return Table(())
     rows = (Points if table == "points" else Observations).join(getattr(part, table) for part in preview.imported)
+    if isinstance(rows, Points):
+        rows = _without_bare_repeats(rows)
     sheet = write_sheet(table, rows.take(np.arange(min(len(rows), MOST_ROWS_SHOWN))), preview.draft.settings.units)
     titles = {c.field: c.title for c in (*TABLES[table], *offered_columns(table, preview.draft))}
     return Table([Column(titles[field], cells) for field, cells in sheet.columns.items()])
@@ -168,7 +186,7 @@ def _summary(preview: Preview, notes: int) -> str:
         counted(count, KINDS[kind].title if kind in KINDS else "unknown observation") for kind, count in kinds.items()
     ]
     for table in ("points", "instruments"):
-        if count := sum(len(getattr(part, table)) for part in preview.imported):
+        if count := _count(table, preview):
             found += [counted(count, table[:-1])] if table == "points" or not preview.lacking else []
     advice = " Read the notes on the left." if notes else ""
     return f"Found {listed(found) or 'no points and no observations'}.{advice}"
