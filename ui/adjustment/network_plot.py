@@ -41,6 +41,7 @@ class NetworkPlot(QWidget):
         empty = draw_network(opened.project, None)
         self.view = PlanView(Scene(empty, opened.project.settings.units, "", [], 1.0, np.zeros(2), 1.0, (200, 120)))
         self.colouring, self.sights = chooser(COLOURINGS, self._restyle), chooser(SIGHTS)
+        self.colouring.setSizeAdjustPolicy(self.colouring.SizeAdjustPolicy.AdjustToContents)  # it is emptied at times
         self.modes = {mode: self._mode_button(mode) for mode in MODES}
         group = QButtonGroup(self)
         for mode_button in self.modes.values():
