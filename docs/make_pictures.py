@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from unittest.mock import patch
 
-from PIL import Image
+from PIL import Image, ImageOps
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QComboBox, QFileDialog, QWidget
 
@@ -22,7 +22,7 @@ from surveyadj.ui.widgets.basics import choose
 from surveyadj.ui.worker import Worker
 
 IMAGES, SAMPLES = Path(__file__).parent / "images", Path(__file__).parent / "samples"
-SIZE, COLOURS = (1200, 700), 256
+SIZE, COLOURS, FRAME = (1200, 700), 256, "#8A8F98"
 
 
 def settle(window: QWidget) -> None:
@@ -36,7 +36,8 @@ def take(name: str, part: QWidget) -> None:
     settle(part.window())
     path = IMAGES / f"{name}.png"
     part.grab().save(str(path))
-    Image.open(path).convert("RGB").quantize(COLOURS, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    framed = ImageOps.expand(Image.open(path).convert("RGB"), 1, FRAME)
+    framed.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1).save(path, optimize=True)
 
 
 def enter(editor: QWidget, text: str) -> None:

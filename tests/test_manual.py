@@ -43,7 +43,7 @@ def unprinted(quoted, printed):
     rest = "\n".join(map(squeezed, printed.splitlines()))
     for passage in re.split(r"^…\n", quoted, flags=re.MULTILINE):
         lines = [r"\s".join(map(re.escape, line.split())) for line in passage.splitlines() if line.strip()]
-        if not (found := re.search(r"(?!\d)(?: .*)?\s+".join(lines) + r"(?!\d)", rest)):
+        if not (found := re.search(r"(?<!\S)" + r"(?: .*)?\s+".join(lines) + r"(?!\d)", rest)):
             return passage
         rest = rest[found.end() :]
     return None

@@ -50,6 +50,8 @@ def manual(window, qtbot):
 
 
 def test_f1_follows_the_table_or_tab_used_last(window, qtbot):
+    assert top_line(press_f1(qtbot, window)) == "The window"
+    activate(qtbot, window)
     click_cell(window.adjustment.tables["instruments"].view, 0, "σK")
     assert press_f1(qtbot, window).visit.address == "reference/errors.md"
     activate(qtbot, window)

@@ -57,9 +57,9 @@ class ContextHelp(QObject):
 def _in_use(window: "MainWindow") -> QWidget:
     """The widget that was used last on the page in view; otherwise that page, by its tab on show."""
     page, context = window.page, window.findChild(ContextHelp)
-    for widget in (context.last_used if context else None, window.focusWidget()):
-        if widget is not None and not sip.isdeleted(widget) and widget.isVisible() and page.isAncestorOf(widget):
-            return widget
+    used = context.last_used if context else None
+    if used is not None and not sip.isdeleted(used) and used.isVisible() and page.isAncestorOf(used):
+        return used
     return page.findChild(QTabWidget, options=OWN_CHILDREN) or page
 
 

@@ -84,7 +84,7 @@ class PageView(QTextBrowser):
             while not (cursor := present(self.document()).find(pattern, cursor)).isNull():
                 marks.append(mark := QTextEdit.ExtraSelection())
                 mark.cursor = cursor
-                mark.format.setBackground(theme.tint("second", 0.4))
+                mark.format.setBackground(theme.tint("second", 0.3))
         self.setExtraSelections(marks)
 
     def loadResource(self, type: int, name: QUrl) -> QImage | None:
