@@ -16,6 +16,7 @@ from surveyadj.model.record_table import Table
 NO_INSTRUMENT = "none"
 TURNED_TO_FACE_ONE = "face 2: 180° taken off"
 """The note of a direction that a reader has turned, though its zenith angle stays in face two."""
+FACE_ONE, FACE_TWO, BOTH_FACES = FACES = ("1", "2", "both")
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +25,7 @@ class Observation:
 
     `sigma` is the reading's own standard deviation. Without it the instrument supplies one.
     A `final` σ holds the errors of centring and of the heights already, so that they are not added.
+    `faces` is "1", "2" or "both": how an angle was read, however its value is written. It never turns the value.
     """
 
     kind: str
@@ -39,6 +41,7 @@ class Observation:
     target_height: float | None = None
     length: float | None = None
     direction_set: str = ""
+    faces: str = ""
     setup: str = ""
     target_setup: str = ""
     prism: str = ""
@@ -65,6 +68,7 @@ class Observations(Table[Observation]):
     target_height: Floats
     length: Floats
     direction_set: Texts
+    faces: Texts
     setup: Texts
     target_setup: Texts
     prism: Texts

@@ -14,7 +14,7 @@ from surveyadj.model.kinds import ANGULAR
 from surveyadj.model.merging.carried_orientations import CARRIED
 from surveyadj.model.merging.recorded_azimuths import recorded_azimuth
 from surveyadj.model.merging.replaced_means import replacing_note
-from surveyadj.model.observations import Observation, Observations
+from surveyadj.model.observations import BOTH_FACES, Observation, Observations
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
 from surveyadj.model.units import ARCSEC, FACTORS, Units
@@ -103,6 +103,7 @@ def _sights(
                 target_height=first.target_height if upright else None,
                 length=first.distance if mean.kind == "height_difference" else None,
                 direction_set=str(mean.direction_set) if has_sets and mean.direction_set else "",
+                faces="" if setup.keeps_faces and not first.is_face_known else _faces(mean),
                 setup=str(visits[setup.station]) if visits[setup.station] > 1 else "",
                 group=CARRIED if first.is_carried else "",
                 note=note,
@@ -113,6 +114,12 @@ def _sights(
         lacking = (station for station, mean in every if mean.kind == "zenith" and getattr(mean.first, column) is None)
         if stations := dict.fromkeys(lacking):
             book.remark(f"no {title} height is recorded at {listed(stations)}, so it is taken as zero.")
+
+
+def _faces(mean: Mean) -> str:
+    if mean.kind not in ANGULAR:
+        return ""
+    return BOTH_FACES if len(mean.faces()) > 1 else str(mean.first.face)
 
 
 def _rounded(observations: Observations, units: Units) -> Observations:

@@ -15,7 +15,7 @@ from surveyadj.report.adjustment.verdict import summary_facts
 ORIGIN = np.array([5_300_000.0, 690_000.0, 400.0])
 PLACES = {"A": (0, 0, 0), "B": (80, 10, 2), "P": (30, 60, 5)}
 VECTOR = {"gnss_x": -28.0, "gnss_y": 53.0, "gnss_z": 22.0}
-LABELS = {"note", "group", "setup", "target_setup", "prism", "direction_set", "block", "final", "instrument"}
+LABELS = {"note", "group", "setup", "target_setup", "prism", "direction_set", "block", "final", "instrument", "faces"}
 """These say which rows share an error or an orientation. The tests of shared errors cover them."""
 
 

@@ -23,6 +23,8 @@ MEANINGS = {
     **{column.field: column.title for column in TABLES["observations"]}, "unit": "Unit", "error_unit": "Unit of σ",
     **{f"sigma_{kind}": f"σ {title.lower()}" for kind, title in SIGHT_TITLES.items()},
 }  # fmt: skip
+COLUMN_WORDS = {"faces": "faces_read"}
+"""As a heading, "faces" is a raw book's column Face, which turns the readings of face two."""
 UNITS = {
     "": "", **{unit: SYMBOLS.get(unit, unit) for unit in ("m", "mm", "cm", "km", "ft", "usft", "dms")},
     "packed": "D.MMSS", "deg": "degrees", **{unit: unit for unit in ("gon", "rad", "arcsec", "mgon", "cc")},
@@ -49,9 +51,8 @@ class SourceTable(QTableWidget):
 
     def columns(self) -> str | None:
         """The option --columns, once the user has made a choice."""
-        pairs = (
-            (meaning.currentData(), unit.currentData()) for meaning, unit in zip(self.meanings, self.units, strict=True)
-        )
+        fields = (COLUMN_WORDS.get(meaning.currentData(), meaning.currentData()) for meaning in self.meanings)
+        pairs = zip(fields, (unit.currentData() for unit in self.units), strict=True)
         words = [f"{field}[{unit}]" if field and unit and "," not in unit else field or "-" for field, unit in pairs]
         return ",".join(words) if self.is_mapped else None
 

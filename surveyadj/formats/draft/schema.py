@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 
 from surveyadj.model.instruments import SOURCE_EFFECTS, Instrument
 from surveyadj.model.kinds import KINDS
+from surveyadj.model.observations import FACES
 from surveyadj.model.units import Measure
 
 
@@ -32,6 +33,7 @@ class Column:
 
 
 _HEIGHT_HELP = "Above the mark. Acts on slope distances, zenith angles, dz and GNSS vectors."
+_FACES_HELP = "Face 1, face 2, or both for a mean, in which the axis errors cancel. Empty follows the zenith angle."
 AXIS_CHOICES = ("", "xy", "z", "xyz", "x", "y")
 POINTS = (
     Column("name", "Name", "text", "The point's name. Renaming it here renames it in every observation."),
@@ -57,6 +59,7 @@ OBSERVATIONS = (
     Column("target_height", "Target height", Measure.LENGTH, _HEIGHT_HELP),
     Column("length", "Run length", Measure.LENGTH, "For a height difference: the length levelled, which sets its σ."),
     Column("direction_set", "Set", "text", "Directions of one set-up and set share an orientation.", "set"),
+    Column("faces", "Faces read", "text", _FACES_HELP, "faces_read", ("", *FACES)),
     Column("setup", "Set-up", "text", "Tells apart occupations of one station, each centred and measured anew."),
     Column("target_setup", "Target set-up", "text", "Name a target that stayed on its mark for several stations."),
     Column("prism", "Prism", "text", "Each instrument and prism pair has its own additive constant."),

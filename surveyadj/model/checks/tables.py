@@ -18,7 +18,7 @@ from surveyadj.model.instruments import (
     Calibration,
 )
 from surveyadj.model.kinds import ANGULAR, DISTANCE, KINDS, LEVELLED, ON_A_LINE, WITH_INSTRUMENT
-from surveyadj.model.observations import NO_INSTRUMENT
+from surveyadj.model.observations import FACES, NO_INSTRUMENT
 from surveyadj.model.points import AXES, axis_mask
 from surveyadj.model.precision import own_sigmas
 from surveyadj.model.project import ROLES, Project
@@ -236,6 +236,9 @@ def _values(project: Project) -> Iterator[Problem]:
             yield from problems(limited & ((value < limits.low) | (value > limits.high)), f"is {{}}. {limits.cure}")
         angles = observations.of_kind(*ANGULAR)
         yield from problems(angles & (np.abs(value) > 4 * np.pi), "is {}, over two full circles. Check its unit.")
+    for row in _rows(active & ~observations.among("faces", "", *FACES)):
+        message = f"the faces read cannot be {observations.faces[row]!r}. Use {choices(map(repr, FACES))}, or clear it."
+        yield observations.problem(row, "faces", message)
     for column in ("station_height", "target_height", "length"):
         numbers = getattr(observations, column)
         for row in _rows(active & ((np.abs(numbers) > LARGEST) | ((numbers < 0) & (column == "length")))):

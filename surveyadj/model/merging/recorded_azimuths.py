@@ -46,7 +46,7 @@ def recorded_azimuth(direction: Observation, value: float, origin: str) -> Obser
     """Along a direction, and in its set. `origin` is KEYED_IN, COMPUTED or ASSUMED."""
     return dataclasses.replace(
         direction, kind=AZIMUTH, value=value, sigma=HELD, final=True, instrument=NO_INSTRUMENT, group=GROUP,
-        note=origin,
+        faces="", note=origin,
     )  # fmt: skip
 
 
