@@ -85,3 +85,27 @@ def test_other_numbers_are_factors(formula, inputs, expected):
 )
 def test_the_warning_names_what_was_typed(formula, inputs, words):
     assert words in propagated(formula, **inputs)[1]
+
+
+def test_an_angle_that_the_formula_turns_into_degrees_stays_in_them():
+    output, _ = propagated("a = atan(h/d)*180/pi", h="1m", d="1m")
+    assert (output.value, output.unit) == (approx(45), "deg")
+    output, _ = propagated("a = atan(h/d)*180/pi\ny = d*sin(a)", h="3m", d="4m")
+    assert output.value == approx(2.4)
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected", "unit"),
+    [
+        ("y = atan(h/h)*180/pi + b", 55, "deg"),
+        ("a = atan(h/h)*200/pi\ny = 2*a - b", 90, "gon"),
+        ("y = h/0.3048 + b + 1", 21, "ft"),
+    ],
+)
+def test_a_number_that_is_added_after_a_conversion_is_in_the_new_unit(formula, expected, unit):
+    assert propagated(formula, h="3.048m", b="10")[0].to(unit).value == approx(expected)
+
+
+@pytest.mark.parametrize("formula", ["y = atan(h/h)*180/pi*k", "a = atan(h/h)*180/pi\ny = a*k"])
+def test_a_converted_number_stays_so_beside_a_factor_without_a_unit(formula):
+    assert propagated(formula, h="1m", k="2.5")[0].value == approx(112.5)

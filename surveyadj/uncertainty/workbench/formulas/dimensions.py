@@ -182,6 +182,7 @@ class Walk:
             unit=first.unit * second.unit**power,
             typed=first.typed * second.typed**power,
             factors=(*first.factors, *raised(second.factors, power)),
+            by_hand=number.is_plain and other.by_hand and (power > 0 or other is first),
             zeros=zeros,
         )
 
@@ -240,6 +241,8 @@ class Walk:
     def _whole(self, number: Term, other: Term) -> Term:
         """The 100 of 100 − p is in %, and the 180 of 180 − a in degrees, if p and a are."""
         unit = str(other.typed).replace("dms", "deg")
+        if other.by_hand and other.typed.metric_size != 1 and not (number.entered or other.bare):
+            return replace(measured(number.scaled(other.typed.metric_size).node, unit), by_hand=True)
         if number.node.name or number.node.number not in WHOLES.get(unit, ()) or other.factors:
             return number
         self.warnings.append(f"{number.node.number:g}, which has no unit, is taken to be in {unit}.")
@@ -282,6 +285,7 @@ class Walk:
             unit=lead.unit,
             typed=lead.typed,
             factors=tuple(factor for factor in first.factors if factor in second.factors),
+            by_hand=first.by_hand and second.by_hand and first.typed == second.typed,
             zeros=None if first.zeros is None or second.zeros is None else first.zeros + sign * second.zeros,
         )
         if not first.is_plain and not (first.bare and second.bare):

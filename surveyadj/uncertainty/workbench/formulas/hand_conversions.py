@@ -74,6 +74,7 @@ class HandConversion:
             bare=tuple(name for name in term.bare if name not in used),
             counts=tuple(number for number in term.counts if f"{number:g}" not in used),
             zeros=term.zeros and None,
+            by_hand=True,
         )
 
 

@@ -111,11 +111,12 @@ def _check_turns(walk: Walk, term: Term) -> None:
 def _without_conversions(walk: Walk, term: Term) -> tuple[Term, bool]:
     """For an output of which no unit is asked, and whether the formula itself has brought it to its unit."""
     found = walk.clearly_converted(term)
-    is_converted = found is not term and not found.bare and len(found.typed.powers) == 1
-    if is_converted and not possible_conversions(found, None):
+    if found.by_hand and len(found.typed.powers) == 1 and not possible_conversions(found, None):
         # Where the numbers were a calculator's all along, they stay so: atan(x)*180/pi is held in degrees.
-        as_typed = math.isclose(walk.value(found), walk.value(term) * found.typed.metric_size)
-        return (found.converted(found.typed) if as_typed else found), True
+        if found is term or math.isclose(walk.value(found), walk.value(term) * found.typed.metric_size):
+            return replace(found.converted(found.typed), wants_si=term.wants_si and bool(term.unit.dimension)), True
+        if not found.bare:
+            return found, True
     if found.bare and not found.unit.dimension and (plain := walk.by_hand(found, found.unit.si)):
         return plain, False
     if found.typed.metric_size != 1:

@@ -50,6 +50,7 @@ class Term:
     `bare` names what has no unit but may hide one, and `counts` the numbers that hardly do, like the 2 of a/2.
     `factors` are the numbers that it is multiplied by. `zeros` counts the zero points of temperature in it: 1 in a
     temperature, 0 in a difference, None if that is not known. `entered` holds the units that went in.
+    If the formula itself has brought it to `typed`, it is `by_hand`, and a bare number that is added is in that unit.
     """
 
     node: Node
@@ -62,6 +63,7 @@ class Term:
     entered: frozenset[str] = frozenset()
     empirical: bool = False
     wants_si: bool = False
+    by_hand: bool = False
 
     @property
     def is_plain(self) -> bool:
