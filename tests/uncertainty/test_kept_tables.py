@@ -262,3 +262,7 @@ def test_a_workbooks_calculated_columns_are_readings(cli, tmp_path):
         approx([20.25, 0.15, 20.4]),
         "",
     )
+
+
+def test_a_row_counter_without_readings_is_pointed_out(run):
+    assert "'trial' seems only to count the rows" in run("stats", "trial,d\n1,\n2,\n3,\n").err

@@ -20,7 +20,7 @@ from surveyadj.uncertainty.units.thousands import comma_doubts
 from surveyadj.uncertainty.units.typed_values import split_list, split_readings
 from surveyadj.uncertainty.workbench.items.fields import Fields
 from surveyadj.uncertainty.workbench.items.store import Item
-from surveyadj.uncertainty.workbench.tables.column_kinds import tells_when
+from surveyadj.uncertainty.workbench.tables.column_kinds import names_rows, tells_when
 from surveyadj.uncertainty.workbench.tables.variables import Data, Variable, numbers_in
 
 _WEIGHTING = re.compile(r"sigma|σ|stdev|std|sd|uncertainty|weights?", re.IGNORECASE)
@@ -111,6 +111,8 @@ def _series(data: Data, layout: str, warnings: list[str]) -> list[str]:
             names = [name for name in names if name not in when]
             data.dates += when
     warnings += [data.why_unused(name) for name in data.filled if name not in names]
+    if len(names) == 1 and names_rows(names[0]) and data.counts_rows(names[0]):
+        warnings.append(f"The column '{names[0]}' seems only to count the rows, but no other holds readings.")
     if layout == "series" and len(names) > 1:
         for name in (name for name in names[1:] if _WEIGHTING.fullmatch(name)):
             if not (name.lower().startswith("weight") and data.unit(name)):
