@@ -49,6 +49,7 @@ PLANE = {
     "a ray and circles": ("ABC", {"direction": "AB AP", "distance": "BP CP"}),
     "vectors": ("A", {"dx": "AP QP", "dy": "AP QP"}),
     "traverse without orientation": ("AB", {"direction": "PA PQ QP QR RQ RB", "distance": "AP PQ QR RB"}),
+    "traverse oriented at its far end": ("A", {"direction": "PA PQ QP QR", "distance": "AP PQ QR", "azimuth": "QR"}),
     "Hansen": ("AB", {"direction": "PA PB PQ QA QB QP"}),
     "distances in a chain": ("ABC", {"distance": "AP BP PQ BQ CQ"}),
 }
@@ -107,6 +108,13 @@ def test_two_loci_cross_at_the_place_with_the_sine_of_their_angle():
     near = PLACE + cmath.rect(30, cmath.phase(b - PLACE) + 0.6)
     mixed = Constraints(rays=[ray(near)], circles=[circle(b)]).intersect()
     assert (mixed.place, mixed.other, mixed.strength) == (approx(PLACE), None, approx(math.cos(0.6)))
+
+
+def test_a_ray_from_outside_crosses_a_circle_twice():
+    """It passes the centre at 30 m, so half of the chord in a circle of 50 m is 40 m."""
+    heading = cmath.rect(1, 0.7)
+    found = Constraints(rays=[(PLACE, heading)], circles=[(PLACE + heading * (100 + 30j), 50.0)]).intersect()
+    assert sorted([found.place, found.other], key=abs) == approx([PLACE + 60 * heading, PLACE + 140 * heading])
 
 
 @pytest.mark.parametrize("targets", [ANCHORS[:3], ANCHORS, [PLACE + 30 + 40j, PLACE - 60 - 80j, ANCHORS[1]]])

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import oracle
@@ -189,3 +190,42 @@ def test_control_far_more_precise_than_the_rest_keeps_its_sigma():
     earlier = Levelling([(0, 1), (0, 2)], [0.01 * MM, 50 * MM], [1.0, 2.0]).adjusted()
     later = Project(["1", "2", "N"], [Observation("height_difference", "1", "N", 1.0, sigma=0.01 * MM)])
     assert adjust(chain(later, earlier)).points["N"].sz == approx(np.sqrt(2) * 0.01 * MM)
+
+
+@pytest.mark.parametrize(("tie", "rivals"), [(0.2, {0, 1, 2}), (0.02, {1, 2})])
+def test_gross_errors_are_rivals_where_their_tests_agree_to_four_digits(tie, rivals):
+    """Only a weak tie beside the first line of the loop tells that line from the other two."""
+    network = Levelling([(0, 1), (1, 2), (2, 0), (0, 1)], [MM, MM, MM, tie], [0, 3.0, 0, 0])
+    matrix = network.test_matrix(network.sigmas**-2)
+    w = np.abs(matrix @ network.readings) / np.sqrt(np.diag(matrix))
+    assert set(np.flatnonzero(w > 0.9999 * w.max())) == rivals
+    (found,) = find_blunders(network.adjusted())
+    assert {found.row, *found.rivals} == rivals
+
+
+def with_two_blunders(scale=1.0):
+    network = Levelling.drawn(0, 5, 16)
+    network.readings[[3, 11]] += 30 * MM, -22 * MM
+    return Levelling(network.pairs, scale * network.sigmas, scale * network.readings).adjusted()
+
+
+@pytest.mark.parametrize("method", ["snooping", "huber"])
+def test_the_search_for_blunders_does_not_depend_on_the_size_of_the_sigmas(method):
+    fine, coarse = (find_blunders(with_two_blunders(scale), method) for scale in (1, 4e4))
+    assert {suspect.row for suspect in coarse} == {3, 11}
+    assert [suspect.w for suspect in coarse] == approx([suspect.w for suspect in fine])
+
+
+@pytest.mark.parametrize(
+    ("analysis", "stage"),
+    [
+        (find_blunders, "Looking for blunders"),
+        (partial(find_blunders, method="huber"), "Reweighting"),
+        (components, "Estimating variances"),
+    ],
+)
+def test_an_iteration_reports_rising_fractions_and_settles_before_its_limit(analysis, stage):
+    reports = []
+    analysis(with_two_blunders(), progress=lambda *report: reports.append(report))
+    fractions = [fraction for name, fraction in reports if name == stage]
+    assert fractions == sorted(fractions) and 0 < fractions[-1] < 0.5

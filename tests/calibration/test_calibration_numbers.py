@@ -1,5 +1,7 @@
 """A calibration's numbers and limits, against dense formulas, hand calculations and tables."""
 
+import datetime
+
 import numpy as np
 import pytest
 from calibration_runs import AIR, CHAINAGES, columns, level_readings, raw_readings, read, velocity_ppm
@@ -9,6 +11,9 @@ from scipy import stats
 from surveyadj import InputError
 from surveyadj.calibration import calibrate, read_job
 from surveyadj.calibration.distance_meter.reduction.lines import reduce
+from surveyadj.calibration.distance_meter.reduction.pillars import lay_out
+from surveyadj.calibration.distance_meter.solution.cyclic import distinct_phases
+from surveyadj.calibration.register.records import stated_record
 
 TERMS = [-2e-3, 4e-6]
 
@@ -176,3 +181,65 @@ def test_doubts_of_the_weather_follow_the_standard_atmosphere():
     assert "about 40 ppm" in said(one_line(temperature=50))
     mountain = [{"name": name, "height": 2000} for name in "12"]
     assert [bool(one_line(mountain, pressure=p).warnings) for p in (715, 716, 849, 851)] == [True, False, False, True]
+
+
+def test_a_stated_certificate_has_the_covariance_of_half_its_u95():
+    record = stated_record(datetime.date(2026, 1, 5), 1e-3, 6e-4, 2e-6, 4e-6, correlation=-0.5)
+    assert np.array(record.covariance) == approx(np.array([[9e-8, -3e-10], [-3e-10, 4e-12]]), rel=1e-9, abs=0)
+
+
+def test_the_verdict_has_students_u95_of_the_fitted_line():
+    rows = level_readings([0.0, 9e-6], 8e-4, known=True)
+    verdict = calibrate(read_job("baseline", rows, spec_constant=1e-3)).verdict
+    measured = column(rows, "distance")
+    _, covariance = np.polyfit(measured, column(rows, "certified") - measured, 1, cov=True)
+    at = np.array([measured.max(), 1])
+    assert (verdict.distance, verdict.u95) == approx((at[0], 2.093 * np.sqrt(at @ covariance @ at)), rel=1e-3)
+
+
+def test_a_line_is_reduced_for_its_slope_first_and_then_for_its_offset():
+    """13 m with a rise of 5 m is 12 m level, and an offset of 7.2 m leaves 9.6 m."""
+    pillars = [{"name": "1", "height": 0, "offset": 0}, {"name": "2", "height": 5, "offset": 7.2}]
+    lines = reduce(read_job("iso", [{"from": "1", "to": "2", "distance": 13.0}], pillars)).lines
+    assert (*lines.for_slope, *lines.for_offset) == approx((-1, -2.4))
+
+
+def test_pillars_are_laid_out_from_the_first_whichever_was_measured_first():
+    chainages, doubtful = lay_out("BAA", "CBC", np.array([70.0, 30.0, 100.0]))
+    assert (chainages, doubtful) == (approx({"A": 0, "B": 30, "C": 100}), False)
+
+
+@pytest.mark.parametrize(("step", "doubtful"), [(0.029, True), (0.031, False)])
+def test_another_order_of_pillars_is_possible_within_20_mm_a_line(step, doubtful):
+    """C is a step beyond B. To put it before B would miss one of the three lines by two steps."""
+    assert lay_out("AAB", "BCC", np.array([100, 100 + step, step]))[1] == doubtful
+
+
+def test_close_phases_count_once_even_across_zero():
+    assert distinct_phases(np.array([0.995, 0.005, 0.2, 0.505, 0.495, 0.75])) == 4
+    assert distinct_phases(np.array([0.1, 0.3, 0.495, 0.505, 0.7, 0.8, 0.9, 0.0, 0.2])) == 8
+
+
+def test_cyclic_terms_need_two_lines_more_than_there_are_terms():
+    rows = [{"certified": x, "distance": x + 1e-3} for x in (20.0, 132.0, 54.0, 216.0, 98.0)]
+    assert "5 lines, and testing these terms needs 6" in said(calibrate(read_job("baseline", rows, unit_length=10)))
+
+
+@pytest.mark.parametrize(("errors", "told"), [([1, 2, 1, 3], True), ([-1, -2, -1, -3], True), ([1, 2, 0, 3], False)])
+def test_differences_of_one_sign_suggest_a_systematic_error(errors, told):
+    rows = [{"certified": 20.0 * n, "distance": 20.0 * n + mm / 1000} for n, mm in enumerate(errors, 1)]
+    assert ("same sign" in said(calibrate(read_job("simplified", rows, permitted="5mm")))) == told
+
+
+def test_a_sigma_that_no_instrument_reaches_is_refused_with_its_size():
+    with pytest.raises(InputError, match="a σ of 2e-07 mm"):
+        calibrate(read_job("iso", level_readings([0.0]), sigma_c=2e-10))
+
+
+def test_an_option_may_stand_at_its_limits_but_not_beyond():
+    rows = level_readings([0.0], 1e-3)
+    for dof in 1, 1e6:
+        reduce(read_job("iso", rows, other_dof=dof))
+    for dof in 0.999, 1_000_001:
+        with pytest.raises(InputError, match="out of range"):
+            reduce(read_job("iso", rows, other_dof=dof))

@@ -139,3 +139,8 @@ def test_a_datum_turns_vectors_as_its_published_transformation_does(code, latitu
     moved = np.array(pyproj.Transformer.from_pipeline(f"+proj=helmert {helmert}").transform(*np.eye(3)))
     found = vector_distortion(find_projection(code), *np.radians([latitude, longitude]))
     assert found == approx(moved - np.eye(3), abs=2e-10)
+
+
+def test_geocentric_coordinates_agree_with_proj():
+    found = find_projection("EPSG:25832").geocentric(np.radians([[48.7, 11.6]]), 8000.0)
+    assert found[0] == approx(pyproj.Transformer.from_crs(4937, 4936).transform(48.7, 11.6, 8000.0), abs=1e-5)

@@ -128,11 +128,11 @@ def moved_up(north=0.0, up=0.0, length=400.0, faces=1):
     ("how", "held"),
     [
         ({"north": 0.0029}, ""), ({"north": 0.0031}, "xyz"), ({"faces": 2}, ""),
-        ({"up": -0.0049}, ""), ({"up": -0.0051}, "z"), ({"up": 0.0109 + 0.0049}, ""), ({"up": 0.0125 + 0.0051}, "z"),
+        ({"up": -0.0049}, ""), ({"up": -0.0051}, "z"), ({"up": 0.0125 + 0.0049}, ""), ({"up": 0.0125 + 0.0051}, "z"),
     ],
 )  # fmt: skip
 def test_a_station_counts_as_computed_within_the_collectors_rounding(read, how, held):
-    """That is 1 mm + 5 ppm in plan and 1 mm + 10 ppm in height, with or without s²/2R = 12.5 mm (refracted, 10.9)."""
+    """That is 1 mm + 5 ppm in plan and 1 mm + 10 ppm in height, with or without s²/2R = 12.5 mm."""
     project = read(moved_up(**how), "a.rw5", coordinates="fixed")
     assert {point.name: point.fixed for point in project.points}["2"] == held
 

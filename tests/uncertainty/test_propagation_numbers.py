@@ -2,6 +2,9 @@
 
 import itertools
 import math
+import re
+import statistics
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -9,7 +12,8 @@ from pytest import approx
 from scipy import stats
 
 from surveyadj import InputError
-from surveyadj.uncertainty import Input, compare, fit_polynomial, monte_carlo, propagate, summarise
+from surveyadj.uncertainty import Input, compare, fit_polynomial, monte_carlo, propagate, summarise, summarise_multiples
+from surveyadj.uncertainty.units.angles import across_zero
 
 INPUTS = {"x": (1.5, 0.3), "y": (-2.0, 0.2), "z": (0.7, 0.5)}
 
@@ -132,3 +136,41 @@ def test_a_drift_is_told_beyond_the_one_percent_limit_of_autocorrelation(run, dr
 @pytest.mark.parametrize(("shared", "told"), [(0.028, True), (0.029, False)])
 def test_equal_readings_need_the_sigma_of_their_rounding(shared, told):
     assert ("σ = 0.029" in str(summarise([5.1] * 4, shared_sigma=shared).warnings)) == told
+
+
+def test_a_mean_and_a_multiple_have_one_degree_of_freedom_less_than_their_readings():
+    """Student's table has 3.182 for three."""
+    assert summarise([1.0, 1.2, 0.9, 1.1]).as_input.dof == approx(3)
+    found = summarise_multiples([1, 2, 3, 4], [1.0, 2.1, 2.9, 4.2], student=True, probability=0.95)
+    assert found.coverage.k == approx(3.182, abs=5e-4)
+
+
+@pytest.mark.parametrize("count", [131, 1000])
+def test_a_long_series_keeps_the_digits_of_exact_arithmetic(count):
+    readings = [10**7 + Fraction(int(n), 1000) for n in np.random.default_rng(count).integers(0, 999, count)]
+    found = summarise([float(reading) for reading in readings])
+    assert found.mean == float(statistics.mean(readings))
+    assert found.std == approx(math.sqrt(statistics.variance(readings)), rel=1e-14)
+
+
+def test_an_offset_takes_the_unit_of_its_value():
+    assert compare(Input(10.0, 1.0, offset=2.0), "9 ± 1 mm").difference == approx(0.003)
+
+
+def test_the_highest_degree_that_a_refusal_names_can_be_fitted():
+    x = np.cos(np.linspace(0, np.pi, 80))
+    with pytest.raises(InputError) as refusal:
+        fit_polynomial(x, x, 70)
+    highest = int(re.search(r"to (\d+)", str(refusal.value))[1])
+    assert fit_polynomial(x, x**highest, highest).coefficients[-1] == approx(1)
+
+
+@pytest.mark.parametrize("size", [1e-20, 1e20])
+def test_the_residuals_of_a_fit_do_not_depend_on_the_size_of_its_numbers(size):
+    assert fit_polynomial([0, 1, 2], [0, 3 * size, 0]).residuals / size == approx([1, -2, 1])
+
+
+def test_angles_about_zero_are_moved_to_the_side_of_their_nominal_value():
+    angles = np.array([359.998, 0.004])
+    assert across_zero(angles, "deg", 359.999) == approx([359.998, 360.004])
+    assert across_zero(angles, "deg", 0.001) == approx([-0.002, 0.004])
