@@ -125,7 +125,7 @@ def test_every_sigma_of_an_instrument_belongs_to_a_declaration():
     taken = {field for kind in KINDS.values() for field in kind.precisions}
     taken |= {error.field for error in (*EFFECTS.values(), *SETUP_ERRORS) if error.field}
     numbers = {field.name for field in dataclasses.fields(Instrument)} & INSTRUMENT_MEASURES.keys()
-    assert numbers ^ taken == {"sigma_c_ratio", "unit_length"}
+    assert numbers ^ taken == {"sigma_c_ratio", "sigma_pointing", "unit_length"}
 
 
 @pytest.mark.parametrize("known", FORMATS, ids=lambda known: known.key)

@@ -8,7 +8,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any
 
-from surveyadj.model.kinds import AZIMUTH, DISTANCES, GNSS, HEIGHT_DIFFERENCES, LEVELLED, PLAN_VECTOR, VERTICAL_ANGLES
+from surveyadj.model.kinds import (
+    AZIMUTH,
+    BEARINGS,
+    DISTANCES,
+    GNSS,
+    HEIGHT_DIFFERENCES,
+    LEVELLED,
+    PLAN_VECTOR,
+    VERTICAL_ANGLES,
+)
 from surveyadj.model.units import Measure
 
 
@@ -60,7 +69,15 @@ EFFECTS = {
         ),
         Effect(
             "index", "vertical index error", "index", Measure.SMALL_ANGLE, VERTICAL_ANGLES, "vertical_index",
-            field="sigma_index", cure="Measure zenith angles in both faces, or from both ends",
+            field="sigma_index", cure="Give zenith angles in each face, not their means, or from both ends",
+        ),
+        Effect(
+            "collimation", "collimation error", "collimation", Measure.SMALL_ANGLE, BEARINGS, "collimation",
+            field="sigma_collimation", cure="Give directions in each face, not their means, in one set",
+        ),
+        Effect(
+            "trunnion", "trunnion axis error", "trunnion", Measure.SMALL_ANGLE, BEARINGS, "trunnion",
+            field="sigma_trunnion", cure="Give directions in each face, not their means, on level and on steep sights",
         ),
         Effect(
             "refraction", "refraction error", "refraction", Measure.NUMBER, VERTICAL_ANGLES, "refraction",
@@ -92,6 +109,8 @@ EFFECTS = {
         ),
     )
 }  # fmt: skip
+HORIZONTAL_AXIS_EFFECTS = ("collimation", "trunnion")
+AXIS_EFFECTS = ("index", *HORIZONTAL_AXIS_EFFECTS)
 CYCLIC_ORDERS = {name: effect.order for name, effect in EFFECTS.items() if effect.order}
 INSTRUMENT_EFFECTS = tuple(name for name, effect in EFFECTS.items() if effect.field or effect.order)
 SOURCE_EFFECTS = tuple(name for name in EFFECTS if name not in CYCLIC_ORDERS)
@@ -156,6 +175,9 @@ class Instrument:
     sigma_zenith: float | None = _column(
         "σ zenith", Measure.SMALL_ANGLE, "Of one zenith angle. Leave it empty to take σ angle."
     )
+    sigma_pointing: float | None = _column(
+        "σ pointing", Measure.SMALL_LENGTH, "Of each aim, across the sight. It adds to an angle's σ on short sights."
+    )
     sigma_level: float | None = _column(
         "σ levelling per √km", Measure.SMALL_LENGTH, "Of a height difference levelled over 1 km."
     )
@@ -173,6 +195,12 @@ class Instrument:
     )
     sigma_index: float | None = _column(
         "σ index", Measure.SMALL_ANGLE, "Of the vertical index error, which all its zenith angles share."
+    )
+    sigma_collimation: float | None = _column(
+        "σ collimation", Measure.SMALL_ANGLE, "Of the collimation error, which its directions share face by face."
+    )
+    sigma_trunnion: float | None = _column(
+        "σ trunnion", Measure.SMALL_ANGLE, "Of the trunnion axis error, which its directions share face by face."
     )
     sigma_refraction: float | None = _column(
         "σ refraction", Measure.NUMBER, "Of the refraction coefficient, shared by its zenith angles."

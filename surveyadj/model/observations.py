@@ -16,6 +16,8 @@ from surveyadj.model.record_table import Table
 NO_INSTRUMENT = "none"
 TURNED_TO_FACE_ONE = "face 2: 180° taken off"
 """The note of a direction that a reader has turned, though its zenith angle stays in face two."""
+FACES_DIFFER = "faces differ by"
+"""In the note of a mean of both faces. Projects of format 1 have no other sign of one."""
 FACE_ONE, FACE_TWO, BOTH_FACES = FACES = ("1", "2", "both")
 
 
@@ -90,10 +92,15 @@ class Observations(Table[Observation]):
 
     def among(self, column: str, *texts: str) -> Bools:
         codes, distinct = self.coded(column)
-        return np.array([text in texts for text in distinct], bool)[codes]
+        wanted = set(texts)
+        return np.array([text in wanted for text in distinct], bool)[codes]
 
     def of_kind(self, *kinds: str) -> Bools:
         return self.among("kind", *kinds)
+
+    @property
+    def noted_as_means(self) -> Bools:
+        return self.among("note", *(note for note in self.coded("note")[1] if FACES_DIFFER in note))
 
     def lookup(self, column: str, index: dict[str, int]) -> Ints:
         """The number that `index` gives each row's text, or −1."""

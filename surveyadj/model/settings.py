@@ -35,6 +35,7 @@ OPEN_RANGES = {
     "misclosure_limit": (0.0, math.inf),
     "tolerance": (0.0, math.inf),
 }
+SWITCHES = ("planning", "forced_centring")
 OPTIONAL = ("scale_factor", "project_height", "misclosure_limit", "tolerance")
 
 
@@ -45,6 +46,7 @@ class Settings:
     geometry: str = "network"
     weights: str = "full"
     correlations: str = "all"
+    forced_centring: bool = False
     sigma_used: str = "apriori"
     datum: str = "control"
     confidence: float = 0.95
@@ -76,8 +78,9 @@ class Settings:
             if not (_is_between(value, low, high) or (value is None and name in OPTIONAL)):
                 span = f"above {low:g}" if high == math.inf else f"between {low:g} and {high:g}"
                 raise _refusal(name, value, f"Give a number {span}.")
-        if not isinstance(self.planning, bool):
-            raise _refusal("planning", self.planning, "Use true or false.")
+        for name in SWITCHES:
+            if not isinstance(getattr(self, name), bool):
+                raise _refusal(name, getattr(self, name), "Use true or false.")
         if not isinstance(self.crs, str | int):
             raise _refusal("crs", self.crs, "Give a code such as 'EPSG:25832'.")
         object.__setattr__(self, "crs", _system_code(str(self.crs).strip()))

@@ -7,7 +7,7 @@ from PyQt6.QtGui import QGuiApplication, QImage, QWheelEvent
 from PyQt6.QtTest import QTest
 from pytest import approx
 
-from surveyadj import Observation, Point, Project, load, save
+from surveyadj import Instrument, Observation, Point, Project, load, save
 from surveyadj.ui.actions.control_and_gama import PointChooser
 from surveyadj.ui.files.project_files import examples
 from surveyadj.ui.widgets.tables.table_view import TableView
@@ -331,3 +331,17 @@ def test_residuals_are_drawn_where_nothing_is_checked(window, qtbot, tmp_path):
     click_tab(window.adjustment.results.tabs, "Residual plots")
     settle(qtbot, window)
     assert not window.grab().isNull() and window.opened.result.summary.dof == 0
+
+
+def test_forced_centring_is_a_tick_that_can_be_undone(window, qtbot, tmp_path):
+    rows = [Observation("distance", *ends, 120.0) for ends in ("AB", "BA")]
+    instrument = Instrument("T", sigma_c=0.001, sigma_centring=0.002)
+    save(Project(["A", "B"], rows, [instrument]).replace(geometry="line"), tmp_path / "line.sadj")
+    window.files.open_example(tmp_path / "line.sadj")
+    settle(qtbot, window)
+    window.adjustment.settings.editors["forced_centring"].click()
+    settle(qtbot, window)
+    assert window.opened.result.distance("A", "B").sigma ** 2 == approx(8.5e-6)
+    press(window, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    settle(qtbot, window)
+    assert window.opened.result.distance("A", "B").sigma ** 2 == approx(2.5e-6)

@@ -28,6 +28,7 @@ from surveyadj.adjustment.equations.design_layout import DesignLayout, Entries
 from surveyadj.adjustment.equations.kinds.by_kind import EQUATIONS
 from surveyadj.adjustment.equations.kinds.sights import Sights
 from surveyadj.adjustment.errors.coefficients import Geometry
+from surveyadj.adjustment.errors.pointing import pointing_sigmas, pointing_variances
 from surveyadj.adjustment.errors.sources import Source, find_sources, is_proportional, known_errors
 from surveyadj.adjustment.errors.weights import Weights, stated_weights
 from surveyadj.adjustment.network.network import Network
@@ -37,6 +38,7 @@ from surveyadj.geodesy.frames.flat import FlatFrame
 from surveyadj.model.kinds import KINDS
 
 MOST_ATTACHED = 12
+SAME_WEIGHT = 2e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,12 +54,16 @@ class Model:
     """The functional model. Estimates named in `dropped` are not made.
 
     `start` (points × 3) holds a value for every involved coordinate, and `column` (points × 3) its column, or −1.
-    The columns of `sources[i]` begin at `offsets[i]`.
+    The columns of `sources[i]` begin at `offsets[i]`. The pointing error takes the lengths of the sights from
+    `weighed_at`, or else from `start`.
     """
 
-    def __init__(self, network: Network, start: Floats, dropped: Collection[str] = ()) -> None:
+    def __init__(
+        self, network: Network, start: Floats, dropped: Collection[str] = (), weighed_at: Floats | None = None
+    ) -> None:
         self.network, self.settings = network, network.settings
         self.start = np.where(network.involved, np.nan_to_num(start), 0.0)
+        self._weighed_at = self.start if weighed_at is None else weighed_at
         self.frame = choose_frame(network, self.start)
         self.column = np.full(network.unknown.shape, -1, np.int32)
         self.coordinates = int(network.unknown.sum())
@@ -83,7 +89,20 @@ class Model:
 
     @cached_property
     def own_weights(self) -> Weights:
-        return stated_weights(self.network, self.observed)
+        return stated_weights(self.network, self.observed, self.pointing)
+
+    @cached_property
+    def pointing(self) -> Floats | None:
+        """The variance that the pointing error adds to each observation, if any has one."""
+        if not pointing_sigmas(self.network).any():
+            return None
+        return pointing_variances(self.network, self.geometry(self._weighed_at))
+
+    def is_weighed_for(self, xyz: Floats) -> bool:
+        """Whether the sights are as long at `xyz` as the weights took them to be."""
+        if self.pointing is None:
+            return True
+        return np.allclose(self.pointing, pointing_variances(self.network, self.geometry(xyz)), SAME_WEIGHT, 0)
 
     def positions(self, values: Floats) -> Floats:
         """The coordinates, points × 3, with the unknown ones taken from `values`."""

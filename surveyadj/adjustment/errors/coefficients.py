@@ -9,11 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surveyadj.adjustment.errors.axis_errors import SightSlopes, face_factors
 from surveyadj.adjustment.errors.vector_errors import rotation_coefficients
 from surveyadj.adjustment.network.network import Network
 from surveyadj.adjustment.network.sight_rows import face_sign
 from surveyadj.common.arrays import Floats, Ints
 from surveyadj.model.instruments import Effect
+
+LEAST_SINE = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,9 +69,37 @@ def cyclic(network: Network, effect: Effect, unit_length: float) -> Terms:
 
 
 def vertical_index(network: Network, effect: Effect, unit_length: float) -> Terms:
-    """1 on the zenith angle, in either face."""
-    _, slope = network.zenith_angles(network.observed)
-    return {"": lambda at, rows: 1 / slope[rows]}
+    """1 on the zenith angle as read, in either face. So it is −1 on face two once reduced, and 0 on a mean."""
+    faces = face_factors(network)
+
+    def column(at: Geometry, rows: Ints) -> Floats:
+        zenith, slope = network.zenith_angles(at.observed)
+        return np.where(zenith > np.pi, np.abs(faces), faces)[rows] / slope[rows]
+
+    return {"": column}
+
+
+def collimation(network: Network, effect: Effect, unit_length: float) -> Terms:
+    """1/sin z on a direction at the zenith angle z in face one, and the opposite in face two."""
+    return _by_face_and_slope(network, np.ones_like)
+
+
+def trunnion(network: Network, effect: Effect, unit_length: float) -> Terms:
+    """cos z/sin z in face one, and the opposite in face two."""
+    return _by_face_and_slope(network, np.cos)
+
+
+def _by_face_and_slope(network: Network, numerator: Callable[[Floats], Floats]) -> Terms:
+    """An angle has the difference of its two sights. A sight whose slope is not known is taken as level."""
+    faces, slopes = face_factors(network), SightSlopes(network)
+
+    def column(at: Geometry, rows: Ints) -> Floats:
+        zenith = np.nan_to_num(slopes.zeniths(at.xyz)[:, rows], nan=np.pi / 2)
+        # Rounded, so that the cosine of a level sight is 0 and an error that nothing shows is found to be so.
+        fore, back = numerator(zenith).round(14) / np.maximum(np.sin(zenith), LEAST_SINE)
+        return np.asarray(faces[rows] * (fore - back * (network.backsight[rows] >= 0)))
+
+    return {"": column}
 
 
 def refraction(network: Network, effect: Effect, unit_length: float) -> Terms:

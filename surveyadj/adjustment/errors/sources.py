@@ -15,19 +15,19 @@ from surveyadj.adjustment.errors.coefficients import (
     observed_values,
     zeros,
 )
+from surveyadj.adjustment.errors.setups import Family, setup_families
 from surveyadj.adjustment.errors.vector_errors import is_determinable
 from surveyadj.adjustment.network.network import Network
-from surveyadj.common.arrays import Bools, Floats, Ints, group_rows
+from surveyadj.common.arrays import Bools, Floats, Ints
 from surveyadj.model.instruments import (
     CYCLIC_ORDERS,
     EFFECTS,
     INSTRUMENT_EFFECTS,
-    SETUP_ERRORS,
     Calibration,
     Effect,
     Instrument,
 )
-from surveyadj.model.kinds import DISTANCES, GNSS, VECTORS
+from surveyadj.model.kinds import DISTANCES, GNSS
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,12 +67,13 @@ class Source:
 
 def find_sources(network: Network) -> list[Source]:
     """Every error that is specified or estimated, even if no observation in use has it."""
-    project = network.project
+    project, families = network.project, setup_families(network)
     found: list[Source] = []
     for number, instrument in enumerate(project.instruments):
         measured = network.instrument == number
         found += _instrument_sources(network, instrument, measured)
-        found += _setup_sources(network, instrument, number)
+        for family in (family for family in families if family.instrument == number):
+            found += _setup_sources(network, family)
     for calibration in project.calibrations:
         found += _calibration_sources(network, calibration)
     for source in project.sources:
@@ -144,36 +145,16 @@ def _prism_pairs(network: Network, instrument: Instrument, measured: Bools) -> d
     return pairs or {instrument.name: measured}
 
 
-def _setup_sources(network: Network, instrument: Instrument, number: int) -> Iterator[Source]:
+def _setup_sources(network: Network, family: Family) -> Iterator[Source]:
     """A set-up that is off its mark changes each observation as a shift of that point would.
 
     So its coefficient is the observation's derivative by that coordinate, and each set-up is one member of the family.
     """
-    for error in SETUP_ERRORS:
-        if not (sigma := getattr(instrument, error.field)):
-            continue
-        effect, at_target = error.name, error.at_target
-        axes = [axis for axis in error.axes if axis != 1 or not network.settings.is_line]
-        rows = np.flatnonzero(network.set_up_with(number, axes[0]))
-        role = np.full(len(rows), int(at_target))
-        if at_target:
-            angles = rows[network.backsight[rows] >= 0]
-            rows, role = np.concatenate([rows, angles]), np.concatenate([role, np.full(len(angles), 2)])
-        real = ~network.is_mark[network.ends[role, rows]]
-        rows, role = rows[real], role[real]
-        point, station, setup = network.ends[role, rows], network.station[rows], network.codes("setup")[rows]
-        label = np.zeros(len(rows), np.intp)
-        if at_target:
-            # A named target set-up stays on its mark while the instrument moves.
-            named = ~network.project.observations.among("target_setup", "")[network.rows[rows]] & (role == 1)
-            label = np.where(named, network.codes("target_setup")[rows], -1)
-            station, setup = np.where(named, -1, station), np.where(named, -1, setup)
-        # An antenna is another set-up than the total station or the prism on the same mark.
-        member, first = group_rows(point, station, setup, label, network.of_kind(*VECTORS)[rows].astype(np.intp))
-        for axis in axes:
-            shift = partial(_shift, role=role, axis=axis)
-            name = f"{effect} ({instrument.name})"
-            yield Source(name, effect, instrument.name, rows, member, shift, sigma, points=point[first])
+    error, instrument = family.error, network.project.instruments[family.instrument]
+    name, sigma = f"{error.name} ({instrument.name})", getattr(instrument, error.field)
+    for axis in (axis for axis in error.axes if axis != 1 or not network.settings.is_line):
+        shift = partial(_shift, role=family.role, axis=axis)
+        yield Source(name, error.name, instrument.name, family.rows, family.member, shift, sigma, points=family.points)
 
 
 def _shift(at: Geometry, rows: Ints, role: Ints, axis: int) -> Floats:

@@ -110,12 +110,16 @@ class Weights:
         return correlation * np.outer(self.sigma[rows], self.sigma[rows])
 
 
-def stated_weights(network: Network, observed: Floats) -> Weights:
-    """From the rows and the instruments, with the project's variance factors."""
+def stated_weights(network: Network, observed: Floats, pointing: Floats | None = None) -> Weights:
+    """From the rows and the instruments, with the variances of `pointing`, and then the project's variance factors."""
     values, factors = np.zeros(len(network.used)), network.settings.variance_factors
     values[network.rows] = observed
     sigma = np.maximum(own_sigmas(network.project, values), network.steep.least_sigma)
-    if factors:
-        codes, names = observation_groups(network.project)
-        sigma *= np.sqrt([factors.get(name, 1.0) for name in names])[codes]
-    return Weights(sigma[network.rows], stated_blocks(network))
+    weights = Weights(sigma[network.rows], stated_blocks(network))
+    if pointing is not None:
+        weights = weights.widened(pointing)
+    if not factors:
+        return weights
+    codes, names = observation_groups(network.project)
+    scale = np.sqrt([factors.get(name, 1.0) for name in names])[codes[network.rows]]
+    return Weights(weights.sigma * scale, weights.blocks)

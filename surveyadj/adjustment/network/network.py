@@ -6,6 +6,7 @@ import numpy as np
 
 from surveyadj.adjustment.network.grid import Grid
 from surveyadj.adjustment.network.steep_sights import find_steep_sights
+from surveyadj.adjustment.network.tribrachs import Tribrachs, find_tribrachs
 from surveyadj.common.arrays import Bools, Floats, Ints, any_along, group_rows, split_by
 from surveyadj.model.instruments import Instrument
 from surveyadj.model.kinds import (
@@ -99,6 +100,11 @@ class Network:
             if calibration.name == instrument.calibration:
                 return ("additive", "scale", "cyclic")[: 3 if len(calibration.corrections) > 2 else 2]
         return ()
+
+    @cached_property
+    def tribrachs(self) -> Tribrachs:
+        """By the project's rows."""
+        return find_tribrachs(self.project)
 
     @cached_property
     def angular(self) -> Bools:

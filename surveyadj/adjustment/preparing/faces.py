@@ -17,7 +17,7 @@ from surveyadj.common.errors import Gravity, Problem
 from surveyadj.common.phrases import listed, more_rows
 from surveyadj.geodesy.frames.flat import FlatFrame
 from surveyadj.model.kinds import ANGLE, AZIMUTH, BEARINGS, DIRECTION, ZENITH
-from surveyadj.model.observations import TURNED_TO_FACE_ONE
+from surveyadj.model.observations import BOTH_FACES, FACE_ONE, FACE_TWO, TURNED_TO_FACE_ONE
 from surveyadj.model.project import Project
 
 SAME_READING = np.radians(1.0)
@@ -30,19 +30,21 @@ TURN, KEEP = 1.0, 0.0
 class Faces:
     """For each row of the project: whether it is `turned` by half a circle, and whether that choice is `assumed`.
 
-    A `paired` row is plainly the second half of a sight in both faces, and needs no word.
+    A `paired` row is plainly the second half of a sight in both faces, and needs no word. `second` marks the bearings
+    that were read in face two, turned or not.
     """
 
     turned: Bools
     assumed: Bools
     paired: Bools
+    second: Bools
 
 
 def find_faces(project: Project) -> Faces:
     observations, nothing = project.observations, np.zeros(len(project.observations), bool)
     bearings = observations.active & observations.of_kind(*BEARINGS)
     if project.settings.planning or not bearings.any():
-        return Faces(nothing, nothing, nothing)
+        return Faces(nothing, nothing, nothing, nothing)
     sight, directions = sight_numbers(project), bearings & observations.of_kind(DIRECTION)
     circle = group_rows(sight, observations.coded("direction_set")[0])[0]
     face = _faces_by_zenith(project, sight, bearings)
@@ -51,7 +53,7 @@ def find_faces(project: Project) -> Faces:
     verdict = np.where(directions, _against_same_sight(observations.value, circle, directions, face), np.nan)
     paired = directions & ~np.isnan(verdict) & (second | _all_in_both_faces(sets, circle, directions, verdict == TURN))
     if not second.any():
-        return Faces(verdict == TURN, nothing, paired)
+        return Faces(verdict == TURN, nothing, paired, verdict == TURN)
     reduced = observations.among("note", *(n for n in observations.coded("note")[1] if TURNED_TO_FACE_ONE in n))
     verdict[reduced] = KEEP
     if not reduced.any():
@@ -69,7 +71,25 @@ def find_faces(project: Project) -> Faces:
     for group in (sets, np.zeros(len(sets), np.intp)):
         verdict = np.where(open_ & directions & usual & np.isnan(verdict), agreed(group, verdict, shown), verdict)
     assumed = open_ & np.isnan(verdict)
-    return Faces(((verdict == TURN) & ~alike) | (assumed & usual), assumed, paired)
+    turned = ((verdict == TURN) & ~alike) | (assumed & usual)
+    follows_set = directions & ~usual & (count_in(sets, directions & second) > 0) & (count_in(circle, turned) == 0)
+    return Faces(turned, assumed, paired, second | turned | follows_set)
+
+
+def with_faces_read(project: Project, faces: Faces) -> Project:
+    """Each bearing that does not say in which faces it was read takes those of its zenith angle, or else `faces`."""
+    observations = project.observations
+    stated, zeniths, sight = observations.faces, observations.of_kind(ZENITH), sight_numbers(project)
+    found = np.where(faces.second, FACE_TWO, FACE_ONE).astype(object)
+    for kind in BEARINGS:
+        rows = observations.of_kind(kind)
+        partner = partners(sight, rows, zeniths)
+        paired = rows & (count_in(sight, rows) == count_in(sight, zeniths)) & (stated[partner] != "")
+        paired &= ~faces.second | (stated[partner] == BOTH_FACES)
+        found[paired] = stated[partner[paired]]
+    found[observations.noted_as_means] = BOTH_FACES
+    blank = observations.of_kind(*BEARINGS) & observations.among("faces", "")
+    return project.replace(observations=observations.replace(faces=np.where(blank, found, stated)))
 
 
 def _set_numbers(project: Project) -> Ints:

@@ -126,7 +126,8 @@ def _add_shared(system: System, shares: Floats, budget: dict[str, float], groupe
         if source.points is None:
             budget[source.name] = budget.get(source.name, 0.0) + float(share[0])
         else:
-            families[source.name] = families.get(source.name, 0.0) + np.bincount(source.points, share)
+            by_point = np.bincount(source.points, share, len(model.network.names))
+            families[source.name] = families.get(source.name, 0.0) + by_point
     for name, by_point in families.items():
         largest = np.argsort(-by_point)[:NAMED_SETUPS]
         for point in largest[by_point[largest] > 0]:

@@ -26,6 +26,7 @@ from surveyadj.model.project import Project
 
 ABSURD_VARIANCE_FACTOR = 1e4
 MOST_IMPROVEMENTS = 10
+MOST_WEIGHINGS = 3
 APPROXIMATIONS_REPLACED = Problem(
     "The approximate coordinates do not fit the observations, so start values were computed instead. "
     "Check the coordinates of the points that are not fixed."
@@ -69,6 +70,8 @@ class _Attempt:
     remarks: list[Problem] = field(default_factory=list)
     start: StartValues | None = None
     improvements: int = 0
+    weighed_at: Floats | None = None
+    weighings: int = 0
 
     def run(self) -> Solved | None:
         """The solution, or None after taking something out."""
@@ -82,7 +85,7 @@ class _Attempt:
         if (missing := network.unknown & np.isnan(self.start.xyz)).any():
             self.omit_points(network, diagnosis.unplaced(network, missing, self.start.ambiguous))
             return None
-        model = Model(network, self.start.xyz, self.dropped)
+        model = Model(network, self.start.xyz, self.dropped, self.weighed_at)
         at = model.linearise(model.start_values())
         datum = Datum(model, at.design, at.values)
         if adrift := [free for free in datum.free if free.chosen is None]:
@@ -95,6 +98,8 @@ class _Attempt:
         if (solution := self.converge(system, datum, at)) is None:
             return None
         if self.omit_dependent(solution.system, datum) or self.heed_rivals(solution, datum, at.values):
+            return None
+        if self.weigh_again(solution):
             return None
         if self.start.mirrored:
             message = (
@@ -177,6 +182,15 @@ class _Attempt:
             )
             self.remarks.append(Problem(message, "", "points", int(unsettled.argmax()), "name", Gravity.GRAVE))
         return False
+
+    def weigh_again(self, solution: Solution) -> bool:
+        """Rough approximate coordinates give a short sight the wrong pointing error."""
+        model = solution.system.model
+        xyz = model.positions(solution.values)
+        if self.weighings == MOST_WEIGHINGS or model.is_weighed_for(xyz):
+            return False
+        self.weighed_at, self.weighings = xyz, self.weighings + 1
+        return True
 
     def omit(self, omissions: list[Omission]) -> None:
         self.omissions += omissions

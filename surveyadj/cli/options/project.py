@@ -74,6 +74,10 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
                 flag_of(column.field), type=quantity(measure), metavar=EXAMPLES[measure], help=column.help
             )
     instrument.add_argument(
+        "--forced-centring", action=argparse.BooleanOptionalAction,
+        help="instrument and targets take turns in one tribrach at each point, with the error --sigma-centring",
+    )  # fmt: skip
+    instrument.add_argument(
         "--estimate", type=_effects, metavar="additive,scale", help=f"make unknowns of {choices(INSTRUMENT_EFFECTS)}"
     )
     instrument.add_argument(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from surveyadj.adjustment.errors.pointing import pointing_sigmas
 from surveyadj.adjustment.errors.sources import find_sources
 from surveyadj.adjustment.solving.solve import Solved, solve
 from surveyadj.common.arrays import Floats
@@ -37,6 +38,8 @@ def losses(project: Project, job: FlatJob, is_solved: bool) -> Iterator[str]:
     if sources := dict.fromkeys(source.name for source in lost):
         own = "" if in_stdev else "; each stdev is the reading's own alone"
         yield f"Gama has no shared errors, so the file lacks {listed(sources)}{own}."
+    if not is_solved and pointing_sigmas(network).any():
+        yield "Without a solution the sights have no lengths, so the stdev lack the pointing error."
     if any(instrument.calibration for instrument in project.instruments):
         yield f"The calibration's corrections are {'' if is_solved else 'not '}applied to the distances in the file."
     if network.is_mark.any():
@@ -47,7 +50,9 @@ def losses(project: Project, job: FlatJob, is_solved: bool) -> Iterator[str]:
     if partly := network.names[network.fixed[:, 0] != network.fixed[:, 1]].tolist():
         yield f"Gama fixes x and y only together, so it will adjust both for {listed(partly)}."
     yield from _reductions(job)
-    held = HELD_SETTINGS.split() + [*FRAME_SETTINGS.split(), "correlations"] * is_solved
+    held = (
+        HELD_SETTINGS.split() + [*FRAME_SETTINGS.split(), "correlations"] * is_solved + ["forced_centring"] * in_stdev
+    )
     if changed := _changed(project.settings, (f.name for f in dataclasses.fields(Settings) if f.name not in held)):
         yield f"Gama has no place for these settings: {listed(changed)}."
 

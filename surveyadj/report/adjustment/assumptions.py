@@ -14,6 +14,7 @@ from surveyadj.model.precision import observation_groups, own_sigmas
 from surveyadj.model.project import Project
 from surveyadj.model.units import Measure, Units
 from surveyadj.report.adjustment.grid import grid_facts
+from surveyadj.report.adjustment.setup_facts import centring_facts, face_facts
 from surveyadj.report.adjustment.tables import COMPASS, angular_rows
 from surveyadj.report.notation import Notation, percent
 
@@ -68,6 +69,8 @@ def settings_facts(result: Result) -> Facts:
     rows += [] if settings.is_line else [("Earth", earth[settings.earth]), *grid_facts(result, Notation(units))]
     rows += [
         ("Correlations", CORRELATIONS[settings.correlations]),
+        *centring_facts(result, with_names=True),
+        *face_facts(result),
         ("Confidence", f"{percent(settings.confidence)}, of ellipses, intervals and the global test"),
         (
             "w test",
@@ -154,6 +157,8 @@ def _groups(result: Result, units: Units) -> Table:
     project, found = result.project, result.observations
     codes, names = observation_groups(project)
     own, angular = own_sigmas(project, found.observed), angular_rows(result)
+    if (pointing := result._model.pointing) is not None:
+        own[result._network.rows] = np.sqrt(own[result._network.rows] ** 2 + pointing)
     groups = [(name, rows[found.used[rows]]) for name, rows in zip(names, split_by(codes, len(names)), strict=True)]
     groups = [(name, rows) for name, rows in groups if len(rows)]
 

@@ -11,6 +11,7 @@ from surveyadj.common.errors import Gravity
 from surveyadj.common.phrases import counted, listed
 from surveyadj.document.blocks import Facts, Paragraph
 from surveyadj.model.units import Measure
+from surveyadj.report.adjustment.setup_facts import centring_facts
 from surveyadj.report.notation import Notation, percent
 
 GROSS_RATIO = 100
@@ -95,6 +96,7 @@ def summary_facts(result: Result) -> Facts:
     rows.append(("Weighted by", WEIGHTS[settings.weights]))
     scaled = result._is_scaled
     rows.append(("Stated σ", "a posteriori: scaled by the σ₀ ratio" if scaled else "a priori: from the precisions"))
+    rows += centring_facts(result, with_names=False)
     for instrument in result.project.instruments:
         if instrument.calibration:
             rows.append((f"Calibration of {instrument.name}", instrument.calibration))

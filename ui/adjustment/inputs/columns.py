@@ -29,7 +29,7 @@ USUAL_IN_NETWORK = {
 _OFF_THE_LINE = [effect for effect in EFFECTS.values() if DISTANCE not in effect.kinds]
 ONLY_IN_NETWORK = {
     *("y", "z", "fixed", "datum", "geoid", "backsight", "station_height", "target_height", "length", "direction_set"),
-    "faces",
+    *("faces", "sigma_pointing"),
     *(field for kind in KINDS.values() for field in kind.precisions if field not in KINDS[DISTANCE].precisions),
     *(error.field for error in SETUP_ERRORS if 0 not in error.axes),
     *(effect.field for effect in _OFF_THE_LINE),

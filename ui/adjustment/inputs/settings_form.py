@@ -27,6 +27,7 @@ class Entry:
     options: dict[str, str] = field(default_factory=dict)
     measure: Measure | None = None
     on_line: bool = True
+    tick: str = ""
 
 
 def _choice(name: str, title: str, help: str, *words: str, on_line: bool = True) -> Entry:
@@ -44,6 +45,11 @@ ENTRIES = (
     _choice(
         "correlations", "Correlations", "Drop them only to compare with other programs.",
         "All: the true model", "Only those of vectors and control", "None, as in other programs",
+    ),
+    Entry(
+        "forced_centring", "Forced centring",
+        "One tribrach at each point has the σ centring. Points that never held the instrument take σ target centring.",
+        tick="Instrument and targets share tribrachs",
     ),
     _choice(
         "sigma_used", "Stated σ", "A posteriori σ are scaled by the σ₀ ratio, which needs many degrees of freedom.",
@@ -86,7 +92,10 @@ ENTRIES = (
         "misclosure_limit", "Misclosure limit", "Warn of observations that miss the approximate coordinates by more.",
         measure=Measure.LENGTH, on_line=False,
     ),
-    Entry("planning", "Planning", "Predict the precision from the points' positions, with no measured values."),
+    Entry(
+        "planning", "Planning", "Predict the precision from the points' positions, with no measured values.",
+        tick="No measured values yet",
+    ),
     Entry(
         "tolerance", "Tolerance", "The most that a point's confidence ellipse or interval may reach.",
         measure=Measure.SMALL_LENGTH,
@@ -126,7 +135,7 @@ class SettingsForm(QScrollArea):
             box = chooser(entry.options, lambda: self._store(entry, box.currentData()))
             return box
         if entry.measure is None:
-            tick = QCheckBox("No measured values yet")
+            tick = QCheckBox(entry.tick)
             tick.clicked.connect(lambda ticked: self._store(entry, ticked))
             return tick
         line = QLineEdit()

@@ -9,6 +9,7 @@ import numpy as np
 from surveyadj.adjustment.network.steep_sights import steep_remarks
 from surveyadj.adjustment.result.records import Summary
 from surveyadj.adjustment.result.warnings.neglected_effects import neglected_effects
+from surveyadj.adjustment.result.warnings.setup_doubts import setup_doubts
 from surveyadj.adjustment.result.warnings.unused_values import misplaced_values
 from surveyadj.adjustment.solving.solve import Solved
 from surveyadj.adjustment.solving.undetermined import offsets
@@ -65,6 +66,7 @@ def _warnings(solved: Solved, xyz: Floats, sigmas: Floats, summary: Summary) -> 
         yield replace(problem, message=message, gravity=Gravity.LEFT_OUT)
     yield from (problem.ranked(Gravity.LEFT_OUT) for problem in _misclosures(solved))
     yield from misplaced_values(network)
+    yield from setup_doubts(model, xyz)
     if settings.sigma_used == "aposteriori" and not dof and not settings.planning:
         yield Problem("With no degrees of freedom there is no a posteriori σ, so the a priori one is stated.")
     if settings.correlations != "all" and model.specified:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from surveyadj.adjustment.errors.pointing import pointing_sigmas
+from surveyadj.adjustment.errors.setups import setup_families, tribrach_ends
 from surveyadj.adjustment.network.network import Network
 from surveyadj.adjustment.network.sight_rows import count_in, sight_numbers
 from surveyadj.adjustment.solving.datum import Datum
@@ -23,6 +25,7 @@ SETTING_TITLES = {
     "north": "azimuths from true north",
     "scale_factor": "the combined scale factor",
     "crs": "the coordinate system",
+    "forced_centring": "forced centring",
 }
 
 
@@ -94,6 +97,10 @@ def unused_fields(network: Network, number: int) -> list[str]:
     unused["unit_length"] = not _has_cyclic_error(instrument) or unused["cyclic_amplitude"]
     for error in SETUP_ERRORS:
         unused[error.field] = not network.set_up_with(number, error.axes[0]).any()
+    if network.settings.forced_centring:
+        taken = [own.error for own in setup_families(network) if own.instrument == number and len(own.rows)]
+        unused |= {error.field: error not in taken for error in SETUP_ERRORS}
+    unused["sigma_pointing"] = not pointing_sigmas(network)[network.instrument == number].any()
     return [field for field, is_unused in unused.items() if is_unused and getattr(instrument, field)]
 
 
@@ -115,6 +122,7 @@ def _unused_settings(network: Network) -> list[str]:
         "north": on_grid and AZIMUTH in kinds,
         "scale_factor": not settings.is_line and bool(kinds & {*VERTICAL_ANGLES, *DISTANCES}),
         "crs": on_grid,
+        "forced_centring": settings.forced_centring and len(tribrach_ends(network, 0)[0]) > 0,
     }
     return [
         name for name, is_used in used.items() if not is_used and getattr(settings, name) != getattr(DEFAULTS, name)

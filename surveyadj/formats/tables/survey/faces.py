@@ -16,7 +16,8 @@ from surveyadj.formats.text.header_row import MOST_TITLE_ROWS, is_units
 from surveyadj.formats.text.headings import match_heading
 from surveyadj.formats.text.separators import NUMBER
 from surveyadj.formats.text.text_table import TextTable
-from surveyadj.model.kinds import KINDS
+from surveyadj.model.kinds import ANGULAR, KINDS
+from surveyadj.model.observations import BOTH_FACES, FACE_ONE, FACE_TWO
 from surveyadj.model.units import FACTORS, Measure, format_dms
 
 SAME_READING = np.radians(1.0)
@@ -79,6 +80,14 @@ def _with_second_rows(text: TextTable, top: int, named: list[str], pairs: dict[i
     return replace(text, rows=rows, lines=lines)
 
 
+def faces_read(word: str) -> str:
+    """As the column Faces read spells it. A word that is not known stays, for the checks to name."""
+    if word in ("", "-"):
+        return ""
+    spellings = ((_FIRST, FACE_ONE), (_SECOND, FACE_TWO), (_BOTH, BOTH_FACES))
+    return next((faces for pattern, faces in spellings if pattern.fullmatch(word)), word)
+
+
 def with_faces_heeded(sheet: Sheet, faces: Sequence[str], unit: str, notes: list[str]) -> Sheet:
     """Turns the directions and azimuths of face two, except where their zenith angle shows the face to the engine.
 
@@ -90,6 +99,9 @@ def with_faces_heeded(sheet: Sheet, faces: Sequence[str], unit: str, notes: list
             raise InputError(Problem(message, sheet.place("observations", faces.index(word))))
     second = [bool(_SECOND.fullmatch(word)) for word in faces]
     kinds, cells = sheet.column("kind"), list(sheet.column("value"))
+    spelt = {word: faces_read(word) for word in set(faces)}
+    read = zip(sheet.column("faces"), faces, kinds, strict=True)
+    sheet = sheet.with_column("faces", [own or (spelt[word] if kind in ANGULAR else "") for own, word, kind in read])
     values, _ = read_numbers(cells, Measure.ANGLE, unit)
     sights = list(zip(*map(sheet.column, ("station", "setup", "direction_set", "target")), strict=True))
     zeniths = [row for row, kind in enumerate(kinds) if kind == "zenith"]
@@ -117,7 +129,7 @@ def with_faces_heeded(sheet: Sheet, faces: Sequence[str], unit: str, notes: list
         return sheet
     for row in turned:
         cells[row] = _turned(cells[row], values[row], unit)
-    doubt = "" if is_raw else " If that was done already, write 1 as the face."
+    doubt = "" if is_raw else " If that was done already, head the column faces_read."
     notes.append(
         f"{sheet.place('observations', turned[0])}: what was read in face two is turned by half a circle "
         f"({counted(len(turned), 'row')}).{doubt}"

@@ -17,7 +17,7 @@ from surveyadj.formats.tables.columns import Columns, refuse_repeats
 from surveyadj.formats.tables.ditto_rows import carry_stations_down
 from surveyadj.formats.tables.stated_units import FEET
 from surveyadj.formats.tables.survey.doubts import doubts
-from surveyadj.formats.tables.survey.faces import with_faces_heeded, with_faces_in_rows
+from surveyadj.formats.tables.survey.faces import faces_read, with_faces_heeded, with_faces_in_rows
 from surveyadj.formats.tables.survey.headings import kind_of, meaning_of
 from surveyadj.formats.tables.survey.layout import Layout, find_layout
 from surveyadj.formats.tables.survey.numbers import SurveyNumbers
@@ -163,6 +163,9 @@ class SurveyTable:
             elif field == "kind":
                 kinds = {word: kind_of(word) for word in set(self.columns.cells(field))}
                 cells[field] = [kinds[word] for word in self.columns.cells(field)]
+            elif field == "faces":
+                spelt = {word: faces_read(word) for word in set(self.columns.cells(field))}
+                cells[field] = [spelt[word] for word in self.columns.cells(field)]
             elif not column.is_number:
                 cells[field] = self._texts(field)
             elif isinstance(column.holds, Measure):
