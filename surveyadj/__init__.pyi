@@ -12,6 +12,7 @@ from .common.errors import InputError as InputError
 from .common.errors import SurveyAdjError as SurveyAdjError
 from .common.errors import UnsolvableError as UnsolvableError
 from .formats.draft.converting import convert_axes as convert_axes
+from .formats.draft.mending import mend as mend
 from .formats.gama.writer import write_gama as write_gama
 from .formats.loading import load as load
 from .formats.project.saving import save as save

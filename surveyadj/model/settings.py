@@ -23,6 +23,7 @@ CHOICES = {
     "length_unit": ("m", "ft", "usft"),
     "angle_unit": ("dms", "gon", "deg"),
 }
+BOOK_LIMITS = ("angle_limit", "distance_limit", "face_limit", "staff_limit")
 OPEN_RANGES = {
     "confidence": (0.0, 1.0),
     "significance": (0.0, 0.5),
@@ -34,9 +35,10 @@ OPEN_RANGES = {
     "project_height": (-15_000.0, 15_000.0),
     "misclosure_limit": (0.0, math.inf),
     "tolerance": (0.0, math.inf),
+    **dict.fromkeys(BOOK_LIMITS, (0.0, math.inf)),
 }
 SWITCHES = ("planning", "forced_centring")
-OPTIONAL = ("scale_factor", "project_height", "misclosure_limit", "tolerance")
+OPTIONAL = ("scale_factor", "project_height", "misclosure_limit", "tolerance", *BOOK_LIMITS)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -65,6 +67,10 @@ class Settings:
     misclosure_limit: float | None = None
     planning: bool = False
     tolerance: float | None = None
+    angle_limit: float | None = None
+    distance_limit: float | None = None
+    face_limit: float | None = None
+    staff_limit: float | None = None
     length_unit: str = "m"
     angle_unit: str = "dms"
     variance_factors: Mapping[str, float] = field(default_factory=dict)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from surveyadj.cli.options.book import add_book_options, with_mends
 from surveyadj.cli.options.types import allow_negative_values, flag_of, names, probability, quantity
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import choices
@@ -113,6 +114,7 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
         "--tolerance", type=quantity(Measure.SMALL_LENGTH), metavar="10mm",
         help="the most that a point's confidence ellipse or interval may reach",
     )  # fmt: skip
+    add_book_options(parser)
     _add_grid_options(parser)
 
 
@@ -168,6 +170,7 @@ def read_project(arguments: argparse.Namespace) -> Project:
         raise InputError("--shared-errors and --correlations contradict each other. Leave one out.")
     project = _with_instrument(project.replace(**settings), _given(arguments, [*INSTRUMENT_MEASURES, "estimate"]))
     _require_system(project, arguments)
+    project = with_mends(project, arguments.mend)
     if arguments.fix:
         from surveyadj.cli.options.fixing import with_fixed
 

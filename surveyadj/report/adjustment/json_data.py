@@ -12,6 +12,7 @@ from surveyadj.adjustment.result.result import Result
 from surveyadj.analysis.reliability import beyond_tolerance
 from surveyadj.formats.writing.json_stream import Streamed
 from surveyadj.model.kinds import WITH_BACKSIGHT
+from surveyadj.report.adjustment.book_changes import change_data
 from surveyadj.report.adjustment.grid import grid_data
 from surveyadj.report.adjustment.summary import MOST_COMPARED
 
@@ -35,6 +36,7 @@ def result_data(result: Result, derived: Sequence[Estimate] = ()) -> dict[str, A
         "derived": _estimates(result, derived),
         "observations": Streamed(_observations(result), list),
         **grid_data(result),
+        **change_data(result.project),
     }
 
 

@@ -6,6 +6,7 @@ from surveyadj.adjustment.result.estimates import Estimate
 from surveyadj.adjustment.result.result import Result
 from surveyadj.document.blocks import Block, Document, Facts, Heading, Paragraph
 from surveyadj.report.adjustment import tables
+from surveyadj.report.adjustment.book_changes import change_blocks
 from surveyadj.report.adjustment.grid import grid_blocks, grid_facts
 from surveyadj.report.adjustment.verdict import summary_facts, verdict
 from surveyadj.report.notation import Notation
@@ -34,5 +35,6 @@ def summary_document(
         blocks += [Heading("Budgets: where each variance comes from"), tables.budget_table(estimates, notation)]
     blocks += [Heading("Chainages" if project.settings.is_line else "Points"), tables.points_table(result, notation)]
     blocks += grid_blocks(result, notation, "factors", *["geographic"] * geographic)
-    blocks += [Heading("Observations"), tables.observations_table(result, notation, brief=True), *extra]
+    blocks += [Heading("Observations"), tables.observations_table(result, notation, brief=True)]
+    blocks += [*change_blocks(project, notation), *extra]
     return Document(project.title or "Adjustment", blocks)

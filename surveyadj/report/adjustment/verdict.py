@@ -11,6 +11,7 @@ from surveyadj.common.errors import Gravity
 from surveyadj.common.phrases import counted, listed
 from surveyadj.document.blocks import Facts, Paragraph
 from surveyadj.model.units import Measure
+from surveyadj.report.adjustment.book_changes import changes_fact
 from surveyadj.report.adjustment.setup_facts import centring_facts
 from surveyadj.report.notation import Notation, percent
 
@@ -104,6 +105,7 @@ def summary_facts(result: Result) -> Facts:
         rows.append(("Variance factors", ", ".join(f"{group} {factor:.3g}" for group, factor in factors.items())))
     if switched_off := int((~result.project.observations.active).sum()):
         rows.append(("Switched off", counted(switched_off, "observation")))
+    rows += changes_fact(result.project)
     if result._unused:
         rows.append(("Given, but not used", "; ".join(result._unused)))
     return Facts(rows)

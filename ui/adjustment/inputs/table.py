@@ -7,8 +7,9 @@ from dataclasses import replace
 from PyQt6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
 from surveyadj.common.errors import Problem
-from surveyadj.formats.draft.editing import Cells, with_cells
-from surveyadj.formats.draft.schema import Column
+from surveyadj.formats.draft.column import Column
+from surveyadj.formats.draft.editing import with_cells
+from surveyadj.formats.draft.sheet import Cells
 from surveyadj.formats.tables.survey.table import find_fields, read_survey_table
 from surveyadj.formats.text.reading import parse_table
 from surveyadj.model.kinds import DIRECTION, KINDS, LEVELLED, LIFTED, WITH_BACKSIGHT

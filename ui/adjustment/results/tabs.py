@@ -78,7 +78,7 @@ class Results(QWidget):
             self.banner.say(
                 f"Not adjusted: {counted(len(opened.problems), 'problem')}, listed under Messages.{stale}", "bad"
             )
-        elif not opened.draft.observations.length:
+        elif not opened.draft.has_readings:
             self.banner.say("Name the points, define an instrument, and type, paste or import observations.", "note")
         else:
             self.banner.say(f"Press F5 to adjust.{stale}", "warning")
