@@ -5,6 +5,7 @@ from .adjustment.result.result import Result as Result
 from .analysis.blunders import find_blunders as find_blunders
 from .analysis.chaining import chain as chain
 from .analysis.misclosures import misclosures as misclosures
+from .analysis.precisions.estimate import estimate_precisions as estimate_precisions
 from .analysis.reliability import blunder_effects as blunder_effects
 from .analysis.simulation import simulate as simulate
 from .analysis.variance_components import variance_components as variance_components
@@ -23,6 +24,7 @@ from .model.observations import correlated as correlated
 from .model.points import Point as Point
 from .model.project import Project as Project
 from .model.settings import Settings as Settings
+from .model.specification.stating import state_precisions as state_precisions
 from .report.exports.export import export as export
 
 __version__: str

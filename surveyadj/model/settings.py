@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from surveyadj.common.errors import InputError, Problem
@@ -74,6 +74,7 @@ class Settings:
     length_unit: str = "m"
     angle_unit: str = "dms"
     variance_factors: Mapping[str, float] = field(default_factory=dict)
+    estimated_factors: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -96,6 +97,9 @@ class Settings:
         factors = self.variance_factors
         if not isinstance(factors, Mapping) or not all(_is_between(f, 0, math.inf) for f in factors.values()):
             raise _refusal("variance_factors", factors, "Give each group a number above 0.")
+        estimates = self.estimated_factors
+        if not isinstance(estimates, Mapping) or not all(map(_is_estimate, estimates.values())):
+            raise _refusal("estimated_factors", estimates, "Give each group its factor and that factor's σ.")
 
     @property
     def is_line(self) -> bool:
@@ -114,6 +118,10 @@ def _system_code(text: str) -> str:
 
 def _is_between(value: object, low: float, high: float) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and low < value < high
+
+
+def _is_estimate(pair: object) -> bool:
+    return isinstance(pair, list | tuple) and len(pair) == 2 and all(_is_between(n, 0, math.inf) for n in pair)
 
 
 def _refusal(name: str, value: object, cure: str) -> InputError:

@@ -14,6 +14,7 @@ from surveyadj.formats.writing.json_stream import Streamed
 from surveyadj.model.kinds import WITH_BACKSIGHT
 from surveyadj.report.adjustment.book_changes import change_data
 from surveyadj.report.adjustment.grid import grid_data
+from surveyadj.report.adjustment.precisions import precision_data
 from surveyadj.report.adjustment.summary import MOST_COMPARED
 
 CHUNK = 20_000
@@ -30,6 +31,7 @@ def result_data(result: Result, derived: Sequence[Estimate] = ()) -> dict[str, A
         "warnings": result.warnings,
         "left_out": [{"reason": str(one.problem), "rows": one.rows} for one in result._solved.omissions],
         "unused": result._unused,
+        "precisions": precision_data(result.project),
         "points": Streamed(_points(result), dict),
         "segments": _estimates(result, result.segments),
         "parameters": _estimates(result, result.parameters),

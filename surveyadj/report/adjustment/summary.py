@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from surveyadj.adjustment.result.estimates import Estimate
 from surveyadj.adjustment.result.result import Result
 from surveyadj.document.blocks import Block, Document, Facts, Heading, Paragraph
+from surveyadj.model.specification.origins import Precisions
 from surveyadj.report.adjustment import tables
 from surveyadj.report.adjustment.book_changes import change_blocks
 from surveyadj.report.adjustment.grid import grid_blocks, grid_facts
+from surveyadj.report.adjustment.precisions import precision_blocks
 from surveyadj.report.adjustment.verdict import summary_facts, verdict
 from surveyadj.report.notation import Notation
 
@@ -26,10 +28,16 @@ def estimate_blocks(result: Result, estimates: Sequence[Estimate], notation: Not
 
 
 def summary_document(
-    result: Result, derived: Sequence[Estimate] = (), extra: Sequence[Block] = (), geographic: bool = False
+    result: Result,
+    derived: Sequence[Estimate] = (),
+    extra: Sequence[Block] = (),
+    geographic: bool = False,
+    precisions: Precisions | None = None,
 ) -> Document:
     project, notation = result.project, Notation(result.project.settings.units)
-    blocks: list[Block] = [*verdict(result), Facts([*summary_facts(result).rows, *grid_facts(result, notation)])]
+    facts = summary_facts(result, precisions.values if precisions else ())
+    blocks: list[Block] = [*verdict(result), Facts([*facts.rows, *grid_facts(result, notation)])]
+    blocks += precision_blocks(precisions) if precisions else []
     if estimates := [*result.segments, *result.parameters, *derived]:
         blocks += estimate_blocks(result, estimates, notation)
         blocks += [Heading("Budgets: where each variance comes from"), tables.budget_table(estimates, notation)]

@@ -16,6 +16,7 @@ from surveyadj.model.kinds import DIRECTION, KINDS, LEVELLED, LIFTED, WITH_BACKS
 from surveyadj.model.units import Measure
 from surveyadj.ui.adjustment.inputs import columns
 from surveyadj.ui.open_project import OpenProject
+from surveyadj.ui.precisions.buttons import precision_buttons
 from surveyadj.ui.widgets.basics import column, label, present, row, tooltip, without_flags
 from surveyadj.ui.widgets.tables.sheet_view import SheetView
 
@@ -28,7 +29,7 @@ ONLY_FOR = {
 HINTS = {
     "points": "Type or paste names into the last row.",
     "observations": "Type or paste into the last row.",
-    "instruments": "Name an instrument, and give its σ.",
+    "instruments": "Or type a name and σ.",
     "sources": "Name an error that groups of observations share.",
 }
 
@@ -48,7 +49,9 @@ class InputTable(QWidget):
         chooser = QPushButton("Columns")
         chooser.setFlat(True)
         chooser.setMenu(self.column_menu)
-        self.setLayout(column(self.view, row(self._count, None, self.filter, chooser, margin=2), spacing=0))
+        self.buttons = precision_buttons(self, opened) if table == "instruments" else []
+        footer = row(*self.buttons, self._count, None, self.filter, chooser, margin=2)
+        self.setLayout(column(self.view, footer, spacing=0))
         self.filter.setVisible(with_filter)
 
         self.column_menu.aboutToShow.connect(self._offer_columns)

@@ -1,0 +1,1 @@
+"""Stating precisions from a maker's line or a class, and estimating them from the survey."""
