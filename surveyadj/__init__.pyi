@@ -5,7 +5,6 @@ from .adjustment.result.result import Result as Result
 from .analysis.blunders import find_blunders as find_blunders
 from .analysis.chaining import chain as chain
 from .analysis.misclosures import misclosures as misclosures
-from .analysis.precisions.estimate import estimate_precisions as estimate_precisions
 from .analysis.reliability import blunder_effects as blunder_effects
 from .analysis.simulation import simulate as simulate
 from .analysis.variance_components import variance_components as variance_components
@@ -13,7 +12,6 @@ from .common.errors import InputError as InputError
 from .common.errors import SurveyAdjError as SurveyAdjError
 from .common.errors import UnsolvableError as UnsolvableError
 from .formats.draft.converting import convert_axes as convert_axes
-from .formats.draft.mending import mend as mend
 from .formats.gama.writer import write_gama as write_gama
 from .formats.loading import load as load
 from .formats.project.saving import save as save
@@ -24,7 +22,6 @@ from .model.observations import correlated as correlated
 from .model.points import Point as Point
 from .model.project import Project as Project
 from .model.settings import Settings as Settings
-from .model.specification.stating import state_precisions as state_precisions
 from .report.exports.export import export as export
 
 __version__: str

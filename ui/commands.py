@@ -10,7 +10,6 @@ from PyQt6.QtGui import QKeySequence
 from surveyadj.ui.adjustment.page import AdjustmentPage
 from surveyadj.ui.files.project_files import ProjectFiles
 from surveyadj.ui.open_project import OpenProject
-from surveyadj.ui.precisions.buttons import estimate_precisions, state_precisions
 
 Key = QKeySequence.StandardKey
 SEPARATOR = "-"
@@ -73,8 +72,6 @@ COMMANDS = (
     Command("&Adjust", "&Adjust now", lambda window: window.opened.adjust(), "F5", "Adjust"),
     Command("&Adjust", "Ca&ncel", lambda window: window.opened.worker.cancel()),
     Command("&Adjust", SEPARATOR),
-    Command("&Adjust", "&State precisions…", lambda window: state_precisions(window.adjustment, window.opened)),
-    Command("&Adjust", "&Estimate precisions", lambda window: estimate_precisions(window.adjustment, window.opened)),
     Command("&Adjust", "Take &control from a project…", later("surveyadj.ui.actions.control_and_gama:take_control")),
     Command(
         "&Adjust", "Use a &registered instrument…", later("surveyadj.ui.actions.registered_instrument:use_registered")

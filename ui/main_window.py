@@ -147,7 +147,7 @@ class MainWindow(QMainWindow):
 
     def _show_fitting_page(self) -> None:
         draft = self.opened.draft
-        fitting = [page for page in PAGES if draft.sections.get(page.section) and not draft.has_readings]
+        fitting = [page for page in PAGES if draft.sections.get(page.section) and not draft.observations.length]
         self.show_page((fitting or PAGES)[0].title)
 
     def tell_focused(self, method: str) -> None:

@@ -14,17 +14,15 @@ from surveyadj.common.errors import Problem, SurveyAdjError
 from surveyadj.common.progress import Progress
 from surveyadj.formats.draft.draft import Draft, review
 from surveyadj.formats.draft.editing import without_origins
-from surveyadj.formats.draft.schema import TABLES
 from surveyadj.formats.project.saving import Stored
 from surveyadj.model.project import Project
-from surveyadj.reduction.linking import reduced_book
 from surveyadj.report.adjustment.figures.plan import NetworkDrawing, draw_network
 from surveyadj.report.notation import Notation
 from surveyadj.ui.worker import Worker
 
 MOST_LIVE_OBSERVATIONS = 5000
 UNDO_LIMIT = 500
-ADJUSTED_FIELDS = (*TABLES, "settings", "calibrations", "notes")
+ADJUSTED_FIELDS = ("points", "observations", "instruments", "sources", "settings", "calibrations", "notes")
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +35,6 @@ class Selection:
 
 @dataclass(frozen=True, slots=True)
 class _Outcome:
-    draft: Draft
     project: Project
     problems: tuple[Problem, ...]
     result: Result | None
@@ -54,12 +51,9 @@ def _outcome(draft: Draft, solving: bool, earlier: Result | None, progress: Prog
             _ = result.observations, result.segments, result.parameters  # computed here, off the window's thread
         except SurveyAdjError as error:
             problems = error.problems
-    drawing = None if project.settings.is_line else draw_network(project, result, earlier)
-    return _Outcome(draft, project, problems, result, drawing)
-
-
-def _differ(first: Draft, second: Draft) -> bool:
-    return any(getattr(first, name) != getattr(second, name) for name in ADJUSTED_FIELDS)
+    return _Outcome(
+        project, problems, result, None if project.settings.is_line else draw_network(project, result, earlier)
+    )
 
 
 class _Edit(QUndoCommand):
@@ -91,7 +85,6 @@ class OpenProject(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.draft, self.project, self.selection = Draft(), Project(), Selection()
-        self._read = self.draft
         self.path: Path | None = None
         self.stored: Stored | None = None
         self.name = "Untitled"
@@ -112,14 +105,7 @@ class OpenProject(QObject):
 
     @property
     def is_live(self) -> bool:
-        draft = self.draft
-        booked = len(reduced_book(self.project).observations) if draft.has_book and self.project.book else 0
-        return draft.observations.length + booked <= MOST_LIVE_OBSERVATIONS
-
-    @property
-    def is_read(self) -> bool:
-        """Whether `project` is the draft as it stands, so that their rows answer to each other."""
-        return not _differ(self._read, self.draft)
+        return self.draft.observations.length <= MOST_LIVE_OBSERVATIONS
 
     @property
     def modified(self) -> bool:
@@ -136,7 +122,7 @@ class OpenProject(QObject):
         self.stored = stored
         self.draft, self.path, self.name = without_origins(draft), path, path.name if path else name
         self.project, self.problems, self.last_result = Project(settings=draft.settings), (), None
-        self.selection, self.stale, self.drawing, self._read = Selection(), True, None, Draft()
+        self.selection, self.stale, self.drawing = Selection(), True, None
         self.history.clear()
         if unsaved:
             self.history.resetClean()
@@ -158,7 +144,7 @@ class OpenProject(QObject):
         before, self.draft = self.draft, draft
         if (before.points.length, before.observations.length) != (draft.points.length, draft.observations.length):
             self.selection = Selection()
-        if _differ(before, draft):
+        if any(getattr(before, name) != getattr(draft, name) for name in ADJUSTED_FIELDS):
             self.stale = True
             self._evaluate(self.is_live)
         self.draft_changed.emit()
@@ -170,10 +156,7 @@ class OpenProject(QObject):
         self.worker.start(partial(_outcome, self.draft, solving, self.last_result))
 
     def _finish(self, outcome: _Outcome) -> None:
-        if len(outcome.project.observations) != len(self.project.observations) and outcome.draft.has_book:
-            self.selection = Selection(self.selection.points)
-        self._read, self.project = outcome.draft, outcome.project
-        self.problems, self.drawing = outcome.problems, outcome.drawing
+        self.project, self.problems, self.drawing = outcome.project, outcome.problems, outcome.drawing
         if outcome.result is not None or not len(outcome.project.observations):
             self.last_result = outcome.result
         self.stale = outcome.result is None

@@ -1,25 +1,23 @@
 """Variance factors of the readings' own errors, by group: restricted maximum likelihood, by Fisher scoring.
 
-The shared errors keep their stated σ; analysis/precisions estimates those too. With R = I − WÃ·Q·ÃᵀWᵀ (n × n),
+The shared errors keep their stated σ, since a survey holds only one draw of each. With R = I − WÃ·Q·ÃᵀWᵀ (n × n),
 each round solves T·δ = s − r and multiplies the factor of group k by 1 + δₖ. Here sₖ is the group's sum of squared
 whitened residuals, rₖ its redundancy, and Tₖₗ (groups × groups) the sum of Rᵢⱼ² over i in k and j in l.
 The relative variance of a factor is 2·(T⁻¹)ₖₖ.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from surveyadj.adjustment.errors.weights import Weights
 from surveyadj.adjustment.result.residual_tests import own_redundancy, ratio_limits
 from surveyadj.adjustment.result.result import Result
 from surveyadj.adjustment.solving.system import System
-from surveyadj.common.arrays import Floats, Ints, Sparse, chunks, split_by
+from surveyadj.common.arrays import Floats, Ints, chunks, split_by
 from surveyadj.common.errors import InputError
 from surveyadj.common.progress import Progress, silent
-from surveyadj.linalg.cholesky import Cholesky
 from surveyadj.model.precision import observation_groups
 
 MOST_ROUNDS = 50
@@ -62,10 +60,10 @@ def variance_components(result: Result, *, progress: Progress = silent) -> tuple
         progress("Estimating variances", turn / MOST_ROUNDS)
         step, _ = system.step(system.design, solution.misclosure, solution.values)
         squares = np.bincount(codes, system.weights.whiten(solution.misclosure - system.design @ step) ** 2)
-        redundancy, traces = np.bincount(codes, own_redundancy(system)), _traces(system, codes)
+        redundancy, traces = np.bincount(codes, own_redundancy(system)), _traces(system, codes, members)
         if not turn:
             remarks[redundancy < LEAST_REDUNDANCY] = "too little redundancy"
-            remarks[inseparable(traces, remarks == "")] = "cannot be told from another group"
+            remarks[_inseparable(traces, remarks == "")] = "cannot be told from another group"
         remarks[(factors < VANISHING) & (remarks == "")] = "tends to zero: the residuals show no error of its own"
         free = np.flatnonzero(remarks == "")
         inverse = np.linalg.pinv(traces[np.ix_(free, free)], hermitian=True)
@@ -97,36 +95,24 @@ def applied_factors(result: Result, components: Iterable[VarianceComponent]) -> 
     return {**result.project.settings.variance_factors, **{c.group: c.factor for c in components if c.factor}}
 
 
-def redundancy_traces(whitened: Sparse, factor: Cholesky, shares: Sparse, probes: Callable[[int], int]) -> Floats:
-    """Tₖₗ = Σᵢⱼ Hᵢₖ·Rᵢⱼ²·Hⱼₗ, where H (rows × groups, CSC) holds each group's `shares` of the rows' variances.
-
-    It is exact for small groups. A large one takes so many random `probes` as its number of rows calls for.
-    """
-    height, count = shares.shape
-    traces = np.zeros((count, count))
-    for group in range(count):
-        own = slice(shares.indptr[group], shares.indptr[group + 1])
-        rows, tries = shares.indices[own], probes(own.stop - own.start)
+def _traces(system: System, codes: Ints, members: list[Ints]) -> Floats:
+    """tr(R_k·R_l) of the redundancy matrix's parts: exact for small groups, by random probes for large ones."""
+    whitened, traces = system.weights.whiten(system.design), np.zeros((len(members), len(members)))
+    for group, rows in enumerate(members):
+        exact = len(rows) <= MOST_EXACT
         signs = (
-            np.eye(len(rows)) if tries >= len(rows) else np.random.default_rng(0).choice([-1, 1], (len(rows), tries))
+            np.eye(len(rows)) if exact else np.random.default_rng(0).choice([-1, 1], (len(rows), PROBES)) / PROBES**0.5
         )
-        signs = signs * np.sqrt(shares.data[own] / (1 if tries >= len(rows) else tries))[:, None]
-        for part in chunks(signs.shape[1], height):
-            left = np.zeros((height, part.stop - part.start))
-            left[rows] = signs[:, part]
-            left -= whitened @ factor.solve(whitened.T @ left)
-            traces[group] += shares.T @ np.einsum("ij,ij->i", left, left)
+        for part in chunks(signs.shape[1], len(codes)):
+            probes = np.zeros((len(codes), part.stop - part.start))
+            probes[rows] = signs[:, part]
+            probes -= whitened @ system.factor.solve(whitened.T @ probes)
+            traces[group] += np.bincount(codes, (probes**2).sum(axis=1))
     return (traces + traces.T) / 2
 
 
-def _traces(system: System, codes: Ints) -> Floats:
-    shares = sparse.csc_array((np.ones(len(codes)), (np.arange(len(codes)), codes)))
-    whitened = system.weights.whiten(system.design)
-    return redundancy_traces(whitened, system.factor, shares, lambda rows: rows if rows <= MOST_EXACT else PROBES)
-
-
-def inseparable(traces: Floats, estimable: np.ndarray, least: float = 1e-6) -> Ints:
+def _inseparable(traces: Floats, estimable: np.ndarray) -> Ints:
     groups = np.flatnonzero(estimable)
     scale = np.sqrt(np.diag(traces)[groups])
     sizes, directions = np.linalg.eigh(traces[np.ix_(groups, groups)] / np.outer(scale, scale))
-    return groups[(np.abs(directions[:, sizes < least]) > 10 * least**0.5).any(axis=1)]
+    return groups[(np.abs(directions[:, sizes < 1e-6]) > 0.01).any(axis=1)]

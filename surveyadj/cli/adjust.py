@@ -13,7 +13,6 @@ from surveyadj.adjustment.result.result import Result, require_small
 from surveyadj.cli.options.analyses import add_analysis_options, analyse, check_data, prepared
 from surveyadj.cli.options.axes import add_axes_options, changed_meanings, in_wanted_axes, unused_units
 from surveyadj.cli.options.exports import add_export_options, export_paths, write_exports
-from surveyadj.cli.options.precisions import estimated_precisions, stated_precisions
 from surveyadj.cli.options.project import add_project_options, read_project
 from surveyadj.cli.options.register import add_register_options, with_registered
 from surveyadj.cli.options.types import flag_of, names, pair
@@ -27,7 +26,6 @@ from surveyadj.model.kinds import BETWEEN_POINTS, KINDS
 from surveyadj.model.project import Project
 from surveyadj.report.adjustment.checks import checked_by_default, misclosure_blocks, standing_checks
 from surveyadj.report.adjustment.json_data import matrix_data, result_data
-from surveyadj.report.adjustment.precisions import precision_blocks
 from surveyadj.report.adjustment.summary import summary_document
 from surveyadj.report.adjustment.tables import matrix_table
 from surveyadj.report.notation import Notation
@@ -71,14 +69,11 @@ def run(arguments: argparse.Namespace) -> None:
     try:
         with terminal_progress() as progress:
             progress("Reading", 0.0)
-            stated = stated_precisions(read_project(arguments), arguments)
-            project = prepared(with_registered(stated.project, arguments), arguments, progress)
+            project = prepared(with_registered(read_project(arguments), arguments), arguments, progress)
             project, axis_warnings = in_wanted_axes(project, arguments), list(changed_meanings(arguments))
             if arguments.covariance:
                 require_small(int(project.observations.active.sum()), "D(ΔX)")
-            to_save = to_weigh = project
-            precisions = estimated_precisions(project, stated, arguments, progress)
-            to_save = project = precisions.project
+            to_save = project
             noted = project.replace(notes=[*axis_warnings, *project.notes]) if axis_warnings else project
             analyses = analyse(adjust(noted, progress=progress), arguments, progress)
     except SurveyAdjError:
@@ -86,11 +81,10 @@ def run(arguments: argparse.Namespace) -> None:
         _save(to_save, arguments.save, base)  # so that it can be mended in the window
         raise
     result, notation = analyses.result, Notation(project.settings.units)
-    analyses.data |= {"precision_notes": precisions.notes} if precisions.notes else {}
     _save(
         result.project.replace(notes=[n for n in result.project.notes if n not in axis_warnings]), arguments.save, base
     )
-    warn([*unused_flags(to_weigh, arguments), *unused_units(arguments), *result.warnings])
+    warn([*unused_flags(project, arguments), *unused_units(arguments), *result.warnings])
     derived, matrices = _derived(result, arguments), _matrices(result, arguments)
     small = checked_by_default(result)
 
@@ -100,7 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
         else:
             checks = misclosure_blocks(result, notation) if small else []
         extra = [*checks, *analyses.blocks, *_matrix_blocks(matrices, notation)]
-        return summary_document(result, derived, extra, geographic=arguments.geographic, precisions=precisions)
+        return summary_document(result, derived, extra, geographic=arguments.geographic)
 
     def data() -> dict[str, Any]:
         covariance = {key: matrix_data(matrix) for key, matrix in matrices.items()}
@@ -114,7 +108,7 @@ def run(arguments: argparse.Namespace) -> None:
 
         checks = standing_checks(result, notation, True) if arguments.checks and not small else []
         chosen = _matrix_blocks(matrices, notation) if arguments.covariance_of else []
-        return adjustment_report(result, derived, [*precision_blocks(precisions), *checks, *analyses.blocks, *chosen])
+        return adjustment_report(result, derived, [*checks, *analyses.blocks, *chosen])
 
     write_exports(result, arguments, derived, matrices, analyses.blocks)
     emit(arguments, summary, data, report)

@@ -60,12 +60,6 @@ def _read_field_files(
     return read_field_files([(path, _reader(known)) for path, known in files], options, frame, host, padded)
 
 
-def _with_marks(part: Project) -> Project:
-    from surveyadj.reduction.linking import with_reference_marks
-
-    return with_reference_marks(part)
-
-
 def format_of(path: PathLike, key: str | None = None) -> Format:
     """By the user's word, else by the name's ending, else by the content, which also decides a vague ending."""
     suffix = Path(path).suffix.lower()
@@ -111,7 +105,6 @@ def read_parts(
     complete = [True] * len(base) + [formats[n].states_settings for n in order]
     distinct = without_repeats(without_replaced([*base, *read], complete), settled, raw)
     whole = hold_azimuths(settle_carried(distinct), raw)[len(base) :]
-    whole = [_with_marks(part) if n in field else part for n, part in zip(order, whole, strict=True)]
     if joined and any(len(part.observations) for part in read) and not any(len(part.observations) for part in whole):
         names = listed(path.name for path in files)
         raise InputError(f"The observations of {names} are in the project already, and would count twice.")

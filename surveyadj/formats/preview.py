@@ -12,7 +12,6 @@ import numpy as np
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.formats.draft.adding import is_blank, with_imports
 from surveyadj.formats.draft.draft import Draft, parse
-from surveyadj.formats.draft.precisions import with_precisions_of
 from surveyadj.formats.file_formats import TABLE, Format
 from surveyadj.formats.files.access import read_head
 from surveyadj.formats.files.encodings import marked_encoding
@@ -27,12 +26,11 @@ from surveyadj.model.kinds import KINDS, ON_A_LINE, ZENITH
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.precision import own_sigmas
 from surveyadj.model.project import Project
-from surveyadj.model.specification.origins import Precisions
-from surveyadj.model.specification.stating import NEW_INSTRUMENT, filled_precisions
 from surveyadj.model.units import Units, parse_quantity
 
 SHOWN_ROWS = 200
 MOST_SHOWN_COLUMNS = 60
+NEW_INSTRUMENT = "instrument"
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,8 +47,7 @@ class Source:
 class Preview:
     """`draft` is the open one with the import, and `imported` what the files hold; or there is an `error`.
 
-    `lacking` names the precisions of an instrument that the imported observations need, and `stated` is what a
-    maker's line or a class has made of them.
+    `lacking` names the precisions of an instrument that the imported observations need.
     """
 
     formats: Sequence[Format] = ()
@@ -59,18 +56,14 @@ class Preview:
     draft: Draft | None = None
     imported: Sequence[Project] = ()
     lacking: Sequence[str] = ()
-    stated: Precisions | None = None
 
 
 def preview_import(
     draft: Draft, paths: Sequence[Path], options: ReadOptions, instrument: str, precisions: Mapping[str, str]
 ) -> Preview:
-    """Observations that name no instrument get `instrument`.
-
-    The typed `precisions` fill what is lacking. They are fields of Instrument, a maker's "line" and a "centring".
-    """
+    """Observations that name no instrument get `instrument`. The typed `precisions` fill what is lacking."""
     formats: list[Format] = []
-    source, lacking, stated = Source(), list[str](), None
+    source, lacking = Source(), list[str]()
     try:
         formats = [format_of(path, options.format) for path in paths]
         tables = [path for path, known in zip(paths, formats, strict=True) if known is TABLE]
@@ -88,13 +81,7 @@ def preview_import(
             equipped, parts[-1] = [-1], parts[-1].replace(instruments=_named_instruments(parts))
         for number in equipped if lacking else ():
             parts[number] = _with_precisions(parts[number], {name: precisions.get(name, "") for name in lacking})
-        draft = with_imports(draft, parts, complete)
-        line, centring = precisions.get("line") or None, precisions.get("centring") or None
-        if lacking and (line or centring):
-            names = {own.name for number in equipped for own in parts[number].instruments}
-            stated = filled_precisions(parse(draft)[0], names, line, centring)
-            draft = with_precisions_of(draft, stated.project)
-        return Preview(formats, source, None, draft, parts, lacking, stated)
+        return Preview(formats, source, None, with_imports(draft, parts, complete), parts, lacking)
     except InputError as error:
         return Preview(formats, source if source.rows else _text_source(paths[0], options), error, lacking=lacking)
 

@@ -218,7 +218,6 @@ class Instrument:
     calibration: str = _column(
         "Calibration", "text", "A calibration kept in this project, used in place of σK and σR.", ""
     )
-    origins: str = _column("Origins", "text", "Which σ are a maker's, assumed or estimated. Kept by surveyadj.", "")
 
     def __post_init__(self) -> None:
         order = {name: position for position, name in enumerate(EFFECTS)}

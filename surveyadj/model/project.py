@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,6 @@ import numpy as np
 
 from surveyadj.common.arrays import Ints
 from surveyadj.common.errors import InputError
-from surveyadj.model.field_book import FieldBook
 from surveyadj.model.instruments import Calibration, ErrorSource, Instrument
 from surveyadj.model.kinds import WITH_INSTRUMENT
 from surveyadj.model.observations import Observation, Observations
@@ -26,7 +25,6 @@ class Project:
 
     `notes` are what an import had to say about its file; every result repeats them as warnings.
     `sections` holds the plain data of tools other than the adjustment, by tool.
-    `book` holds the readings that observations were reduced from. Those observations are among `observations`.
     """
 
     points: Points
@@ -39,7 +37,6 @@ class Project:
     description: str
     notes: tuple[str, ...]
     sections: Mapping[str, Any]
-    book: FieldBook = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -54,7 +51,6 @@ class Project:
         description: str = "",
         notes: Iterable[str] = (),
         sections: Mapping[str, Any] | None = None,
-        book: FieldBook | None = None,
     ) -> None:
         if not isinstance(points, Points):
             points = Points(Point(point) if isinstance(point, str) else point for point in points)
@@ -71,15 +67,14 @@ class Project:
             description=description,
             notes=tuple(notes),
             sections=copy.deepcopy(dict(sections or {})),
-            book=book or FieldBook(),
         )
 
     def replace(self, **changes: Any) -> "Project":
         """A copy with some fields, or some of the settings, exchanged: project.replace(weights="independent")."""
-        parts = {own.name: getattr(self, own.name) for own in fields(self)}
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
         parts |= {name: changes.pop(name) for name in list(changes) if name in parts}
         if changes:
-            current = {own.name: getattr(parts["settings"], own.name) for own in fields(Settings)}
+            current = {field.name: getattr(parts["settings"], field.name) for field in fields(Settings)}
             parts["settings"] = Settings(**current | changes)
         return Project(**parts)
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from surveyadj.common.errors import InputError, Problem
@@ -23,7 +23,6 @@ CHOICES = {
     "length_unit": ("m", "ft", "usft"),
     "angle_unit": ("dms", "gon", "deg"),
 }
-BOOK_LIMITS = ("angle_limit", "distance_limit", "face_limit", "staff_limit")
 OPEN_RANGES = {
     "confidence": (0.0, 1.0),
     "significance": (0.0, 0.5),
@@ -35,10 +34,9 @@ OPEN_RANGES = {
     "project_height": (-15_000.0, 15_000.0),
     "misclosure_limit": (0.0, math.inf),
     "tolerance": (0.0, math.inf),
-    **dict.fromkeys(BOOK_LIMITS, (0.0, math.inf)),
 }
 SWITCHES = ("planning", "forced_centring")
-OPTIONAL = ("scale_factor", "project_height", "misclosure_limit", "tolerance", *BOOK_LIMITS)
+OPTIONAL = ("scale_factor", "project_height", "misclosure_limit", "tolerance")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -67,14 +65,9 @@ class Settings:
     misclosure_limit: float | None = None
     planning: bool = False
     tolerance: float | None = None
-    angle_limit: float | None = None
-    distance_limit: float | None = None
-    face_limit: float | None = None
-    staff_limit: float | None = None
     length_unit: str = "m"
     angle_unit: str = "dms"
     variance_factors: Mapping[str, float] = field(default_factory=dict)
-    estimated_factors: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -97,9 +90,6 @@ class Settings:
         factors = self.variance_factors
         if not isinstance(factors, Mapping) or not all(_is_between(f, 0, math.inf) for f in factors.values()):
             raise _refusal("variance_factors", factors, "Give each group a number above 0.")
-        estimates = self.estimated_factors
-        if not isinstance(estimates, Mapping) or not all(map(_is_estimate, estimates.values())):
-            raise _refusal("estimated_factors", estimates, "Give each group its factor and that factor's σ.")
 
     @property
     def is_line(self) -> bool:
@@ -118,10 +108,6 @@ def _system_code(text: str) -> str:
 
 def _is_between(value: object, low: float, high: float) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and low < value < high
-
-
-def _is_estimate(pair: object) -> bool:
-    return isinstance(pair, list | tuple) and len(pair) == 2 and all(_is_between(n, 0, math.inf) for n in pair)
 
 
 def _refusal(name: str, value: object, cure: str) -> InputError:

@@ -2,181 +2,144 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from statistics import fmean
-from typing import Any
 
-import numpy as np
+from surveyadj.common.phrases import listed
+from surveyadj.model.field_book import FieldBook, LevelLine, LevelSetUp, StaffReading
+from surveyadj.model.observations import Observation
+from surveyadj.reduction.rounds import grouped
 
-from surveyadj.common.errors import Gravity, Problem
-from surveyadj.common.grouping import grouped
-from surveyadj.common.phrases import more_rows
-from surveyadj.model.field_book import FieldBook
-from surveyadj.model.kinds import HEIGHT_DIFFERENCE
-from surveyadj.model.observations import Observations
-
-BACK, INTERMEDIATE, FORE = STAFF_ROLES = ("back", "intermediate", "fore")
+SAME_HEIGHT = 0.01
+ROUNDING = 0.0011
 MOST_CORRELATED = 100
 
 
-@dataclass(frozen=True, slots=True)
-class Staff:
-    """One reading. `distance` is 0 if nothing gives it."""
-
-    row: int
-    role: str
-    point: str
-    value: float
-    distance: float
-    is_on: bool
-    is_left_out: bool
-
-
 @dataclass(slots=True)
-class LevelSetUp:
-    """`owner` is the row of its level line."""
+class _Step:
+    """From a set-up's backsight to its foresight or to an intermediate sight."""
 
-    owner: int
-    readings: list[Staff] = field(default_factory=list)
-
-    def of_role(self, role: str) -> list[Staff]:
-        return [staff for staff in self.readings if staff.role == role]
-
-
-@dataclass(frozen=True, slots=True)
-class Step:
-    """From a set-up's backsight to its foresight or to an intermediate sight, with all the readings of each."""
-
+    start: str
+    end: str
+    rise: float
     setup: LevelSetUp
-    back: list[Staff]
-    sights: list[Staff]
-
-    @property
-    def rise(self) -> float:
-        return mean_reading(self.back) - mean_reading(self.sights)
-
-    @property
-    def rises(self) -> list[float]:
-        """By each pair of readings, as in back-fore-fore-back."""
-        return [
-            b.value - f.value for b, f in zip(self.back, self.sights, strict=False) if b.is_on == f.is_on == self.is_on
-        ]
-
-    @property
-    def is_on(self) -> bool:
-        return all(any(staff.is_on for staff in some) for some in (self.back, self.sights))
+    sights: list[StaffReading]
 
 
-def _used(readings: list[Staff]) -> list[Staff]:
-    return [staff for staff in readings if staff.is_on] or readings
+def level_observations(book: FieldBook) -> Iterator[tuple[int, Observation]]:
+    """Each with its line in the file."""
+    owners: dict[str, int] = {}
+    earlier: dict[int, tuple[dict[str, float], set[str]]] = {}
+    for number, line in enumerate(book.level_lines, 1):
+        if line.is_repeat or not (steps := _steps(line, book)):
+            continue
+        heights = _heights(steps, book)
+        if apart := _restarted_numbers(steps, heights, owners, earlier):
+            names = {name: f"{name} (line {number})" for name in apart}
+            book.remark(
+                f"levelling line {number} uses the numbers {listed(apart, 4)} again, and nothing shows them to be "
+                f"the same marks. They are named as in '{names[apart[0]]}'; rename any that are the same."
+            )
+            heights = {names.get(name, name): height for name, height in heights.items()}
+            for step in steps:
+                step.start, step.end = names.get(step.start, step.start), names.get(step.end, step.end)
+        owners |= {name: owners.get(name, number) for name in heights}
+        earlier[number] = heights, {steps[0].start, _last(steps).end}
+        if line.start_height:
+            book.line = steps[0].setup.back[0].line
+            book.locate(steps[0].start, None, None, line.start_height)
+        for same in grouped(steps, lambda step: id(step.setup)).values():
+            yield from _observations(sorted(same, key=lambda step: step.sights[0].line), book)
 
 
-def mean_reading(readings: list[Staff]) -> float:
-    return fmean(staff.value for staff in _used(readings))
+def _last(steps: list[_Step]) -> _Step:
+    return next((step for step in reversed(steps) if step.sights is step.setup.fore), steps[-1])
 
 
-def _distance(readings: list[Staff]) -> float:
-    return fmean(staff.distance for staff in _used(readings))
+def _steps(line: LevelLine, book: FieldBook) -> list[_Step]:
+    steps, height = [], line.start_height
+    for setup in line.setups:
+        ends = [*([sight] for sight in setup.intermediate), *filter(None, [setup.fore])]
+        if not (setup.back and ends):
+            lines = [reading.line for reading in (*setup.back, *setup.fore, *setup.intermediate)]
+            book.skipped.setdefault("staff reading of a set-up that was not finished", []).extend(lines)
+            height = None
+            continue
+        back = fmean(reading.value for reading in setup.back)
+        for sights in ends:
+            rise = back - fmean(reading.value for reading in sights)
+            steps.append(_Step(setup.back[0].point, sights[0].point, rise, setup, sights))
+        if setup.fore and None not in (height, setup.height):
+            miss = (setup.height or 0) - (height or 0) - steps[-1].rise
+            if abs(miss) > ROUNDING:
+                message = f"the level's own height differs by {miss * 1000:.1f} mm from its readings, which are used."
+                book.notes.append(f"{book.name}, line {setup.fore[0].line}: {message}")
+        height = setup.height
+    return steps
 
 
-def level_setups(book: FieldBook) -> list[LevelSetUp]:
-    """In a row with both, the foresight ends one set-up and the backsight begins the next."""
-    rows, lines = book.staff_readings, book.level_lines
-    usual, line_is_on = np.nan_to_num(lines.sight_length).tolist(), lines.active.tolist()
-    names = ("point", INTERMEDIATE, FORE, BACK, "distance", "back_distance", "setup", "active", "off", "left_out")
-    columns = zip(book.owners("staff_readings").tolist(), *(getattr(rows, n).tolist() for n in names), strict=True)
-    setups: list[LevelSetUp] = []
-    current: dict[int, tuple[int, LevelSetUp]] = {}
-    for row, (owner, point, *values, ahead, behind, number, active, off, left_out) in enumerate(columns):
-        for role, value, distance in zip((INTERMEDIATE, FORE, BACK), values, (ahead, ahead, behind), strict=True):
-            if owner < 0 or math.isnan(value):
-                continue
-            last, setup = current.get(owner, (0, None))
-            if setup is None or (number != last if number else role == BACK):
-                setups.append(setup := LevelSetUp(owner))
-                current[owner] = number, setup
-            is_on = active and line_is_on[owner] and role not in off.split()
-            distance = distance if distance > 0 else usual[owner]
-            setup.readings.append(Staff(row, role, point, value, distance, is_on, role in left_out.split()))
-    return setups
+def _heights(steps: list[_Step], book: FieldBook) -> dict[str, float]:
+    """Above the line's start. A name that comes again at another height, as turning points' do, is told apart."""
+    heights: dict[str, float] = {}
+    latest: dict[str, str] = {}
+    last, renamed = _last(steps), dict[str, None]()
+    for step in steps:
+        start, end = latest.get(step.start, step.start), step.end
+        height = heights.setdefault(start, 0.0) + step.rise
+        closes = step is last and end == steps[0].start != step.start
+        if end in heights and not closes and (abs(heights[end] - height) > SAME_HEIGHT or end == step.start):
+            renamed[end] = None
+            step.end = f"{end} (record {step.sights[0].line})"
+        if step.sights is step.setup.fore:
+            latest[end] = step.end
+        step.start = start
+        heights.setdefault(step.end, height)
+    if renamed:
+        book.remark(f"{listed(renamed, 4)} comes again in a line at another height, and is then taken as a new point.")
+    return heights
 
 
-def level_steps(setups: list[LevelSetUp]) -> list[Step]:
-    steps = []
-    for setup in setups:
-        if back := setup.of_role(BACK):
-            fore = grouped(setup.of_role(FORE), lambda staff: staff.point).values()
-            ends = [*([staff] for staff in setup.of_role(INTERMEDIATE)), *fore]
-            steps += [Step(setup, back, sights) for sights in sorted(ends, key=lambda sights: sights[0].row)]
-    return [step for step in steps if not all(staff.is_left_out for staff in step.sights)]
+def _restarted_numbers(
+    steps: list[_Step], heights: dict[str, float], owners: dict[str, int],
+    earlier: dict[int, tuple[dict[str, float], set[str]]],
+) -> list[str]:  # fmt: skip
+    """The names that the level counted up by itself, and that an earlier line has for what may be other marks."""
+    ends = {steps[0].start, _last(steps).end}
+
+    def is_counted(name: str) -> bool:
+        if not (name.isascii() and name.isdigit() and len(name) < 10):
+            return name.upper() == "TP"
+        return name not in ends or any(str(int(name) + step) in heights.keys() - ends for step in (-1, 1))
+
+    apart = []
+    for owner in sorted({owners[name] for name in heights if name in owners}):
+        theirs, their_ends = earlier[owner]
+        common = [name for name in heights if name in theirs]
+        offsets = [heights[name] - theirs[name] for name in common]
+        agree = max(offsets) - min(offsets) <= SAME_HEIGHT if common[1:] else common[0] in ends & their_ends
+        apart += [] if agree else [name for name in common if owners[name] == owner and is_counted(name)]
+    return apart
 
 
-def level_observations(book: FieldBook, steps: list[Step]) -> Observations:
-    """One for each step. A set-up's sights share its backsight's error, whose variance goes with its length."""
-    rows: list[dict[str, Any]] = []
-    lines = book.level_lines
-    for same in grouped(steps, lambda step: id(step.setup)).values():
-        back, lengths = _lengths(same)
-        is_block, first = _is_block(same), same[0].back[0]
-        number = (
-            book.staff_readings.line[first.row] or f"in row {first.row + 1} of line {lines.id[same[0].setup.owner]}"
-        )
-        block = f"{lines.label[same[0].setup.owner]} backsight {number}".strip() if is_block else ""
-        for index, (step, length) in enumerate(zip(same, lengths, strict=True)):
-            shares = (f"{back / math.sqrt(length * other):.6f}" for other in lengths[:index] if is_block)
-            rises = step.rises
-            rows.append({
-                "station": first.point, "target": step.sights[0].point, "value": step.rise, "length": length or np.nan,
-                "block": block, "correlations": " ".join(shares), "active": step.is_on,
-                "note": f"mean of {len(rises)}, range {(max(rises) - min(rises)) * 1000:.2f} mm" if rises[1:] else "",
-            })  # fmt: skip
-    if not rows:
-        return Observations()
-    owners = np.array([step.setup.owner for step in steps])
-    files, numbers = book.origins("staff_readings", np.array([step.sights[0].row for step in steps]))
-    return Observations.from_columns(
-        len(rows), **{name: [row[name] for row in rows] for name in rows[0]}, kind=HEIGHT_DIFFERENCE, file=files,
-        line=numbers, instrument=lines.instrument[owners], group=lines.group[owners], setup=lines.label[owners],
-    )  # fmt: skip
+def _distance(readings: list[StaffReading]) -> float:
+    return fmean(reading.distance or 0.0 for reading in readings)
 
 
-def _lengths(steps: list[Step]) -> tuple[float, list[float]]:
-    back = _distance(steps[0].back)
-    return back, [back + _distance(step.sights) for step in steps]
-
-
-def _is_block(steps: list[Step]) -> bool:
-    if not 1 < len(steps) <= MOST_CORRELATED:
-        return False
-    back, lengths = _lengths(steps)
-    return 0 < back < min(lengths)
-
-
-def level_warnings(book: FieldBook, setups: list[LevelSetUp], steps: list[Step]) -> Iterator[Problem]:
-    def about(staves: list[Staff], message: str, gravity: Gravity = Gravity.USUAL) -> Iterator[Problem]:
-        for staff in staves[:1]:
-            place = book.place("staff_readings", staff.row)
-            yield Problem(message + more_rows(len(staves)), place, "staff_readings", staff.row, staff.role, gravity)
-
-    unused = [
-        staff
-        for setup in setups
-        if len({staff.role == BACK for staff in setup.readings}) < 2
-        for staff in setup.readings
-        if staff.is_on
-    ]
-    lone = "this backsight has no sight after it, and gives nothing."
-    yield from about([staff for staff in unused if staff.role == BACK], lone, Gravity.LEFT_OUT)
-    early = "this sight has no backsight before it, and gives nothing. Add the backsight."
-    yield from about([staff for staff in unused if staff.role != BACK], early, Gravity.LEFT_OUT)
-    sharing = grouped((step for step in steps if step.is_on), lambda step: id(step.setup)).values()
-    loose = [same[0].back[0] for same in sharing if same[1:] and not _is_block(same)]
-    message = "some intermediate sights are taken as independent, although they share a backsight."
-    yield from about(loose, message)
-
-
-def level_problems(book: FieldBook, setups: list[LevelSetUp]) -> Iterator[Problem]:
-    for back in (setup.of_role(BACK) for setup in setups):
-        for staff in (staff for staff in back if staff.point != back[0].point):
-            message = f"one set-up has backsights to {back[0].point} and to {staff.point}. Give them one name."
-            yield Problem(message, book.place("staff_readings", staff.row), "staff_readings", staff.row, "point")
+def _observations(steps: list[_Step], book: FieldBook) -> Iterator[tuple[int, Observation]]:
+    """The sights of one set-up share the error of its backsight, whose variance goes with its length."""
+    setup = steps[0].setup
+    back = _distance(setup.back)
+    lengths = [back + _distance(step.sights) for step in steps]
+    correlated = 1 < len(steps) <= MOST_CORRELATED and 0 < back < min(lengths)
+    if len(steps) > 1 and not correlated:
+        book.remark("some intermediate sights are taken as independent, although they share a backsight.")
+    for index, (step, length) in enumerate(zip(steps, lengths, strict=True)):
+        rises = [b.value - f.value for b, f in zip(setup.back, step.sights, strict=False)]
+        shares = (f"{back / math.sqrt(length * other):.6f}" for other in lengths[:index])
+        observation = Observation(
+            "height_difference", step.start, step.end, step.rise, length=length or None,
+            block=f"backsight {setup.back[0].line}" if correlated else "",
+            correlations=" ".join(shares) if correlated else "",
+            note=f"mean of {len(rises)}, range {(max(rises) - min(rises)) * 1000:.2f} mm" if rises[1:] else "",
+        )  # fmt: skip
+        yield step.sights[0].line, observation

@@ -1,160 +1,135 @@
-"""From a field book to observations, each of which knows its readings."""
+"""A field book as a project: its sights and levelling as observations, and its coordinates as points."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+import dataclasses
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from surveyadj.common.arrays import Bools, Ints, Texts, factorise, split_by
-from surveyadj.common.errors import Problem
-from surveyadj.common.phrases import more_rows
-from surveyadj.model.field_book import OWNERS, FieldBook
-from surveyadj.model.kinds import ANGULAR, DIRECTION, DISTANCES
-from surveyadj.model.observations import Observations
-from surveyadj.model.units import ARCSEC, FACTORS
-from surveyadj.reduction.corrections import correction_problems
-from surveyadj.reduction.levelling import (
-    STAFF_ROLES,
-    LevelSetUp,
-    Step,
-    level_observations,
-    level_problems,
-    level_setups,
-    level_steps,
-)
-from surveyadj.reduction.means import Means, find_means
-from surveyadj.reduction.readings import READ_KINDS, Readings, find_readings
-from surveyadj.reduction.sets import Sets, find_sets
-from surveyadj.reduction.sights import sight_observations
-from surveyadj.reduction.spreads import file_notes, recorded_units
+from surveyadj.common.errors import InputError, Problem
+from surveyadj.common.phrases import listed
+from surveyadj.model.field_book import FieldBook, SetUp
+from surveyadj.model.kinds import ANGULAR
+from surveyadj.model.merging.carried_orientations import CARRIED
+from surveyadj.model.merging.recorded_azimuths import recorded_azimuth
+from surveyadj.model.merging.replaced_means import replacing_note
+from surveyadj.model.observations import BOTH_FACES, Observation, Observations
+from surveyadj.model.project import Project
+from surveyadj.model.settings import Settings
+from surveyadj.model.units import ARCSEC, FACTORS, Units
+from surveyadj.reduction.levelling import level_observations
+from surveyadj.reduction.positions import book_points
+from surveyadj.reduction.rounds import Mean, reduce_setup
+from surveyadj.reduction.spreads import file_notes, mean_note
+
+MOST_SORTS_NAMED = 100
 
 
-@dataclass(frozen=True)
-class Reduced:
-    """The `observations` are the sights and then the levelling.
+def reduce_book(book: FieldBook, frame: Settings, by_rounds: bool, holds: bool) -> Project:
+    """On the axes of `frame`, in the book's own units.
 
-    Each sight is the mean numbered in `mean`, or where it `is_mark`, that mean's copy to a reference mark. Each
-    height difference after them is one of the `steps`. `notes` tell of each file's spreads.
+    `by_rounds` gives a set for each round in place of one mean, and `holds` fixes the recorded coordinates.
     """
-
-    book: FieldBook
-    observations: Observations
-    readings: Readings
-    sets: Sets
-    means: Means
-    mean: Ints
-    is_mark: Bools
-    level_setups: list[LevelSetUp]
-    steps: list[Step]
-    notes: tuple[str, ...]
-
-    @cached_property
-    def first_rows(self) -> Ints:
-        """For each observation, the row of its first reading among the pointings or the staff readings."""
-        levelled = np.array([step.sights[0].row for step in self.steps], np.intp)
-        return np.concatenate([self.readings.row[self.means.first[self.mean]], levelled])
-
-    @cached_property
-    def is_levelled(self) -> Bools:
-        return np.arange(len(self.observations)) >= len(self.mean)
-
-    @cached_property
-    def observation_of(self) -> Ints:
-        """For each reading of the pointings, the row of its observation; −1 if it is left out."""
-        rows = np.full(len(self.means.first), -1)
-        rows[self.mean[~self.is_mark]] = np.flatnonzero(~self.is_mark)
-        return rows[self.means.mean]
-
-    @cached_property
-    def measured(self) -> Bools:
-        """The pointings whose distance is in use."""
-        readings, found = self.readings, np.zeros(len(self.book.pointings), bool)
-        found[readings.row[readings.of_kind(*DISTANCES) & readings.is_on & ~readings.is_left_out]] = True
-        return found
-
-    def cells_of(self, observations: Ints) -> list[tuple[str, int, str]]:
-        """The readings of these observations, by table, row and column. A backsight is shared, and not among them."""
-        readings, sights = self.readings, observations[observations < len(self.mean)]
-        own = np.flatnonzero(np.isin(self.means.mean, self.mean[sights]))
-        pairs = zip(readings.row[own].tolist(), readings.kind[own].tolist(), strict=True)
-        steps = (
-            self.steps[number] for number in (observations[observations >= len(self.mean)] - len(self.mean)).tolist()
-        )
-        return [
-            *(("pointings", row, READ_KINDS[kind]) for row, kind in pairs),
-            *(("staff_readings", staff.row, staff.role) for step in steps for staff in step.sights),
-        ]
-
-    @cached_property
-    def problems(self) -> tuple[Problem, ...]:
-        """What must be mended before the book can be used."""
-        book = self.book
-        return (*_misfits(book), *correction_problems(book, self.measured), *level_problems(book, self.level_setups))
+    units = Units(book.length_unit or frame.length_unit, book.angle_unit or frame.angle_unit)
+    sights = list(_sights(book, units, frame, by_rounds))
+    found = sorted([*((mean.first.line, own) for _, mean, own in sights), *level_observations(book)], key=_line)
+    ends = [name for _, observation in found for name in (observation.station, observation.target)]
+    repeated = (name for s in book.setups if s.is_repeat for name in (s.station, *(p.target for p in s.pointings)))
+    points = book_points(book, ends, repeated, frame.axes, holds)
+    found = sorted([*_azimuths(sights, frame), *found], key=_line)
+    observations = Observations(observation for _, observation in found)
+    observations = observations.replace(file=book.name, line=[line for line, _ in found])
+    observations = _rounded(observations, units)
+    skipped = [
+        f"{sort}, {f'{len(lines):,} times from ' if lines[1:] else ''}line {lines[0]}"
+        for sort, lines in book.skipped.items()
+    ]
+    more = f"; and {len(skipped) - MOST_SORTS_NAMED} more" if len(skipped) > MOST_SORTS_NAMED else ""
+    left_out = f"{'; '.join(skipped[:MOST_SORTS_NAMED])}{more}."
+    if not points and not book.has_repeats:
+        message = "no observations and no coordinates were found. Check the format and what was exported."
+        raise InputError(Problem(f"{message} Skipped: {left_out}" if skipped else message, book.name))
+    if skipped:
+        book.remark(f"skipped: {left_out}")
+    earth = "curved" if frame.earth == "flat" and observations.of_kind("zenith").any() else frame.earth
+    settings = dataclasses.replace(frame, length_unit=units.length, angle_unit=units.angle, earth=earth)
+    return Project(points, observations, settings=settings, notes=book.notes)
 
 
-def reduce_book(book: FieldBook, sense: str = "clockwise") -> Reduced:
-    """`sense` is the project's sense of angles."""
-    if (Reduced, sense) not in book.derived:
-        book.derived[Reduced, sense] = _reduced(book, sense)
-    found: Reduced = book.derived[Reduced, sense]
-    return found
+def _line(pair: tuple[int, Observation]) -> int:
+    return pair[0]
 
 
-def _reduced(book: FieldBook, sense: str) -> Reduced:
-    readings = find_readings(book)
-    sets = find_sets(book, readings)
-    means = find_means(book, readings, sets)
-    sights = sight_observations(book, readings, sets, means, sense)
-    units = book.setups.units[readings.setup[means.first]]
-    notes = tuple(file_notes(means, sights, units))
-    marks = book.pointings.mark[readings.row[means.first]]
-    mean, is_mark = np.nonzero(np.column_stack([~means.is_left_out, sights.of_kind(DIRECTION) & (marks != "")]))
-    sights = rounded(sights, units)
-    if is_mark.any() or len(mean) < len(sights):
-        sights = sights.take(mean).replace(target=np.where(is_mark, marks[mean], sights.target[mean]))
-    setups = level_setups(book)
-    steps = level_steps(setups)
-    levelled = rounded(level_observations(book, steps), book.level_lines.units[[step.setup.owner for step in steps]])
-    observations = Observations.join([sights, levelled])
-    return Reduced(book, observations, readings, sets, means, mean, is_mark.astype(bool), setups, steps, notes)
+def _turned(angle: float, frame: Settings) -> float:
+    return (angle if frame.angle_sense == "clockwise" else -angle) % math.tau
 
 
-def rounded(observations: Observations, recorded: Texts) -> Observations:
-    """Far below any instrument's resolution, to numbers that a table shows exactly in the recorded units."""
-    value, length = observations.value.copy(), observations.length.copy()
-    codes, texts = factorise(recorded)
-    for units, rows in zip(map(recorded_units, texts), split_by(codes, len(texts)), strict=True):
-        metre, gon, own = FACTORS[units.length], FACTORS["gon"], value[rows]
-        minutes, seconds = np.divmod(np.round(own / ARCSEC, 3), 60)
-        angle = np.round(own / gon, 7) * gon if units.angle == "gon" else (minutes * 60 + np.round(seconds, 3)) * ARCSEC
-        value[rows] = np.where(observations.of_kind(*ANGULAR)[rows], angle, np.round(own / metre, 6) * metre)
-        length[rows] = np.round(length[rows] / metre, 3) * metre
-    return observations.replace(value=value, length=length)
+def _azimuths(sights: Iterable[tuple[SetUp, Mean, Observation]], frame: Settings) -> Iterator[tuple[int, Observation]]:
+    """One for each orientation, along the first direction to its backsight."""
+    done = set()
+    for setup, mean, direction in (sight for sight in sights if sight[1].kind == "direction"):
+        for circle in dict.fromkeys(reading.pointing.circle for reading in mean.readings):
+            own = setup.orientations.get(circle)
+            if own and own.azimuth is not None and own.backsight == direction.target and id(own) not in done:
+                done.add(id(own))
+                yield own.line, recorded_azimuth(direction, _turned(own.azimuth, frame), own.origin)
 
 
-def _misfits(book: FieldBook) -> Iterator[Problem]:
-    """What only a file that was edited by hand can hold."""
-    for table, (owner, column) in OWNERS.items():
-        rows, heads = getattr(book, table), getattr(book, owner)
+def _sights(
+    book: FieldBook, units: Units, frame: Settings, by_rounds: bool
+) -> Iterator[tuple[SetUp, Mean, Observation]]:
+    every: list[tuple[str, Mean]] = []
+    visits: Counter[str] = Counter()
+    for setup in (setup for setup in book.setups if not setup.is_repeat):
+        means = reduce_setup(setup, by_rounds)
+        visits[setup.station] += bool(means)
+        has_sets = any(mean.direction_set > 1 for mean in means)
+        for mean in means:
+            first, value, upright = mean.first, mean.value, mean.kind in ("slope_distance", "zenith")
+            in_face_two = setup.keeps_faces and first.face == 2
+            if mean.kind == "direction":
+                value = _turned(value + math.pi * in_face_two, frame)
+            elif mean.kind == "zenith" and in_face_two:
+                value = math.tau - value
+            is_new = setup.replaces is None or first.is_setting
+            note = ", ".join(
+                filter(None, [mean_note(mean, units), "" if is_new else replacing_note(setup.replaces or "")])
+            )
+            every.append((setup.station, mean))
+            observation = Observation(
+                mean.kind, setup.station, first.target, value,
+                station_height=first.station_height if upright else None,
+                target_height=first.target_height if upright else None,
+                length=first.distance if mean.kind == "height_difference" else None,
+                direction_set=str(mean.direction_set) if has_sets and mean.direction_set else "",
+                faces="" if setup.keeps_faces and not first.is_face_known else _faces(mean),
+                setup=str(visits[setup.station]) if visits[setup.station] > 1 else "",
+                group=CARRIED if first.is_carried else "",
+                note=note,
+            )  # fmt: skip
+            yield setup, mean, observation
+    book.notes += [f"{book.name}: {note}" for note in file_notes(every, units)]
+    for title, column in (("instrument", "station_height"), ("target", "target_height")):
+        lacking = (station for station, mean in every if mean.kind == "zenith" and getattr(mean.first, column) is None)
+        if stations := dict.fromkeys(lacking):
+            book.remark(f"no {title} height is recorded at {listed(stations)}, so it is taken as zero.")
 
-        def about(marked: Bools, field: str, message: str, table: str = table) -> Iterator[Problem]:
-            for row in np.flatnonzero(marked)[:1].tolist():
-                text = message.format(getattr(getattr(book, table), field)[row]) + more_rows(int(marked.sum()))
-                yield Problem(text, f"{table}, row {row + 1}".capitalize().replace("_", " "), table, row, field)
 
-        yield from about(book.owners(table) < 0, column, f"there is no id '{{}}' in the table {owner}. Add it there.")
-        codes = factorise(heads.id)[0]
-        yield from about(np.bincount(codes)[codes] > 1, "id", "the id '{}' is used twice. Change one.", owner)
-        words = READ_KINDS if table == "pointings" else STAFF_ROLES
-        for field in ("off", "left_out"):
-            codes, cells = factorise(getattr(rows, field))
-            unknown = np.array([not set(cell.split()) <= set(words) for cell in cells], bool)[codes]
-            yield from about(unknown, field, f"'{{}}' names no reading. Use {', '.join(words)}, with blanks between.")
-    pointings = book.pointings
-    yield from about(pointings.face > 2, "face", "there is no face {}. Give 1 or 2.", "pointings")
-    for row in np.flatnonzero(pointings.active & ((pointings.zenith < 0) | (pointings.zenith > 2 * np.pi)))[
-        :20
-    ].tolist():
-        message = "the zenith angle is impossible. Count it from the zenith, between 0 and a full circle."
-        yield Problem(message, book.place("pointings", row), "pointings", row, "zenith")
+def _faces(mean: Mean) -> str:
+    if mean.kind not in ANGULAR:
+        return ""
+    return BOTH_FACES if len(mean.faces()) > 1 else str(mean.first.face)
+
+
+def _rounded(observations: Observations, units: Units) -> Observations:
+    """Far below any instrument's resolution, to numbers that a table shows exactly in the book's units."""
+    angles = observations.of_kind(*ANGULAR)
+    metre, gon = FACTORS[units.length], FACTORS["gon"]
+    minutes, seconds = np.divmod(np.round(observations.value / ARCSEC, 3), 60)
+    turned = np.round(observations.value / gon, 7) * gon
+    turned = turned if units.angle == "gon" else (minutes * 60 + np.round(seconds, 3)) * ARCSEC
+    return observations.replace(
+        value=np.where(angles, turned, np.round(observations.value / metre, 6) * metre),
+        length=np.round(observations.length / metre, 3) * metre,
+    )

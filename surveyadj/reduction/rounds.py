@@ -1,154 +1,197 @@
-"""How each reading compares with its other rounds and its other face."""
+"""Reducing the faces and rounds of one set-up to means, each with the spread of its readings."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass, field
+from statistics import fmean, median_high
+from typing import TypeVar
 
-import numpy as np
+from surveyadj.model.field_book import Pointing, SetUp
 
-from surveyadj.common.arrays import Bools, Floats, Ints, factorise, group_rows, split_by, wrap
-from surveyadj.common.grouping import group_means, group_medians, rank_in
-from surveyadj.model.kinds import ANGULAR, DIRECTION, DISTANCES
-from surveyadj.model.project import Project
-from surveyadj.model.units import ARCSEC
-from surveyadj.reduction.linking import find_rows, reduced_book
-from surveyadj.reduction.reduce import Reduced
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
 
-FEWEST_FOR_A_MEDIAN = 3
-# A reading stands out if it misses by this many σ, and by more where that σ rests on few readings.
-STANDING_OUT, FOR_FEW_READINGS = 6.0, 60.0
-# Smaller misses do not matter, however well the others agree.
-LEAST_ANGLE, LEAST_ACROSS, LEAST_LENGTH, LEAST_RATIO = 3 * ARCSEC, 0.001, 0.002, 3e-6
-TRUNNION = 30 * ARCSEC
-# Of the sizes of normal errors, 70 % stay below 1.04 σ. Misses from a median are somewhat smaller than the errors.
-QUANTILE, SIGMA_PER_QUANTILE = 0.7, 1.2
+# Readings further apart than these are not of the same thing, and are never averaged.
+ANGLE_LIMIT = math.radians(3 / 60)
+LENGTH_LIMIT, LENGTH_LIMIT_RATIO = 0.02, 50e-6
+MOST_CLUSTERS = 20
+LOOK_AHEAD = 200
 
 
-@dataclass(frozen=True, slots=True)
-class Rounds:
-    """For each reading. Its `residual` is the mean of its face less its value, with its round's common turn taken out.
+@dataclass(slots=True)
+class Reading:
+    """A value as face 1 would show it."""
 
-    `face_difference` is face one less face two in its round. Its `miss` is from the middle of the `compared`
-    readings of its `group`, which one bad reading does not move, and `scatter` is the σ of such readings in its file.
-    """
-
-    residual: Floats
-    face_difference: Floats
-    miss: Floats
-    group: Ints
-    compared: Ints
-    scatter: Floats
-    stands_out: Bools
+    pointing: Pointing
+    value: float
 
 
-def compare_rounds(reduced: Reduced) -> Rounds:
-    if Rounds not in reduced.book.derived:
-        reduced.book.derived[Rounds] = _compared(reduced)
-    found: Rounds = reduced.book.derived[Rounds]
-    return found
+@dataclass(slots=True)
+class Mean:
+    """`deviations` are those of the rounds from the mean, and `dof` their share of the degrees of freedom."""
+
+    kind: str
+    readings: list[Reading]
+    direction_set: int = 0
+    disagrees: bool = False
+    deviations: list[float] = field(default_factory=list)
+    dof: float = 0.0
+
+    def __post_init__(self) -> None:
+        rounds = self.rounds()
+        self.deviations, self.dof = [value - fmean(rounds) for value in rounds], len(rounds) - 1
+
+    @property
+    def first(self) -> Pointing:
+        return self.readings[0].pointing
+
+    def faces(self) -> list[list[float]]:
+        """The values of each face that was read, unwrapped around the first."""
+        zero = self.readings[0].value
+        turn = math.tau if self.kind == "direction" else math.inf
+        found = grouped(self.readings, lambda reading: reading.pointing.face)
+        return [[zero + math.remainder(r.value - zero, turn) for r in found[face]] for face in sorted(found)]
+
+    @property
+    def value(self) -> float:
+        """Each face weighs the same however often it was read, so that the axis errors cancel."""
+        return fmean(map(fmean, self.faces()))
+
+    def rounds(self) -> list[float]:
+        return [fmean(pair) for pair in zip(*self.faces(), strict=False)]
+
+    @property
+    def face_difference(self) -> float | None:
+        faces = self.faces()
+        return fmean(faces[0]) - fmean(faces[1]) if len(faces) > 1 else None
 
 
-def _compared(reduced: Reduced) -> Rounds:
-    readings, sets, means = reduced.readings, reduced.sets, reduced.means
-    sight, size = means.sight, len(means.sight)
-    zero = sets.value[group_rows(sight)[1]][sight]
-    value = np.where(readings.of_kind(DIRECTION), wrap(sets.value - zero), sets.value - zero)
-    used = readings.is_on & ~readings.is_left_out
-    half = group_rows(sight, readings.face)[0]
-    index = rank_in(half)
-    # All directions of one half of a round may be turned alike, which is no error of theirs.
-    turn = group_rows(np.where(readings.of_kind(DIRECTION), sets.set, size + np.arange(size)), readings.face, index)[0]
-    repeated = means.used & (_count(group_rows(means.mean, readings.face)[0], means.used) > 1)
-    residual = means.residual - _common(turn, means.residual, repeated, 2)
-    residual[~repeated & means.used] = np.nan
-
-    pair = group_rows(sight, index)[0]
-    first, second = (group_means(pair[readings.face == n], value[readings.face == n], size)[pair] for n in (1, 2))
-    file = factorise(reduced.book.setups.file)[0][readings.setup]
-    of_file = group_rows(file, readings.kind)[0]
-    usual = _usual_difference(first - second, group_rows(readings.setup, readings.kind)[0], of_file, used)
-    # The faces are compared with each other only where they cannot speak for themselves.
-    is_mixed = (_count(sight, used & (_count(half, used) < FEWEST_FOR_A_MEDIAN)) > 0) & np.isfinite(usual)
-    group = group_rows(sight, np.where(is_mixed, 0, readings.face))[0]
-    value = value - np.where(is_mixed, usual * (1.5 - readings.face), 0.0)
-    compared = _count(group, used)
-    checked = used & (compared > 1)
-    miss = value - _common(group, value, used, 1)
-    miss -= _common(turn, miss, checked, FEWEST_FOR_A_MEDIAN)
-    miss -= _common(group, miss, used, 1)
-    miss *= np.where(compared == 2, 2.0, 1.0)  # from each other
-    scatter, limit = _scatter(of_file, miss / np.where(compared == 2, 2**0.5, 1.0), checked, compared)
-    limit *= np.where(compared == 2, 2**0.5, 1.0)
-    far = checked & (np.abs(miss) > np.maximum(limit, _least_miss(reduced, is_mixed)))
-    # Where half of the readings are elsewhere, they are of another point, and a note says so.
-    is_split = (compared > 2) & (2 * _count(group, far) >= compared)
-    return Rounds(residual, first - second, miss, group, compared, scatter, far & ~is_split)
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
 
 
-def _count(group: Ints, marked: Bools) -> Ints:
-    return np.bincount(group[marked], minlength=len(group))[group]
+def reduce_setup(setup: SetUp, by_rounds: bool) -> list[Mean]:
+    """In the order of the file."""
+    means = []
+    sets = [
+        readings
+        for pointings in grouped(setup.pointings, lambda pointing: pointing.circle).values()
+        for readings in _circle_positions(_directions(pointings))
+    ]
+    sets = [part for readings in sets for part in _rounds(readings)] if by_rounds else _merged(sets)
+    for number, readings in enumerate(sets, 1):
+        found = list(_means("direction", readings, number))
+        _remove_drift(found)
+        means += found
+    for kind in ("slope_distance", "distance", "zenith", "height_difference"):
+        readings = [Reading(p, value) for p in setup.pointings if (value := _measured(p, kind)) is not None]
+        for part in _rounds(readings) if by_rounds and readings else [readings]:
+            means += _means(kind, part)
+    return sorted(means, key=lambda mean: mean.first.line)
 
 
-def _common(group: Ints, values: Floats, among: Bools, fewest: int) -> Floats:
-    """For each, the median of its group; 0 if that has too few."""
-    enough = _count(group, among) >= fewest
-    return np.where(enough, group_medians(group[among & enough], values[among & enough], len(group))[group], 0.0)
+def _measured(pointing: Pointing, kind: str) -> float | None:
+    """What the instrument derived from other readings of the same pointing is not a second observation."""
+    value: float | None = getattr(pointing, kind)
+    has_zenith = pointing.zenith is not None
+    if value is None or (kind == "height_difference" and has_zenith):
+        return None
+    if kind == "zenith":
+        return abs(math.remainder(value, math.tau))
+    if kind == "distance" and pointing.slope_distance and has_zenith:
+        return None
+    return None if kind == "slope_distance" and pointing.distance and not has_zenith else value
 
 
-def _usual_difference(difference: Floats, of_setup: Ints, of_file: Ints, used: Bools) -> Floats:
-    """Between the faces; NaN where too few pairs show it."""
-    found, known = np.full(len(difference), np.nan), used & np.isfinite(difference)
-    for group in (of_file, of_setup):
-        enough = _count(group, known) >= 2 * FEWEST_FOR_A_MEDIAN
-        found = np.where(enough, _common(group, difference, known, 1), found)
-    return found
+def _directions(pointings: list[Pointing]) -> list[Reading]:
+    read = {p.target for p in pointings if not p.is_setting and p.direction is not None}
+    return [
+        Reading(p, p.bearing)
+        for p in pointings
+        if p.direction is not None and (not p.is_setting or (read and p.target not in read))
+    ]
 
 
-def _scatter(group: Ints, miss: Floats, checked: Bools, compared: Ints) -> tuple[Floats, Floats]:
-    """A σ that a few bad readings do not move, and the miss beyond which one stands out."""
-    scatter, limit = np.full(len(group), np.nan), np.full(len(group), np.inf)
-    for rows in split_by(group, group.max(initial=-1) + 1):
-        if len(own := rows[checked[rows]]):
-            dof = len(own) - (1 / compared[own]).sum()
-            scatter[rows] = SIGMA_PER_QUANTILE * np.quantile(np.abs(miss[own]), QUANTILE, method="lower")
-            limit[rows] = scatter[rows] * (STANDING_OUT + FOR_FEW_READINGS / dof)
-    return scatter, limit
+def _is_near(angle: float) -> bool:
+    return abs(math.remainder(angle, math.tau)) <= ANGLE_LIMIT
 
 
-def _least_miss(reduced: Reduced, is_mixed: Bools) -> Floats:
-    """On a short sight a millimetre is a wide angle, and on a steep one the faces differ by more."""
-    readings, pointings = reduced.readings, reduced.book.pointings
-    aim = group_rows(readings.setup, readings.target)[0]
-    measured = readings.of_kind(*DISTANCES) & (readings.value > 0)
-    length = group_means(aim[measured], readings.value[measured], len(aim))[aim]
-    zenith = np.nan_to_num(pointings.zenith[readings.row], nan=np.pi / 2)
-    upright = np.where(readings.of_kind(DIRECTION), np.maximum(np.abs(np.sin(zenith)), 1e-3), 1.0)
-    angle = np.fmax(LEAST_ANGLE, LEAST_ACROSS * (1 + is_mixed) / length) / upright
-    angle += is_mixed * TRUNNION * np.sqrt(1 - upright**2) / upright
-    return np.where(readings.of_kind(*ANGULAR), angle, LEAST_LENGTH + LEAST_RATIO * np.nan_to_num(length))
+def _circle_positions(readings: list[Reading]) -> Iterator[list[Reading]]:
+    """A known target read elsewhere means that the circle was turned, unless the next known one has stayed."""
+    seen: dict[str, float] = {}
+    start = 0
+    for index, reading in enumerate(readings):
+        target = reading.pointing.target
+        if not _is_near(reading.value - seen.setdefault(target, reading.value)):
+            ahead = readings[index + 1 : index + LOOK_AHEAD]
+            witness = next((r for r in ahead if r.pointing.target in seen and r.pointing.target != target), None)
+            if witness is None or not _is_near(witness.value - seen[witness.pointing.target]):
+                yield readings[start:index]
+                start, seen = index, {target: reading.value}
+    if readings:
+        yield readings[start:]
 
 
-@dataclass(frozen=True, slots=True)
-class RoundSpread:
-    """The pooled standard deviation of one round, its degrees of freedom, and the usual number of rounds in a mean."""
+def _merged(sets: list[list[Reading]]) -> list[list[Reading]]:
+    """Sets to the same targets in the same faces become one, each turned on to the first."""
+    merged: list[list[Reading]] = []
+    leaders: dict[Hashable, tuple[list[Reading], dict[str, float]]] = {}
+    for readings in sets:
+        means = list(_means("direction", readings))
+        own = {mean.first.target: mean.value for mean in means}
+        key = frozenset((r.pointing.target, r.pointing.face) for r in readings)
+        if key in leaders and len(own) == len(means):
+            leader, values = leaders[key]
+            turns = [own[target] - value for target, value in values.items()]
+            turns = [turns[0] + math.remainder(turn - turns[0], math.tau) for turn in turns]
+            if max(turns) - min(turns) <= ANGLE_LIMIT:
+                leader += [Reading(r.pointing, r.value - fmean(turns)) for r in readings]
+                continue
+        merged.append(readings)
+        if len(own) == len(means):
+            leaders.setdefault(key, (readings, own))
+    return merged
 
-    deviation: float
-    dof: float
-    rounds: int
+
+def _rounds(readings: list[Reading]) -> list[list[Reading]]:
+    """As many rounds as most targets were read in a face. Extra readings, as on closing, join a neighbour."""
+    series = grouped(readings, lambda reading: (reading.pointing.target, reading.pointing.face)).values()
+    rounds: list[list[Reading]] = [[] for _ in range(median_high(map(len, series)))]
+    for some in series:
+        for index, reading in enumerate(some):
+            rounds[index * len(rounds) // max(len(some), len(rounds))].append(reading)
+    return [sorted(part, key=lambda reading: reading.pointing.line) for part in rounds]
 
 
-def round_spreads(project: Project) -> dict[tuple[str, str], RoundSpread]:
-    """By instrument and kind, of the means in use. Sights with a reading that stands out take no part."""
-    reduced, rows = reduced_book(project), find_rows(project)
-    means, table, found = reduced.means, project.observations, {}
-    mean, rows = reduced.mean[~reduced.is_mark], rows[: len(reduced.mean)][~reduced.is_mark]
-    spoilt = np.isin(mean, means.mean[compare_rounds(reduced).stands_out])
-    kept = (rows >= 0) & np.append(table.active, False)[rows] & (means.spreads.dof[mean] > 0) & ~spoilt
-    mean, rows = mean[kept], rows[kept]
-    number, first = group_rows(project.instrument_of[rows], table.coded("kind")[0][rows])
-    for own, row in zip(split_by(number, len(first)), rows[first].tolist(), strict=True):
-        if (instrument := project.instrument_of[row]) >= 0:
-            squares, dof, count = (
-                part[mean[own]] for part in (means.spreads.squares, means.spreads.dof, means.spreads.rounds)
-            )
-            spread = RoundSpread(float(np.sqrt(squares.sum() / dof.sum())), float(dof.sum()), int(np.median(count)))
-            found[project.instruments[instrument].name, table.kind[row]] = spread
-    return found
+def _means(kind: str, readings: list[Reading], direction_set: int = 0) -> Iterator[Mean]:
+    def key(reading: Reading) -> Hashable:
+        pointing = reading.pointing
+        upright = kind in ("slope_distance", "zenith")
+        return (pointing.target, pointing.station_height, pointing.target_height) if upright else pointing.target
+
+    def agree(first: float, second: float) -> bool:
+        if kind in ("direction", "zenith"):
+            return _is_near(first - second)
+        return abs(first - second) <= LENGTH_LIMIT + LENGTH_LIMIT_RATIO * abs(first)
+
+    for same in grouped(readings, key).values():
+        clusters: list[list[Reading]] = []
+        for reading in same:
+            near = (cluster for cluster in clusters[:MOST_CLUSTERS] if agree(cluster[0].value, reading.value))
+            if (cluster := next(near, None)) is None:
+                clusters.append(cluster := [])
+            cluster.append(reading)
+        yield from (Mean(kind, cluster, direction_set, len(clusters) > 1) for cluster in clusters)
+
+
+def _remove_drift(means: list[Mean]) -> None:
+    """A turn of a whole round is no error of its directions, and is taken out as in ISO 17123-3."""
+    for same in grouped(means, lambda mean: len(mean.deviations)).values():
+        if len(same) > 1:
+            drifts = [fmean(column) for column in zip(*(mean.deviations for mean in same), strict=True)]
+            for mean in same:
+                mean.deviations = [own - drift for own, drift in zip(mean.deviations, drifts, strict=True)]
+                mean.dof *= (len(same) - 1) / len(same)

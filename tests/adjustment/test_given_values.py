@@ -75,7 +75,7 @@ def test_each_field_of_a_row(kind):
 def test_each_field_of_an_instrument(kind):
     project = job(kind)
     for field in dataclasses.fields(Instrument):
-        if field.name not in ("name", "linear_sum", "origins"):
+        if field.name not in ("name", "linear_sum"):
             value = {"estimate": ("index",), "calibration": "last year's"}.get(field.name, 0.5)
             assert_noticed(project, project.replace(instruments=[Instrument("T", **{field.name: value})]))
 

@@ -94,7 +94,7 @@ def _current_result(opened: OpenProject) -> Result:
         raise InputError("The adjustment is still running. Try again when it has finished.")
     if opened.problems:
         raise InputError("There is no result for the present input. Mend the problems under Messages first.")
-    if not opened.draft.has_readings:
+    if not opened.draft.observations.length:
         raise InputError("There is no adjustment to write yet. Enter or import observations first.")
     raise InputError("There is no result for the present input. Press F5 to adjust first.")
 

@@ -135,7 +135,7 @@ class NetworkPlot(QWidget):
     def _place_point(self, point: int, position: Floats) -> None:
         """To about a pixel, since a click is no more exact than that."""
         draft, settings = self.opened.draft, self.opened.draft.settings
-        if point >= 0 and draft.points.cell(point, "fixed") and draft.has_readings and not settings.planning:
+        if point >= 0 and draft.points.cell(point, "fixed") and draft.observations.length and not settings.planning:
             self.show_outcome()
             tell(
                 self,
@@ -163,13 +163,14 @@ class NetworkPlot(QWidget):
         if rows[0]["kind"] in LEVELLED:
             length = np.hypot(*(scene.drawing.position[target] - scene.drawing.position[station]))
             rows[0]["length"] = f"{length / scene.units.factor(Measure.LENGTH):.0f}"
-        if not draft.has_readings:
+        if not draft.observations.length:
             draft = draft.with_settings(planning=True)
         self.opened.edit("planned sight", draft.replace(observations=draft.observations.with_rows(rows)))
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         key, opened = present(event).key(), self.opened
-        if key == Qt.Key.Key_Space and opened.is_read and (rows := list(opened.selection.observations)):
+        known = min(len(opened.project.observations), opened.draft.observations.length)
+        if key == Qt.Key.Key_Space and (rows := [row for row in opened.selection.observations if row < known]):
             on = not all(opened.project.observations.active[rows])
             opened.edit("switching of observations", switched(opened.draft, rows, on))
         elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Minus):

@@ -5,7 +5,7 @@ from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from surveyadj.common.errors import Problem
-from surveyadj.formats.draft.schema import INPUT_TABLES
+from surveyadj.formats.draft.schema import TABLES
 from surveyadj.ui.adjustment.drawing import Drawing
 from surveyadj.ui.adjustment.inputs.settings_form import SettingsForm
 from surveyadj.ui.adjustment.inputs.table import InputTable
@@ -29,7 +29,7 @@ class AdjustmentPage(QMainWindow):
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.opened, self._laid_out = opened, False
-        self.tables = {name: InputTable(name, opened, name in ("points", "observations")) for name in INPUT_TABLES}
+        self.tables = {table: InputTable(table, opened, table in ("points", "observations")) for table in TABLES}
         self.settings, self.messages = SettingsForm(opened), Messages(opened)
         self.drawing, self.results = Drawing(opened), Results(opened)
         tables = self.tables

@@ -11,7 +11,7 @@ from surveyadj.calibration.distance_meter.job.importing import names_columns, wi
 from surveyadj.calibration.distance_meter.job.options import KNOWN
 from surveyadj.calibration.distance_meter.job.tables import FIELDS, Field
 from surveyadj.common.phrases import counted
-from surveyadj.formats.draft.column import Column
+from surveyadj.formats.draft.schema import Column
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.formats.text.reading import parse_table
 from surveyadj.model.units import Measure

@@ -21,7 +21,6 @@ from surveyadj.formats.preview import Preview, preview_import
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.observations import Observations
 from surveyadj.model.points import Points
-from surveyadj.report.adjustment.precisions import precision_sentences
 from surveyadj.ui.adjustment.inputs.columns import offered_columns
 from surveyadj.ui.importing.options_form import OptionsForm
 from surveyadj.ui.importing.source_table import SourceTable
@@ -122,8 +121,7 @@ class ImportDialog(QDialog):
         added = preview.draft.notes[len(self.base.notes) :] if preview.draft else ()
         notes = [_sentence(note, self.paths) for note in added]
         problems = [_FLAG.sub("", line) for line in str(preview.error).split("\n")] if preview.error else []
-        stated = precision_sentences(preview.stated) if preview.stated else []
-        blocks = [*(Paragraph(text, "bad") for text in problems[1:]), *map(Paragraph, [*stated, *notes])]
+        blocks = [*(Paragraph(text, "bad") for text in problems[1:]), *map(Paragraph, notes)]
         self.notes.set_blocks(blocks or [Paragraph("Notes on what was reduced or left out appear here.", "note")])
         counts = [_count(table, preview) for table in SHOWN_TABLES]
         for number, (title, count) in enumerate(zip(SHOWN_TABLES, counts, strict=True)):

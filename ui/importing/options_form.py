@@ -11,7 +11,6 @@ from surveyadj.formats.options import ReadOptions
 from surveyadj.model.instruments import INSTRUMENT_MEASURES
 from surveyadj.model.units import Units
 from surveyadj.ui.adjustment.inputs.system_search import ask_system
-from surveyadj.ui.precisions.choosers import centring_chooser, chosen_line, line_chooser
 from surveyadj.ui.widgets.basics import chooser, label, present, set_options, tooltip
 
 AUTOMATIC = {"": "From the file"}
@@ -53,9 +52,6 @@ class OptionsForm(QWidget):
                 self._add(name, title, choices or {}, f"{title}: {option.metadata['help']}.")
         self._add("instrument", "Instrument", {name: name for name in instruments}, "What measured these observations.")
         self._has_instruments = len(instruments) > 1
-        self.line = line_chooser(self.changed.emit)
-        self._place("line", "Maker's line", self.line)
-        self._place("centring", "Centring", centring_chooser(self.changed.emit, "Not stated"))
         for name, title in PRECISIONS.items():
             unit = Units().symbol(INSTRUMENT_MEASURES[name])
             self._add(name, f"{title} [{unit}]", {}, "For observations without a σ. It can also be given later.")
@@ -84,9 +80,6 @@ class OptionsForm(QWidget):
             widget = QLineEdit()
             widget.textEdited.connect(lambda: self.changed.emit())
         widget.setToolTip(tooltip(help))
-        self._place(name, title, widget)
-
-    def _place(self, name: str, title: str, widget: QComboBox | QLineEdit) -> None:
         self.inputs[name] = widget
         self.form.addRow(label(title), widget)
 
@@ -103,7 +96,7 @@ class OptionsForm(QWidget):
         return self.value("instrument") if self._has_instruments and not self.value("into") else ""
 
     def precisions(self) -> dict[str, str]:
-        return {name: self.value(name) for name in (*PRECISIONS, "centring")} | {"line": chosen_line(self.line)}
+        return {name: self.value(name) for name in PRECISIONS}
 
     def is_shown(self, name: str) -> bool:
         return not self.inputs[name].isHidden()
@@ -116,8 +109,6 @@ class OptionsForm(QWidget):
             "format",
             *options,
             *precisions,
-            *["line"] * bool(precisions),
-            *["centring"] * bool({*precisions} - {"sigma_level"}),
             *["instrument"] * bool(self.instrument()),
             *["into"] * self._has_project,
         }

@@ -46,8 +46,6 @@ TOPICS = {
         "Comparisons": "reference/workbench.md#comparisons",
     },
     "ImportDialog": {ANY_TAB: "reference/importing.md#in-the-window"},
-    "StatingDialog": {ANY_TAB: "reference/precisions.md#from-a-makers-line-or-a-class"},
-    "EstimateDialog": {ANY_TAB: "reference/precisions.md#estimated-from-the-survey"},
     "ExportDialog": {ANY_TAB: "reference/reports.md"},
     "SystemSearch": {ANY_TAB: "reference/grids.md"},
     "PointChooser": {ANY_TAB: "reference/checks.md#control-from-an-earlier-project"},

@@ -16,7 +16,7 @@ from surveyadj.uncertainty.workbench.items.store import Item, new_item, read_ite
 def adjustment_of(opened: OpenProject) -> Callable[[], Result]:
     """The adjustment as it stands now, for use on another thread."""
     result, reason = opened.result, "the adjustment is not up to date. Press F5."
-    if not opened.draft.has_readings:
+    if not opened.draft.observations.length:
         reason = "this project has no observations, and so no adjustment to take this from."
     elif opened.worker.busy:
         reason = "the adjustment is still running."

@@ -7,7 +7,7 @@ from functools import partial
 from PyQt6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from surveyadj.common.errors import Problem
-from surveyadj.formats.draft.column import Column
+from surveyadj.formats.draft.schema import Column
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.ui.widgets.basics import button, column, errors_shown, label, present, row, tell, tooltip
 from surveyadj.ui.widgets.file_dialogs import ask_open_paths

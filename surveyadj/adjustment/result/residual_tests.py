@@ -61,13 +61,7 @@ def hat_diagonals(system: System, progress: Progress = silent) -> tuple[Floats, 
 
 def own_redundancy(system: System) -> Floats:
     """1 − diag(Ã·Q·ÃᵀP): what is left to the readings' own errors once the shared ones have taken theirs."""
-    return own_diagonals(system)[0]
-
-
-def own_diagonals(system: System) -> tuple[Floats, Floats]:
-    """The own redundancy, and the diagonal of M."""
-    forms = system.invert().row_forms(*_plain_and_weighted(system))
-    return 1 - forms[0, 1], system.weights.diagonal - forms[1, 1]
+    return 1 - system.invert().row_forms(*_plain_and_weighted(system))[0, 1]
 
 
 def row_quality(solution: Solution, progress: Progress = silent) -> RowQuality:

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from surveyadj.cli.options.book import add_book_options, with_mends
-from surveyadj.cli.options.precisions import add_precision_options
 from surveyadj.cli.options.types import allow_negative_values, flag_of, names, probability, quantity
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import choices
@@ -27,9 +25,9 @@ from surveyadj.model.merging.stale_notes import without_stale_notes
 from surveyadj.model.points import AXES
 from surveyadj.model.project import Project
 from surveyadj.model.settings import CHOICES, Settings
-from surveyadj.model.specification.stating import NEW_INSTRUMENT
 from surveyadj.model.units import Measure
 
+DEFAULT_INSTRUMENT = "instrument"
 OWN_PRECISIONS = (
     "sigma_c",
     "sigma_c_ratio",
@@ -70,7 +68,6 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
         "Standard deviations, with their unit. Those of a reading's own error apply where the file gives none; "
         "shared errors come on top of the file's own deviations.",
     )
-    add_precision_options(instrument)
     for column in INSTRUMENTS:
         if measure := INSTRUMENT_MEASURES.get(column.field):
             instrument.add_argument(
@@ -116,7 +113,6 @@ def add_project_options(parser: argparse.ArgumentParser) -> None:
         "--tolerance", type=quantity(Measure.SMALL_LENGTH), metavar="10mm",
         help="the most that a point's confidence ellipse or interval may reach",
     )  # fmt: skip
-    add_book_options(parser)
     _add_grid_options(parser)
 
 
@@ -172,7 +168,6 @@ def read_project(arguments: argparse.Namespace) -> Project:
         raise InputError("--shared-errors and --correlations contradict each other. Leave one out.")
     project = _with_instrument(project.replace(**settings), _given(arguments, [*INSTRUMENT_MEASURES, "estimate"]))
     _require_system(project, arguments)
-    project = with_mends(project, arguments.mend)
     if arguments.fix:
         from surveyadj.cli.options.fixing import with_fixed
 
@@ -209,4 +204,4 @@ def _with_instrument(project: Project, given: dict[str, Any]) -> Project:
         kept = [name for name in OWN_PRECISIONS if getattr(instrument, name)]
         return dataclasses.replace(instrument, **{name: v for name, v in given.items() if name not in kept})
 
-    return project.replace(instruments=map(changed, project.instruments or [Instrument(NEW_INSTRUMENT)]))
+    return project.replace(instruments=map(changed, project.instruments or [Instrument(DEFAULT_INSTRUMENT)]))

@@ -1,21 +1,17 @@
 """Adding imported files to a draft, whose own cells stay as they were typed."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from surveyadj.formats.draft.booked import without_book_rows
-from surveyadj.formats.draft.draft import Draft, parse, rows_of_table, write_sheet
-from surveyadj.formats.draft.schema import TABLES
+from surveyadj.formats.draft.draft import Draft, parse, write_sheet
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.model.merging.projects import merge
 from surveyadj.model.project import Project
-from surveyadj.model.units import Units
 
 
 def is_blank(draft: Draft) -> bool:
-    return not (draft.points.length or draft.has_readings)
+    return not (draft.points.length or draft.observations.length)
 
 
 def with_imports(draft: Draft, parts: Sequence[Project], complete: Sequence[bool]) -> Draft:
@@ -33,30 +29,38 @@ def with_imports(draft: Draft, parts: Sequence[Project], complete: Sequence[bool
     sources = {source.name: source for source in base.sources}
     base = base.replace(points=base.points.take(rows), instruments=named.values(), sources=sources.values())
     whole, units = merge([base, *parts], [True, *complete]), draft.settings.units
-    if whole.book:
-        whole = without_book_rows(whole)[0]
-        base = base.replace(observations=base.observations.take(np.arange(draft.observations.length)))
-    sheets = {}
-    for table in TABLES:
-        old, every, sheet = rows_of_table(base, table), rows_of_table(whole, table), draft.sheet(table)
-        if isinstance(every, tuple):
-            added = every[len(old) :]
-        else:
-            kept, added = every.take(np.arange(len(old))), every.take(np.arange(len(old), len(every)))
-            places = rows.tolist() if table == "points" else range(len(old))
-            sheet = sheet if kept == old else _with_changes(table, sheet, places, (old, kept), units)
-        sheets[table] = sheet.joined(write_sheet(table, added, units))
-    carried = {name: getattr(whole, name) for name in ("calibrations", "notes", "sections")}
-    return draft.replace(row_order="", **sheets, **carried)
+
+    def added(table: str) -> Sheet:
+        every, start = getattr(whole, table), len(getattr(base, table))
+        rest = every[start:] if isinstance(every, tuple) else every.take(np.arange(start, len(every)))
+        return write_sheet(table, rest, units)
+
+    points = _with_changes(draft.points, rows.tolist(), base, whole)
+    observations = draft.observations
+    if (instruments := whole.observations.instrument[: observations.length].tolist()) != observations.column(
+        "instrument"
+    ):
+        observations = observations.with_column("instrument", instruments)
+    if len(rows_off := np.flatnonzero(base.observations.active & ~whole.observations.active[: len(base.observations)])):
+        cells = write_sheet("observations", whole.observations.take(rows_off), units).column("active")
+        observations = observations.with_cells({(row, "active"): cells[0] for row in rows_off.tolist()})
+    return draft.replace(
+        points=points.joined(added("points")),
+        observations=observations.joined(added("observations")),
+        instruments=draft.instruments.joined(added("instruments")),
+        sources=draft.sources.joined(added("sources")),
+        **{name: getattr(whole, name) for name in ("calibrations", "notes", "sections")},
+    )
 
 
-def _with_changes(table: str, sheet: Sheet, rows: Sequence[int], states: tuple[Any, Any], units: Units) -> Sheet:
-    """What the import does to the rows that were there, such as coordinates that it supplies or fixes."""
-    old, new = (write_sheet(table, state, units) for state in states)
+def _with_changes(sheet: Sheet, rows: list[int], before: Project, after: Project) -> Sheet:
+    """Coordinates that the import supplies or fixes."""
+    old = write_sheet("points", before.points, before.settings.units)
+    new = write_sheet("points", after.points.take(np.arange(len(rows))), before.settings.units)
     changes = {
         (row, field): now
         for field in new.columns
         for row, was, now in zip(rows, old.column(field), new.column(field), strict=True)
         if was != now
     }
-    return sheet.with_cells(changes)
+    return sheet.with_cells(changes) if changes else sheet

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from surveyadj.common.arrays import Bools, Floats, Ints, factorise, split_by
+from surveyadj.common.arrays import Bools, Floats, factorise, split_by
 from surveyadj.common.errors import InputError
 from surveyadj.model.units import ANGLES, ARCSEC, FACTORS, LENGTHS, Measure, parse_quantity
 
@@ -65,18 +65,6 @@ def _read_each(cells: Sequence[str], measure: Measure, unit: str | None) -> tupl
             known[cell], faults[cell] = math.nan, str(error)
     wrong = {row: faults[cell] for row, cell in enumerate(cells) if cell in faults} if faults else {}
     return np.fromiter(map(known.__getitem__, cells), float, len(cells)), wrong
-
-
-def read_counts(cells: Sequence[str]) -> tuple[Ints, dict[int, str]]:
-    """Whole numbers from 0, which a blank or a bad cell gives too, and what is wrong with each bad one."""
-    text = "".join(cells)
-    if text.isascii() and text.isdigit() and max(map(len, cells)) < 10:
-        return np.array([int(cell or 0) for cell in cells], np.intp), {}
-    good = [bool(re.fullmatch(r"[0-9]{0,9}", cell)) for cell in cells]
-    faults = {
-        row: f"'{cell}' is not a whole number. Type one such as 2." for row, cell in enumerate(cells) if not good[row]
-    }
-    return np.array([int(cell or 0) if own else 0 for cell, own in zip(cells, good, strict=True)], np.intp), faults
 
 
 def read_flag(cell: str, blank: bool) -> bool:

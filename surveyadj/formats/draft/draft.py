@@ -9,18 +9,15 @@ import numpy as np
 
 from surveyadj.common.arrays import Ints, factorise, is_constant, split_by
 from surveyadj.common.errors import InputError, Problem
-from surveyadj.formats.draft.cells import read_counts, read_flag, read_numbers, write_numbers
-from surveyadj.formats.draft.column import Column
-from surveyadj.formats.draft.schema import TABLES
+from surveyadj.formats.draft.cells import read_flag, read_numbers, write_numbers
+from surveyadj.formats.draft.schema import TABLES, Column
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.model.checks.tables import MOST_OF_A_SORT, find_problems, first_per_cell
-from surveyadj.model.field_book import BOOK_TABLES, FieldBook
 from surveyadj.model.instruments import EFFECTS, Calibration, ErrorSource, Instrument
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.observations import Observations
 from surveyadj.model.points import Points
 from surveyadj.model.project import Project
-from surveyadj.model.record_table import Table
 from surveyadj.model.settings import Settings
 from surveyadj.model.units import Measure, Units
 
@@ -29,10 +26,7 @@ CARRIED = ("settings", "calibrations", "title", "description", "notes", "section
 
 @dataclass(frozen=True, slots=True)
 class Draft:
-    """The fields of a Project, with its tables as sheets in the units of the settings.
-
-    `observations` lacks those that the field book gives. They follow it, unless `row_order` lists another order.
-    """
+    """The fields of a Project, with its four tables as sheets in the units of the settings."""
 
     points: Sheet = field(default_factory=Sheet)
     observations: Sheet = field(default_factory=Sheet)
@@ -44,19 +38,6 @@ class Draft:
     description: str = ""
     notes: tuple[str, ...] = ()
     sections: Mapping[str, Any] = field(default_factory=dict)
-    setups: Sheet = field(default_factory=Sheet)
-    pointings: Sheet = field(default_factory=Sheet)
-    level_lines: Sheet = field(default_factory=Sheet)
-    staff_readings: Sheet = field(default_factory=Sheet)
-    row_order: str = ""
-
-    @property
-    def has_book(self) -> bool:
-        return any(self.sheet(table).length for table in BOOK_TABLES)
-
-    @property
-    def has_readings(self) -> bool:
-        return bool(self.observations.length or self.pointings.length or self.staff_readings.length)
 
     def sheet(self, table: str) -> Sheet:
         sheet: Sheet = getattr(self, table)
@@ -108,10 +89,8 @@ def parse_sheet(table: str, sheet: Sheet, units: Units) -> tuple[dict[str, Any],
             values[column.field] = numbers = np.empty(sheet.length)
             for measure, rows in _measures(table, column, sheet.column(selector_field(table))):
                 some = cells if len(rows) == sheet.length else np.asarray(cells, object)[rows].tolist()
-                numbers[rows], wrong = read_numbers(some, measure, column.unit_of(measure, units))
+                numbers[rows], wrong = read_numbers(some, measure, units.of(measure))
                 faults |= {int(rows[index]): message for index, message in wrong.items()}
-        elif column.holds == "count":
-            values[column.field], faults = read_counts(cells)
         elif column.holds in ("flag", "switch"):
             values[column.field] = flags = np.empty(sheet.length, bool)
             codes, words = factorise(np.asarray(cells, object))
@@ -152,15 +131,7 @@ def parse(draft: Draft) -> tuple[Project, list[Problem]]:
         sources=_records(ErrorSource, draft.sources.length, tables["sources"], name="", effect=""),
         **{name: getattr(draft, name) for name in CARRIED},
     )
-    if not draft.has_book:
-        return project, problems
-    from surveyadj.formats.draft.booked import with_book_rows
-
-    sheets: dict[str, Any] = {
-        name: table.from_columns(draft.sheet(name).length, **tables[name]) for name, table in BOOK_TABLES.items()
-    }
-    project, misfits = with_book_rows(project.replace(book=FieldBook(**sheets)))
-    return project, [*problems, *misfits]
+    return project, problems
 
 
 def review(draft: Draft) -> tuple[Project, list[Problem]]:
@@ -193,24 +164,20 @@ def to_project(draft: Draft) -> Project:
     ]
     if len(harmless) < len(problems):
         raise InputError(problem for problem in problems if problem not in harmless)
-    notes = observations.note.copy() if harmless else observations.note
+    if not harmless:
+        return project
+    notes = observations.note.copy()
     for problem in harmless:
         typed = draft.observations.cell(problem.row or 0, problem.column)
         notes[problem.row] = f"{notes[problem.row]} [{problem.column} was typed as {typed}]".strip()
-    observations = observations.replace(note=notes) if harmless else observations
-    if draft.row_order:
-        from surveyadj.formats.draft.booked import row_order
-
-        order = row_order(draft.row_order, len(observations))
-        observations = observations if order is None else observations.take(order)
-    return project if observations is project.observations else project.replace(observations=observations)
+    return project.replace(observations=observations.replace(note=notes))
 
 
 def write_sheet(table: str, rows: Any, units: Units) -> Sheet:
     """A table or a sequence of records as text. Columns that are wholly blank are left out."""
 
     def values(name: str) -> Any:
-        return getattr(rows, name) if isinstance(rows, Table) else [getattr(r, name) for r in rows]
+        return getattr(rows, name) if isinstance(rows, Points | Observations) else [getattr(r, name) for r in rows]
 
     columns = {}
     for column in TABLES[table] if len(rows) else ():
@@ -221,10 +188,8 @@ def write_sheet(table: str, rows: Any, units: Units) -> Sheet:
             numbers, texts = np.asarray(cells, float), np.empty(len(rows), object)
             selectors = numbers if isinstance(column.holds, Measure) else values(selector_field(table))
             for measure, members in _measures(table, column, selectors):
-                texts[members] = write_numbers(numbers[members], measure, column.unit_of(measure, units))
+                texts[members] = write_numbers(numbers[members], measure, units.of(measure))
             written = texts.tolist()
-        elif column.holds == "count":
-            written = [str(count) if count else "" for count in cells.tolist()]
         elif column.holds in ("flag", "switch"):
             written = np.where(cells, *(("", "no") if column.holds == "switch" else ("yes", ""))).tolist()
         else:
@@ -235,17 +200,8 @@ def write_sheet(table: str, rows: Any, units: Units) -> Sheet:
 
 
 def to_draft(project: Project) -> Draft:
-    order = ""
-    if project.book:
-        from surveyadj.formats.draft.booked import without_book_rows
-
-        project, order = without_book_rows(project)
-    sheets = {table: write_sheet(table, rows_of_table(project, table), project.settings.units) for table in TABLES}
-    return Draft(**{name: getattr(project, name) for name in CARRIED}).replace(row_order=order, **sheets)
-
-
-def rows_of_table(project: Project, table: str) -> Any:
-    return getattr(project.book if table in BOOK_TABLES else project, table)
+    sheets = {table: write_sheet(table, getattr(project, table), project.settings.units) for table in TABLES}
+    return Draft(**{name: getattr(project, name) for name in CARRIED}).replace(**sheets)
 
 
 def _converted(table: str, sheet: Sheet, old: Units, new: Units) -> Sheet:
@@ -253,7 +209,7 @@ def _converted(table: str, sheet: Sheet, old: Units, new: Units) -> Sheet:
     for column in (column for column in TABLES[table] if column.is_number and column.field in values):
         texts, numbers = np.array(sheet.columns[column.field], object), values[column.field]
         for measure, rows in _measures(table, column, sheet.column(selector_field(table))):
-            if column.unit_of(measure, old) != column.unit_of(measure, new):
+            if old.of(measure) != new.of(measure):
                 rows = rows[~np.isnan(numbers[rows])]
                 texts[rows] = write_numbers(numbers[rows], measure, new.of(measure))
         sheet = sheet.with_column(column.field, texts.tolist())

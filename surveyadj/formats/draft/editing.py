@@ -4,14 +4,13 @@ import dataclasses
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from surveyadj.formats.draft.book_editing import POINT_COLUMNS, switched_in_book, used_points
 from surveyadj.formats.draft.draft import Draft
 from surveyadj.formats.draft.schema import TABLES
-from surveyadj.formats.draft.sheet import Cells, Sheet
+from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.model.kinds import DISTANCE
 from surveyadj.model.project import ROLES
 
-INSTRUMENT_COLUMNS = dict.fromkeys(("observations", "setups", "level_lines"), ("instrument",))
+Cells = Mapping[tuple[int, str], str]
 
 
 def with_cells(draft: Draft, table: str, cells: Cells, former: Mapping[int, str] | None = None) -> Draft:
@@ -29,14 +28,13 @@ def with_cells(draft: Draft, table: str, cells: Cells, former: Mapping[int, str]
     draft = draft.replace(**{table: new})
     renames = _renames(old, new, [row for row, column in cells if column == "name"], former or {})
     if renames and table == "points":
-        return _renamed(draft, {"observations": ROLES, **POINT_COLUMNS}, renames)
+        return draft.replace(observations=_renamed(draft.observations, ROLES, renames))
     if renames and table == "instruments":
         lists = [[name.strip() for name in cell.split(",")] for cell in draft.sources.column("instruments")]
         sources = draft.sources.with_column("instruments", [", ".join(renames.get(n, n) for n in ns) for ns in lists])
-        return _renamed(draft.replace(sources=sources), INSTRUMENT_COLUMNS, renames)
+        return draft.replace(observations=_renamed(draft.observations, ["instrument"], renames), sources=sources)
     if table == "instruments" and old.length == 1 < new.length:
-        # A blank cell meant the only instrument, and keeps that meaning when a second one comes.
-        return _renamed(draft, INSTRUMENT_COLUMNS, {"": new.cell(0, "name")})
+        return _with_instrument_named(draft, new.cell(0, "name"))
     return draft
 
 
@@ -54,14 +52,23 @@ def _renames(old: Sheet, new: Sheet, rows: list[int], former: Mapping[int, str])
     return renames
 
 
-def _renamed(draft: Draft, columns: Mapping[str, Iterable[str]], renames: Mapping[str, str]) -> Draft:
-    return draft.replace(**{table: draft.sheet(table).renamed(own, renames) for table, own in columns.items()})
+def _renamed(sheet: Sheet, columns: Iterable[str], renames: Mapping[str, str]) -> Sheet:
+    for column in sheet.columns.keys() & columns:
+        sheet = sheet.with_column(column, [renames.get(cell, cell) for cell in sheet.columns[column]])
+    return sheet
+
+
+def _with_instrument_named(draft: Draft, name: str) -> Draft:
+    """A blank cell meant the only instrument, and keeps that meaning when a second one comes."""
+    cells = [cell or name for cell in draft.observations.column("instrument")]
+    return draft.replace(observations=draft.observations.with_column("instrument", cells))
 
 
 def undeclared_points(draft: Draft) -> list[str]:
-    """The names that are used and that the points lack, in order of first use."""
-    known = set(draft.points.column("name"))
-    return [name for name in used_points(draft) if name not in known]
+    """The names that observations use and the points lack, in order of first use."""
+    known, sheet = {"", *draft.points.column("name")}, draft.observations
+    rows = zip(*(sheet.column(role) for role in ("backsight", "station", "target")), strict=True)
+    return list(dict.fromkeys(name for row in rows for name in row if name not in known))
 
 
 def with_points(draft: Draft, names: Iterable[str]) -> Draft:
@@ -69,14 +76,9 @@ def with_points(draft: Draft, names: Iterable[str]) -> Draft:
 
 
 def switched(draft: Draft, rows: Iterable[int], on: bool) -> Draft:
-    """`rows` are the project's observations, in which those of the field book follow the draft's own."""
-    rows, own = list(rows), draft.observations.length
-    if booked := [row - own for row in rows if row >= own]:
-        draft = switched_in_book(draft, booked, on)
-    return with_cells(draft, "observations", {(row, "active"): "" if on else "no" for row in rows if row < own})
+    return with_cells(draft, "observations", {(row, "active"): "" if on else "no" for row in rows})
 
 
 def without_origins(draft: Draft) -> Draft:
     """In the window a row is known by its number, not by its line in a file."""
-    sheets = {table: dataclasses.replace(draft.sheet(table), file="", lines=()) for table in TABLES}
-    return draft.replace(row_order="", **sheets)
+    return draft.replace(**{table: dataclasses.replace(draft.sheet(table), file="", lines=()) for table in TABLES})

@@ -1,13 +1,36 @@
 """The columns of the project's tables, as files and the window show them."""
 
-from dataclasses import fields
+from dataclasses import dataclass, fields
 
-from surveyadj.formats.draft.book_schema import BOOK_COLUMNS
-from surveyadj.formats.draft.column import Column
 from surveyadj.model.instruments import SOURCE_EFFECTS, Instrument
 from surveyadj.model.kinds import KINDS
 from surveyadj.model.observations import FACES
 from surveyadj.model.units import Measure
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    """`field` is the model's name and `key` the heading in files. `holds` is a Measure or one of:
+
+    "text"; "names" (separated by commas); "flag" (blank means no) or "switch" (blank means yes);
+    "value" or "sigma", whose measure follows from the row's kind or effect.
+    """
+
+    field: str
+    title: str
+    holds: Measure | str
+    help: str
+    key: str = ""
+    choices: tuple[str, ...] = ()
+
+    @property
+    def heading(self) -> str:
+        return self.key or self.field
+
+    @property
+    def is_number(self) -> bool:
+        return isinstance(self.holds, Measure) or self.holds in ("value", "sigma")
+
 
 _HEIGHT_HELP = "Above the mark. Acts on slope distances, zenith angles, dz and GNSS vectors."
 _FACES_HELP = "Face 1, face 2, or both for a mean, in which the axis errors cancel. Empty follows the zenith angle."
@@ -57,5 +80,4 @@ SOURCES = (
     Column("instruments", "Instruments", "names", "The instruments that share it. Empty means all."),
     Column("estimate", "Estimate", "flag", "Make the error an unknown of the adjustment."),
 )
-INPUT_TABLES = {"points": POINTS, "observations": OBSERVATIONS, "instruments": INSTRUMENTS, "sources": SOURCES}
-TABLES: dict[str, tuple[Column, ...]] = INPUT_TABLES | BOOK_COLUMNS
+TABLES = {"points": POINTS, "observations": OBSERVATIONS, "instruments": INSTRUMENTS, "sources": SOURCES}

@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-Cells = Mapping[tuple[int, str], str]
-
 
 @dataclass(frozen=True, slots=True)
 class Sheet:
@@ -34,7 +32,7 @@ class Sheet:
     def place(self, table: str, row: int) -> str:
         return f"{self.file}, line {self.lines[row]}" if self.lines else f"{table.capitalize()}, row {row + 1}"
 
-    def with_cells(self, cells: Cells) -> "Sheet":
+    def with_cells(self, cells: Mapping[tuple[int, str], str]) -> "Sheet":
         """With these cells, by row and column, exchanged. The sheet grows to hold them."""
         length = max([self.length, *(row + 1 for row, _ in cells)])
         changed = {column for _, column in cells} | (set(self.columns) if length > self.length else set())
@@ -49,14 +47,6 @@ class Sheet:
 
     def with_column(self, column: str, cells: Sequence[str]) -> "Sheet":
         return replace(self, columns={**self.columns, column: cells})
-
-    def renamed(self, columns: Iterable[str], renames: Mapping[str, str]) -> "Sheet":
-        changed = {
-            name: [renames.get(c, c) for c in self.column(name)]
-            for name in columns
-            if "" in renames or name in self.columns
-        }
-        return replace(self, columns={**self.columns, **changed}) if self.length else self
 
     def take(self, rows: Iterable[int]) -> "Sheet":
         kept = list(rows)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from surveyadj.common.errors import InputError
 from surveyadj.formats.field.gsi_stations import HEIGHT_ALONE, Words, station_code, station_codes
 from surveyadj.formats.field.recording import Recorder, number
-from surveyadj.formats.field.records import LevelLine
+from surveyadj.model.field_book import LevelLine
 
 LENGTH_UNITS = {"0": (3, "m"), "1": (3, "feet"), "6": (4, "m"), "7": (4, "feet"), "8": (5, "m")}
 ANGLE_UNITS = {"2": (5, "gon"), "3": (5, "deg"), "4": (5, "packed"), "5": (4, "mil")}

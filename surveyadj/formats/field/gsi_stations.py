@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from surveyadj.common.errors import InputError, Problem
-from surveyadj.common.grouping import grouped
 from surveyadj.formats.field.recording import Recorder
+from surveyadj.reduction.rounds import grouped
 
 STATION_CODES = ("2", "21")
 HEIGHT_ALONE = "word 88"  # stands for the code of a point's block that has an instrument height and no sight

@@ -5,7 +5,7 @@ import re
 
 from surveyadj.common.errors import InputError
 from surveyadj.formats.field.recording import Recorder, number
-from surveyadj.formats.field.records import LevelLine, Orientation, Pointing
+from surveyadj.model.field_book import LevelLine, Orientation, Pointing
 
 ANGLE_UNITS = {"gon": "gon", "grd": "gon", "grad": "gon", "deg": "deg", "dms": "packed", "mil": "mil"}
 LENGTH_UNITS = {"m": "m", "ft": "feet"}

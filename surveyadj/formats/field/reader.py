@@ -4,13 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from surveyadj.common.phrases import listed
-from surveyadj.formats.field.as_project import as_project
-from surveyadj.formats.field.interpreting.continued_circles import carry_orientations
-from surveyadj.formats.field.interpreting.data_collector import follow_collector
-from surveyadj.formats.field.interpreting.further_rounds import mark_further_rounds
-from surveyadj.formats.field.interpreting.repeated_downloads import mark_repeats
-from surveyadj.formats.field.interpreting.turning_points import part_turning_points
-from surveyadj.formats.field.interpreting.unstated_faces import settle_faces
 from surveyadj.formats.field.recording import Recorder
 from surveyadj.formats.files.access import read_leniently
 from surveyadj.formats.files.encodings import Decoded
@@ -18,6 +11,12 @@ from surveyadj.formats.options import ReadOptions
 from surveyadj.formats.text.reading import collector_paused
 from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
+from surveyadj.reduction.continued_circles import carry_orientations
+from surveyadj.reduction.data_collector import follow_collector
+from surveyadj.reduction.further_rounds import mark_further_rounds
+from surveyadj.reduction.reduce import reduce_book
+from surveyadj.reduction.repeated_downloads import mark_repeats
+from surveyadj.reduction.unstated_faces import settle_faces
 
 
 def read_field_files(
@@ -45,11 +44,12 @@ def read_field_files(
             carry_orientations(book)
         mark_repeats(books)
         follow_collector(books, host)
-        for book in books:
-            part_turning_points(book)
-            if host:
-                mark_further_rounds(book, host, options.sets == "rounds")
-        projects = (as_project(book, frame, options.sets == "rounds", options.coordinates == "fixed") for book in books)
+        if host and options.sets != "rounds":
+            for book in books:
+                mark_further_rounds(book, host)
+        projects = (
+            reduce_book(book, frame, options.sets == "rounds", options.coordinates == "fixed") for book in books
+        )
         return list(map(_checked, projects, texts))
 
 

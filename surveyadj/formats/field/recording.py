@@ -6,17 +6,17 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from surveyadj.common.errors import InputError, Problem
-from surveyadj.formats.field.records import (
+from surveyadj.formats.options import Ambiguous, ReadOptions
+from surveyadj.model.field_book import (
     SAME_STATION,
+    FieldBook,
     LevelSetUp,
     Orientation,
     Place,
     Pointing,
-    Records,
     SetUp,
     StaffReading,
 )
-from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.model.merging.stale_notes import SCALE_NOT_APPLIED
 from surveyadj.model.units import FACTORS, Measure, parse_quantity, unpacked
 
@@ -24,7 +24,7 @@ MIL = math.pi / 3200
 _DECIMAL = re.compile(r"[-+]?(?:\d{1,15}(?:\.\d*)?|\.\d+)", re.ASCII)
 
 
-class Recorder(Records):
+class Recorder(FieldBook):
     """A reader walks through `lines` and tells the book what each holds."""
 
     def __init__(self, name: str, text: str, options: ReadOptions, spellings: Mapping[str, str] | None = None) -> None:
@@ -34,7 +34,6 @@ class Recorder(Records):
         self.text, self.options, self.circle = text, options, 0
         self.station_height: float | None = None
         self.target_height: float | None = None
-        self.conditions: dict[str, float | str] = {}
 
     def lines(self) -> Iterator[str]:
         for number, line in enumerate(self.text.split("\n"), 1):
@@ -133,9 +132,7 @@ class Recorder(Records):
         if (zenith := values.get("zenith")) is not None:
             face = 2 if zenith % math.tau > math.pi else 1
         values |= {"station_height": self.station_height, "target_height": self.target_height}
-        pointing = Pointing(self.line, target, **values, circle=self.circle, conditions=self.conditions)  # type: ignore[arg-type]
-        pointing.face, pointing.is_face_known = face or 1, bool(face)
-        return pointing
+        return Pointing(self.line, target, **values, circle=self.circle, face=face or 1, is_face_known=bool(face))  # type: ignore[arg-type]
 
     def sight(self, target: str, face: int | None = None, **values: float | None) -> None:
         if not self.setups:

@@ -5,7 +5,7 @@ import re
 
 from surveyadj.common.errors import InputError
 from surveyadj.formats.field.recording import Recorder, number
-from surveyadj.formats.field.records import Orientation, Place, Pointing
+from surveyadj.model.field_book import Orientation, Place, Pointing
 
 LENGTH_UNITS = {"0": "ft", "1": "m", "2": "usft"}
 ANGLE_UNITS = {"0": "packed", "1": "gon"}

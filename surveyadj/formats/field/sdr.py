@@ -7,7 +7,7 @@ from surveyadj.common.arrays import wrap
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import listed
 from surveyadj.formats.field.recording import Recorder, number
-from surveyadj.formats.field.records import Orientation
+from surveyadj.model.field_book import Orientation
 
 ANGLE_UNITS = {"1": "deg", "2": "gon", "3": "mil", "4": "mil"}
 LENGTH_UNITS = {"1": "m", "2": "feet"}
@@ -219,10 +219,7 @@ class _Reader:
         if zenith is not None and self.from_horizon:
             zenith = (math.pi / 2 - zenith) % math.tau
         if distance := self._length(slope):
-            self.book.conditions = (
-                {"prism_constant": self.prism_constant, "prism_applied": 0.0} if self.prism_constant else {}
-            )
-            self.book.conditions |= {"ppm": self.ppm * 1e-6, "ppm_applied": 0.0} if self.ppm else {}
+            distance = distance * (1 + self.ppm * 1e-6) + self.prism_constant
             self.ppms.add(round(self.ppm))
             self.prism_constants |= {f"{self.prism_constant * 1000:+g} mm": None} if self.prism_constant else {}
         values = {"direction": self._angle(horizontal), "zenith": zenith, "slope_distance": distance}

@@ -17,7 +17,6 @@ from surveyadj.model.project import Project
 from surveyadj.model.settings import Settings
 
 HELD_SETTINGS = "axes angle_sense sigma_used confidence misclosure_limit datum angle_unit length_unit variance_factors"
-HELD_SETTINGS += " estimated_factors"
 FRAME_SETTINGS = "earth refraction earth_radius crs scale_factor geoid_height project_height north"
 NOTICEABLE_M = 5e-5
 ROUNDING = 1e-10

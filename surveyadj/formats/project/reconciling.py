@@ -54,8 +54,7 @@ def _network(base: Draft, mine: Draft, theirs: Draft) -> Draft:
     if settings["crs"] and settings["scale_factor"]:
         raise _ClashError
     texts = ("title", "description", "notes", "calibrations")
-    # Each side numbers its new set-ups on from the same id, which the clash of added rows in _sheet refuses.
-    return Draft(settings=Settings(**settings), row_order=mine.row_order).replace(
+    return Draft(settings=Settings(**settings)).replace(
         **{name: _changed(*(getattr(side, name) for side in sides)) for name in texts},
         **{table: _sheet(*(side.sheet(table) for side in sides)) for table in TABLES},
     )

@@ -20,9 +20,9 @@ from surveyadj.model.instruments import Calibration
 from surveyadj.model.project import Project
 from surveyadj.model.settings import CHOICES, OPEN_RANGES, Settings
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 1
 TEXTS = ("title", "description")
-KEYS = ("format_version", *TEXTS, "notes", "row_order", "settings", "tables", "calibrations", "tools")
+KEYS = ("format_version", *TEXTS, "notes", "settings", "tables", "calibrations", "tools")
 DEEPEST = 32
 _CONTROLS = bytes([*range(9), *range(11, 32), 127])
 _LITERAL_TABLE = re.compile(rf"^[ \t]*({'|'.join(TABLES)})[ \t]*=[ \t]*'''\n", re.MULTILINE)
@@ -61,8 +61,7 @@ def _pieces(draft: Draft) -> Iterator[bytes]:
 
     settings = {f.name: getattr(draft.settings, f.name) for f in dataclasses.fields(Settings)}
     head = {"format_version": FORMAT_VERSION, "title": draft.title, "description": draft.description}
-    rest = {"notes": draft.notes, "row_order": draft.row_order, "settings": settings}
-    yield _encoded(tomli_w.dumps(_plain(head | rest)) + "\n[tables]\n")
+    yield _encoded(tomli_w.dumps(_plain(head | {"notes": draft.notes, "settings": settings})) + "\n[tables]\n")
     for table in (table for table in TABLES if draft.sheet(table).length):
         pieces = list(map(_encoded, format_sheet(table, draft.sheet(table))))
         if any(b"'''" in piece or len(piece.translate(None, _CONTROLS)) < len(piece) for piece in pieces):
@@ -184,9 +183,7 @@ def parse_draft(text: str, name: str) -> Draft:
     version = data.get("format_version")
     _require_version(version, name)
     if type(version) is not int or version < 1:
-        raise InputError(
-            Problem(f"this is not a surveyadj project: it needs the line format_version = {FORMAT_VERSION}.", name)
-        )
+        raise InputError(Problem("this is not a surveyadj project: it needs the line format_version = 1.", name))
 
     def refuse(key: str, message: str) -> InputError:
         found = re.search(rf"^[ \t\[]*{re.escape(key.rpartition('.')[2])}\b", text, re.MULTILINE | re.IGNORECASE)
@@ -203,7 +200,7 @@ def parse_draft(text: str, name: str) -> Draft:
 
     section("", KEYS)
     notes, tables = data.get("notes", []), section("tables", TABLES)
-    for key, value in [*((key, data.get(key, "")) for key in (*TEXTS, "row_order")), *tables.items()]:
+    for key, value in [*((key, data.get(key, "")) for key in TEXTS), *tables.items()]:
         if not isinstance(value, str):
             raise refuse(key, "it must be text, in quotes.")
     if not isinstance(notes, list) or not all(isinstance(note, str) for note in notes):
@@ -227,7 +224,7 @@ def parse_draft(text: str, name: str) -> Draft:
         )
         notes = [*notes, *remarks]
     return Draft(
-        **{key: data.get(key, "") for key in (*TEXTS, "row_order")},
+        **{key: data.get(key, "") for key in TEXTS},
         settings=settings,
         calibrations=tuple(calibrations),
         notes=tuple(notes),

@@ -2,20 +2,17 @@
 
 import csv
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.common.phrases import choices
-from surveyadj.formats.draft.book_schema import BOOK_COLUMNS
 from surveyadj.formats.draft.schema import TABLES
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.formats.options import ReadOptions
-from surveyadj.model.kinds import DIRECTION, SLOPE_DISTANCE, ZENITH
 from surveyadj.model.settings import Settings
 
 CHUNK_CHARACTERS = 100_000
 CHUNK_ROWS = 50_000
-RARELY_REPEATED = ("value", "x", "y", "z", "name", "line", DIRECTION, ZENITH, SLOPE_DISTANCE)
 _NEEDS_QUOTES = re.compile(r'[,"\n\r#]')
 
 
@@ -44,8 +41,6 @@ def parse_sheet_text(
     fields = {column.heading: column.field for column in TABLES[table]}
     end = text.find("\n") if "\n" in text else len(text)
     headings = text[:end].split(",")
-    if table in BOOK_COLUMNS:
-        headings = _book_headings(headings, fields, f"{file}, line {first_line}")
     if len(fields.keys() & headings) < len(headings):
         return _hand_written(table, "\n" * (first_line - 1) + text, settings, file)
     columns: list[list[str]] = [[] for _ in headings]
@@ -60,7 +55,7 @@ def parse_sheet_text(
                 columns[number] += part
             else:
                 columns[number] += map(shared.setdefault, part, part)
-                if headings[number] in RARELY_REPEATED:
+                if headings[number] in ("value", "x", "y", "z", "name"):
                     known[number] = None
         runs.append(lines)
         line += chunk.count("\n")
@@ -68,15 +63,6 @@ def parse_sheet_text(
     whole = range(first_line + 1, line)
     numbers = whole if len(whole) == length else [number for run in runs for number in run]
     return Sheet(length, {fields[h]: cells for h, cells in zip(headings, columns, strict=True)}, file, numbers), ()
-
-
-def _book_headings(written: list[str], known: Collection[str], place: str) -> list[str]:
-    headings = [heading.strip().lower() for heading in written]
-    for number, heading in enumerate(headings):
-        if heading not in known or heading in headings[:number]:
-            message = f"the heading '{heading}' is unknown or comes twice. Use {', '.join(known)}, with commas between."
-            raise InputError(Problem(message, place))
-    return headings
 
 
 def _chunks(text: str, start: int) -> Iterator[str]:

@@ -28,9 +28,9 @@ MOST_OF_A_SORT = 200
 LARGEST = 1e9
 SMALLEST_SIGMA = 1e-12
 PRECISIONS = {
-    "sigma_c": "σc (--instrument 2mm+2ppm, --sigma-c 1mm or --estimate-precisions)",
-    "sigma_angle": "an angular σ (--instrument 3arcsec, --sigma-angle 1arcsec or --estimate-precisions)",
-    "sigma_level": "a levelling σ per √km (--instrument 1mm/km, --sigma-level 1.5mm or --estimate-precisions)",
+    "sigma_c": "σc (--sigma-c 1mm)",
+    "sigma_angle": "an angular σ (--sigma-angle 1arcsec)",
+    "sigma_level": "a levelling σ per √km (--sigma-level 1.5mm)",
 }
 
 
@@ -268,8 +268,3 @@ def _sigmas(project: Project) -> Iterator[Problem]:
             cure = f"Give the instrument {PRECISIONS[fields[-1]]}, or the row" if fields else "Give the row"
             message = f"{observations.describe(row)} has no standard deviation{others}. {cure} its own σ."
             yield observations.problem(row, "sigma", message)
-
-
-def lacks_precision(problem: Problem) -> bool:
-    """Whether a σ of the instrument would mend it."""
-    return problem.column == "sigma" and any(cure in problem.message for cure in PRECISIONS.values())

@@ -9,7 +9,6 @@ import numpy as np
 
 from surveyadj.common.errors import InputError
 from surveyadj.common.phrases import listed
-from surveyadj.model.field_book import FieldBook
 from surveyadj.model.instruments import Instrument
 from surveyadj.model.kinds import VERTICAL_ANGLES
 from surveyadj.model.merging.padded_names import padding_notes
@@ -105,7 +104,6 @@ def joined(parts: Sequence[Project], leader: Project) -> Project:
         calibrations=_by_name([part.calibrations for part in parts], "calibration"),
         notes=[*parts[0].notes, *(note for note in dict.fromkeys(added) if note not in parts[0].notes)],
         sections=sections,
-        book=FieldBook.join(part.book for part in parts),
     )
 
 

@@ -12,10 +12,8 @@ from surveyadj.model.instruments import EFFECTS, Calibration, Instrument
 from surveyadj.model.kinds import COORDINATES
 from surveyadj.model.precision import observation_groups, own_sigmas
 from surveyadj.model.project import Project
-from surveyadj.model.specification.origins import GIVEN, precisions_of
 from surveyadj.model.units import Measure, Units
 from surveyadj.report.adjustment.grid import grid_facts
-from surveyadj.report.adjustment.precisions import ORIGIN_TITLES
 from surveyadj.report.adjustment.setup_facts import centring_facts, face_facts
 from surveyadj.report.adjustment.tables import COMPASS, angular_rows
 from surveyadj.report.notation import Notation, percent
@@ -103,10 +101,6 @@ def _datum(result: Result) -> str:
 def _instruments(project: Project, units: Units) -> Table:
     def cell(instrument: Instrument, field: str, holds: Measure | str) -> str:
         value = getattr(instrument, field)
-        if (known := precisions_of(instrument).get(field)) and known.origin != GIVEN:
-            return f"{known.shown(units)}, {ORIGIN_TITLES[known.origin]}"
-        if field == "origins":
-            return ""
         if holds == "flag":
             return "yes" * value
         if field == "estimate":

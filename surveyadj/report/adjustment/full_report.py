@@ -15,7 +15,6 @@ from surveyadj.model.project import Project
 from surveyadj.model.units import Measure
 from surveyadj.report.adjustment import tables
 from surveyadj.report.adjustment.assumptions import setting_blocks
-from surveyadj.report.adjustment.book_changes import change_blocks
 from surveyadj.report.adjustment.checks import MOST_CHECKED, checked_by_default, standing_checks
 from surveyadj.report.adjustment.figures.line import line_chart
 from surveyadj.report.adjustment.figures.plan_chart import network_figures
@@ -61,7 +60,6 @@ def adjustment_report(
         *map(_with_key, [*standing_checks(result, notation), *extra]),
         *_budgets(result, estimates, notation),
         *_matrices(result, notation),
-        *change_blocks(result.project, notation),
         *_left_out(result),
     ]
     if "workbench" in project.sections:

@@ -12,9 +12,7 @@ from surveyadj.adjustment.result.result import Result
 from surveyadj.analysis.reliability import beyond_tolerance
 from surveyadj.formats.writing.json_stream import Streamed
 from surveyadj.model.kinds import WITH_BACKSIGHT
-from surveyadj.report.adjustment.book_changes import change_data
 from surveyadj.report.adjustment.grid import grid_data
-from surveyadj.report.adjustment.precisions import precision_data
 from surveyadj.report.adjustment.summary import MOST_COMPARED
 
 CHUNK = 20_000
@@ -31,14 +29,12 @@ def result_data(result: Result, derived: Sequence[Estimate] = ()) -> dict[str, A
         "warnings": result.warnings,
         "left_out": [{"reason": str(one.problem), "rows": one.rows} for one in result._solved.omissions],
         "unused": result._unused,
-        "precisions": precision_data(result.project),
         "points": Streamed(_points(result), dict),
         "segments": _estimates(result, result.segments),
         "parameters": _estimates(result, result.parameters),
         "derived": _estimates(result, derived),
         "observations": Streamed(_observations(result), list),
         **grid_data(result),
-        **change_data(result.project),
     }
 
 

@@ -5,11 +5,8 @@ from collections.abc import Sequence
 from surveyadj.adjustment.result.estimates import Estimate
 from surveyadj.adjustment.result.result import Result
 from surveyadj.document.blocks import Block, Document, Facts, Heading, Paragraph
-from surveyadj.model.specification.origins import Precisions
 from surveyadj.report.adjustment import tables
-from surveyadj.report.adjustment.book_changes import change_blocks
 from surveyadj.report.adjustment.grid import grid_blocks, grid_facts
-from surveyadj.report.adjustment.precisions import precision_blocks
 from surveyadj.report.adjustment.verdict import summary_facts, verdict
 from surveyadj.report.notation import Notation
 
@@ -28,21 +25,14 @@ def estimate_blocks(result: Result, estimates: Sequence[Estimate], notation: Not
 
 
 def summary_document(
-    result: Result,
-    derived: Sequence[Estimate] = (),
-    extra: Sequence[Block] = (),
-    geographic: bool = False,
-    precisions: Precisions | None = None,
+    result: Result, derived: Sequence[Estimate] = (), extra: Sequence[Block] = (), geographic: bool = False
 ) -> Document:
     project, notation = result.project, Notation(result.project.settings.units)
-    facts = summary_facts(result, precisions.values if precisions else ())
-    blocks: list[Block] = [*verdict(result), Facts([*facts.rows, *grid_facts(result, notation)])]
-    blocks += precision_blocks(precisions) if precisions else []
+    blocks: list[Block] = [*verdict(result), Facts([*summary_facts(result).rows, *grid_facts(result, notation)])]
     if estimates := [*result.segments, *result.parameters, *derived]:
         blocks += estimate_blocks(result, estimates, notation)
         blocks += [Heading("Budgets: where each variance comes from"), tables.budget_table(estimates, notation)]
     blocks += [Heading("Chainages" if project.settings.is_line else "Points"), tables.points_table(result, notation)]
     blocks += grid_blocks(result, notation, "factors", *["geographic"] * geographic)
-    blocks += [Heading("Observations"), tables.observations_table(result, notation, brief=True)]
-    blocks += [*change_blocks(project, notation), *extra]
+    blocks += [Heading("Observations"), tables.observations_table(result, notation, brief=True), *extra]
     return Document(project.title or "Adjustment", blocks)

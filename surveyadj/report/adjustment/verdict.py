@@ -1,7 +1,6 @@
 """What an adjustment's statistics say, in plain words."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,10 +10,7 @@ from surveyadj.analysis.reliability import beyond_tolerance, confidence_reach
 from surveyadj.common.errors import Gravity
 from surveyadj.common.phrases import counted, listed
 from surveyadj.document.blocks import Facts, Paragraph
-from surveyadj.model.specification.origins import Precision
 from surveyadj.model.units import Measure
-from surveyadj.report.adjustment.book_changes import changes_fact
-from surveyadj.report.adjustment.precisions import has_estimates, origin_facts
 from surveyadj.report.adjustment.setup_facts import centring_facts
 from surveyadj.report.notation import Notation, percent
 
@@ -38,8 +34,6 @@ def global_test(result: Result) -> Paragraph:
         f"The residuals are {summary.sigma0_ratio:.2f} times the size that the stated precisions predict; "
         f"with {freedom}, {low:.2f} to {high:.2f} is expected ({percent(settings.confidence)})."
     )
-    if summary.global_test_passed and has_estimates(result.project):
-        return Paragraph(f"Global test passed. {size} Estimated precisions pass it by design.", "good")
     if summary.global_test_passed:
         return Paragraph(f"Global test passed. {size}", "good")
     if summary.sigma0_ratio < low:
@@ -91,8 +85,7 @@ def verdict(result: Result, spelled_out: bool = False) -> list[Paragraph]:
     return [paragraph for paragraph in found if paragraph]
 
 
-def summary_facts(result: Result, tabled: Sequence[Precision] = ()) -> Facts:
-    """Precisions that are `tabled` close by are not repeated."""
+def summary_facts(result: Result) -> Facts:
     summary, settings = result.summary, result.project.settings
     rows = [("Observations", f"{summary.observations:,}"), ("Unknowns", f"{summary.unknowns:,}")]
     if summary.datum_defect:
@@ -107,10 +100,10 @@ def summary_facts(result: Result, tabled: Sequence[Precision] = ()) -> Facts:
     for instrument in result.project.instruments:
         if instrument.calibration:
             rows.append((f"Calibration of {instrument.name}", instrument.calibration))
-    rows += origin_facts(result.project, tabled)
+    if factors := settings.variance_factors:
+        rows.append(("Variance factors", ", ".join(f"{group} {factor:.3g}" for group, factor in factors.items())))
     if switched_off := int((~result.project.observations.active).sum()):
         rows.append(("Switched off", counted(switched_off, "observation")))
-    rows += changes_fact(result.project)
     if result._unused:
         rows.append(("Given, but not used", "; ".join(result._unused)))
     return Facts(rows)

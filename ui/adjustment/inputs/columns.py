@@ -4,12 +4,12 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from surveyadj.formats.draft.cells import YES
-from surveyadj.formats.draft.column import Column
 from surveyadj.formats.draft.draft import Draft
-from surveyadj.formats.draft.schema import TABLES
-from surveyadj.formats.draft.sheet import Cells, Sheet
+from surveyadj.formats.draft.editing import Cells
+from surveyadj.formats.draft.schema import TABLES, Column
+from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.model.instruments import EFFECTS, INSTRUMENT_EFFECTS, SETUP_ERRORS
-from surveyadj.model.kinds import DISTANCE, GNSS, KINDS, LEVELLED, LIFTED, ON_A_LINE, SIGHTED, WITH_BACKSIGHT
+from surveyadj.model.kinds import DISTANCE, GNSS, KINDS, LEVELLED, LIFTED, ON_A_LINE, WITH_BACKSIGHT
 from surveyadj.model.observations import NO_INSTRUMENT
 from surveyadj.model.units import Measure
 from surveyadj.report.adjustment.tables import axis_title
@@ -44,7 +44,7 @@ NEEDED_BY_KIND = {
 
 
 def offered_columns(table: str, draft: Draft) -> list[Column]:
-    columns = [_headed(table, column, draft) for column in TABLES[table] if column.field != "origins"]
+    columns = [_headed(table, column, draft) for column in TABLES[table]]
     if table == "instruments":
         ticks = [
             Column(
@@ -89,11 +89,6 @@ def needed_fields(table: str, draft: Draft, sheet: Sheet, faulty: Collection[str
     fields = {*usual.split(), *faulty, *(field for field, cells in sheet.columns.items() if any(cells))}
     kinds = set(draft.observations.column("kind"))
     fields.update(field for kind in kinds & KINDS.keys() for field in NEEDED_BY_KIND.get(kind, ()))
-    if draft.staff_readings.length:
-        fields.update(field for kind in LEVELLED for field in KINDS[kind].precisions)
-    if not draft.settings.is_line:
-        axes = {axis for kind in kinds.intersection(SIGHTED) for axis in KINDS[kind].axes}
-        fields.update(error.field for error in SETUP_ERRORS if "xyz"[error.axes[0]] in axes)
     if any(draft.instruments.column("linear_sum")):
         fields.add("sigma_c_ratio")
     if draft.settings.crs:

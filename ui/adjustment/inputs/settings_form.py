@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QScrollArea, QWidget
 
 from surveyadj.common.errors import InputError
-from surveyadj.model.settings import BOOK_LIMITS, CHOICES, OPTIONAL
+from surveyadj.model.settings import CHOICES, OPTIONAL
 from surveyadj.model.units import Measure, parse_quantity
 from surveyadj.ui.adjustment.inputs.setting_questions import axes_title, with_setting
 from surveyadj.ui.adjustment.inputs.system_search import SystemEditor
@@ -100,19 +100,6 @@ ENTRIES = (
         "tolerance", "Tolerance", "The most that a point's confidence ellipse or interval may reach.",
         measure=Measure.SMALL_LENGTH,
     ),
-    Entry(
-        "angle_limit", "Limit for angles", "How far one may be off the mean of its rounds.",
-        measure=Measure.SMALL_ANGLE,
-    ),
-    Entry(
-        "distance_limit", "Limit for distances", "How far one may be off the mean of its rounds, or its other face.",
-        measure=Measure.SMALL_LENGTH,
-    ),
-    Entry("face_limit", "Limit for faces", "How far an angle's two faces may differ.", measure=Measure.SMALL_ANGLE),
-    Entry(
-        "staff_limit", "Limit for levelling", "How far a set-up that is read twice may differ.",
-        measure=Measure.SMALL_LENGTH,
-    ),
 )  # fmt: skip
 
 
@@ -190,7 +177,6 @@ class SettingsForm(QScrollArea):
             editor, value = self.editors[entry.name], getattr(settings, entry.name)
             unused = entry.name in (WITHOUT_SYSTEM if settings.crs else WITH_SYSTEM)
             unused &= not (entry.name == "project_height" and settings.earth == "curved")
-            unused |= entry.name in BOOK_LIMITS and value is None and not draft.has_book
             self.form.setRowVisible(editor, (entry.on_line or not settings.is_line) and not unused)
             if isinstance(editor, SystemEditor):
                 editor.show_code(value)

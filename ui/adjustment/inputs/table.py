@@ -7,16 +7,14 @@ from dataclasses import replace
 from PyQt6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
 from surveyadj.common.errors import Problem
-from surveyadj.formats.draft.column import Column
-from surveyadj.formats.draft.editing import with_cells
-from surveyadj.formats.draft.sheet import Cells
+from surveyadj.formats.draft.editing import Cells, with_cells
+from surveyadj.formats.draft.schema import Column
 from surveyadj.formats.tables.survey.table import find_fields, read_survey_table
 from surveyadj.formats.text.reading import parse_table
 from surveyadj.model.kinds import DIRECTION, KINDS, LEVELLED, LIFTED, WITH_BACKSIGHT
 from surveyadj.model.units import Measure
 from surveyadj.ui.adjustment.inputs import columns
 from surveyadj.ui.open_project import OpenProject
-from surveyadj.ui.precisions.buttons import precision_buttons
 from surveyadj.ui.widgets.basics import column, label, present, row, tooltip, without_flags
 from surveyadj.ui.widgets.tables.sheet_view import SheetView
 
@@ -29,7 +27,7 @@ ONLY_FOR = {
 HINTS = {
     "points": "Type or paste names into the last row.",
     "observations": "Type or paste into the last row.",
-    "instruments": "Or type a name and σ.",
+    "instruments": "Name an instrument, and give its σ.",
     "sources": "Name an error that groups of observations share.",
 }
 
@@ -49,9 +47,7 @@ class InputTable(QWidget):
         chooser = QPushButton("Columns")
         chooser.setFlat(True)
         chooser.setMenu(self.column_menu)
-        self.buttons = precision_buttons(self, opened) if table == "instruments" else []
-        footer = row(*self.buttons, self._count, None, self.filter, chooser, margin=2)
-        self.setLayout(column(self.view, footer, spacing=0))
+        self.setLayout(column(self.view, row(self._count, None, self.filter, chooser, margin=2), spacing=0))
         self.filter.setVisible(with_filter)
 
         self.column_menu.aboutToShow.connect(self._offer_columns)

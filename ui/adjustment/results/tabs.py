@@ -6,7 +6,6 @@ from PyQt6.QtWidgets import QTabWidget, QWidget
 from surveyadj.common.errors import Gravity
 from surveyadj.common.phrases import counted
 from surveyadj.document.blocks import Paragraph
-from surveyadj.model.checks.tables import lacks_precision
 from surveyadj.report.adjustment.grid import has_grid
 from surveyadj.report.adjustment.tables import observations_table, points_table
 from surveyadj.report.adjustment.verdict import global_test
@@ -22,7 +21,6 @@ from surveyadj.ui.widgets.basics import Banner, column, tooltip
 from surveyadj.ui.widgets.stale_overlay import StaleOverlay
 
 STALE_AFTER_MS = 150
-LACKING_PRECISIONS = "precisions are lacking. Under Instruments, type them, or press State or Estimate precisions."
 
 
 class Results(QWidget):
@@ -76,13 +74,11 @@ class Results(QWidget):
         stale = "" if opened.last_result is None else " The results below are stale: they are those of earlier input."
         if opened.worker.busy:
             self.banner.say(f"Working…{stale}", "note")
-        elif opened.problems and all(map(lacks_precision, opened.problems)):
-            self.banner.say(f"Not adjusted: {LACKING_PRECISIONS}{stale}", "bad")
         elif opened.problems:
             self.banner.say(
                 f"Not adjusted: {counted(len(opened.problems), 'problem')}, listed under Messages.{stale}", "bad"
             )
-        elif not opened.draft.has_readings:
+        elif not opened.draft.observations.length:
             self.banner.say("Name the points, define an instrument, and type, paste or import observations.", "note")
         else:
             self.banner.say(f"Press F5 to adjust.{stale}", "warning")

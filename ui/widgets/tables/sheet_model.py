@@ -9,7 +9,7 @@ from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
 
 from surveyadj.common.arrays import Ints
 from surveyadj.formats.draft.cells import NO, YES
-from surveyadj.formats.draft.column import Column
+from surveyadj.formats.draft.schema import Column
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.ui import theme
 from surveyadj.ui.widgets.basics import tooltip

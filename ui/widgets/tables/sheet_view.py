@@ -14,7 +14,7 @@ from PyQt6.QtWidgets import (
 )
 
 from surveyadj.formats.draft.cells import NO, YES
-from surveyadj.formats.draft.column import Column
+from surveyadj.formats.draft.schema import Column
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.formats.text.clipboard import split_range
 from surveyadj.ui.widgets.basics import errors_shown, present, tell

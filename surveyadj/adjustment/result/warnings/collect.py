@@ -56,10 +56,6 @@ def _warnings(solved: Solved, xyz: Floats, sigmas: Floats, summary: Summary) -> 
     failed = summary.sigma0_ratio is not None and summary.sigma0_ratio > 1 and not summary.global_test_passed
     yield from neglected_effects(solved.solution, sigmas, failed)
     yield from calibration_warnings(project)
-    if project.book and not settings.planning:
-        from surveyadj.reduction.checks import book_warnings
-
-        yield from book_warnings(solved.project)
     yield from map(Problem, project.notes)
     yield from solved.remarks
     yield from steep_remarks(project, network.steep, network.used, np.where(network.placed, xyz, np.nan))

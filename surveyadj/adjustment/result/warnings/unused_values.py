@@ -14,7 +14,7 @@ from surveyadj.common.phrases import counted, listed, more_rows
 from surveyadj.model.instruments import CYCLIC_ORDERS, EFFECTS, INSTRUMENT_TITLES, SETUP_ERRORS, Instrument
 from surveyadj.model.kinds import AZIMUTH, DISTANCES, KINDS, LEVELLED, LIFTED, VECTORS, VERTICAL_ANGLES
 from surveyadj.model.precision import instrument_column
-from surveyadj.model.settings import BOOK_LIMITS, Settings
+from surveyadj.model.settings import Settings
 
 DEFAULTS = Settings()
 SETTING_TITLES = {
@@ -58,10 +58,6 @@ def unused_values(network: Network, datum: Datum) -> list[str]:
     """All of them, in few words. Most are harmless, as is an angular σ in a job without angles."""
     project, points = network.project, network.project.points
     found = [SETTING_TITLES[name] for name in _unused_settings(network)]
-    if any(getattr(project.settings, name) is not None for name in BOOK_LIMITS):
-        from surveyadj.reduction.checks import unused_limits
-
-        found += [f"the {name.replace('_', ' ')}" for name in unused_limits(project)]
     for number, instrument in enumerate(project.instruments):
         if titles := [INSTRUMENT_TITLES[field] for field in unused_fields(network, number)]:
             found.append(f"{listed(titles, 20)} of {instrument.name}")

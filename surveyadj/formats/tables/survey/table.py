@@ -9,9 +9,8 @@ import numpy as np
 from surveyadj.common.arrays import Texts, factorise, split_by
 from surveyadj.common.errors import InputError, Problem
 from surveyadj.formats.draft.cells import read_numbers
-from surveyadj.formats.draft.column import Column
 from surveyadj.formats.draft.draft import Draft, cell_measure, selector_field
-from surveyadj.formats.draft.schema import TABLES
+from surveyadj.formats.draft.schema import TABLES, Column
 from surveyadj.formats.draft.sheet import Sheet
 from surveyadj.formats.options import Ambiguous, ReadOptions
 from surveyadj.formats.tables.columns import Columns, refuse_repeats

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from surveyadj.formats.draft.column import Column
+from surveyadj.formats.draft.schema import Column
 from surveyadj.model.units import Measure
 from surveyadj.uncertainty.distributions import DISTRIBUTIONS
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Sequence
 
-from surveyadj.formats.field.records import Pointing, Position, Records, SetUp
+from surveyadj.model.field_book import FieldBook, Pointing, Position, SetUp
 
 
-def judge_stations(books: Sequence[Records], control: Collection[str], shot: Collection[str]) -> None:
+def judge_stations(books: Sequence[FieldBook], control: Collection[str], shot: Collection[str]) -> None:
     """The books in the order of the work. Before them, `control` was held and the points in `shot` were placed."""
     judged, sighted = set(control), dict.fromkeys(shot, (-1, 0))
     known = {*control, *shot}
@@ -42,6 +42,6 @@ def _is_resection(ties: list[Pointing]) -> bool:
     return len({p.target for p in ties if p.level_distance}) > 1 or len({p.target for p in ties}) > 2
 
 
-def _release(book: Records, setup: SetUp, with_height: bool) -> None:
+def _release(book: FieldBook, setup: SetUp, with_height: bool) -> None:
     for position in [own for own in book.positions[setup.station] if (own.north, own.east) == setup.place]:
         book.mark_computed(setup.station, position, with_height)

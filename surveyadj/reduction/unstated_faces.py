@@ -2,15 +2,14 @@
 
 import math
 
-from surveyadj.common.grouping import grouped
 from surveyadj.common.phrases import listed
-from surveyadj.formats.field.records import Pointing, Records
-from surveyadj.reduction.readings import ANGLE_LIMIT
+from surveyadj.model.field_book import FieldBook, Pointing
+from surveyadj.reduction.rounds import ANGLE_LIMIT, grouped
 
 SAME_READING = math.radians(1.0)
 
 
-def settle_faces(book: Records) -> None:
+def settle_faces(book: FieldBook) -> None:
     """By another reading of the target or the circle's setting on it; else by the custom of the field."""
     doubtful = []
     for setup in book.setups:

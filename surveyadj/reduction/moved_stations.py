@@ -3,12 +3,12 @@
 import math
 from itertools import pairwise
 
-from surveyadj.common.grouping import grouped
 from surveyadj.common.phrases import listed
-from surveyadj.formats.field.records import SAME_STATION, Records, SetUp
+from surveyadj.model.field_book import SAME_STATION, FieldBook, SetUp
+from surveyadj.reduction.rounds import grouped
 
 
-def part_moved_stations(book: Records) -> None:
+def part_moved_stations(book: FieldBook) -> None:
     """A station that is occupied again at other coordinates is another point, unless its distances have stayed."""
     used = [setup for setup in book.setups if setup.place and any(not p.is_setting for p in setup.pointings)]
     renamed = []
@@ -35,7 +35,7 @@ def part_moved_stations(book: Records) -> None:
         )
 
 
-def _rename(book: Records, old: str, new: str, until: int, moved: SetUp) -> None:
+def _rename(book: FieldBook, old: str, new: str, until: int, moved: SetUp) -> None:
     for setup in book.setups[: book.setups.index(moved)]:
         setup.station = new if setup.station == old else setup.station
         # The set-up that gives the station its new place shoots it before that is stored.

@@ -3,18 +3,20 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from surveyadj.common.grouping import grouped
 from surveyadj.common.phrases import listed
-from surveyadj.formats.field.records import Place, Position, Records
 from surveyadj.geodesy.compass import compass_axes
+from surveyadj.model.field_book import FieldBook, Place, Position
 from surveyadj.model.merging.recorded_azimuths import KEYED_IN
 from surveyadj.model.merging.stray_coordinates import SAME_PLACE
 from surveyadj.model.points import Point
+from surveyadj.reduction.rounds import grouped
 
 MOST_MISFITS = 0.1
 
 
-def book_points(book: Records, observed: Iterable[str], repeated: Iterable[str], axes: str, holds: bool) -> list[Point]:
+def book_points(
+    book: FieldBook, observed: Iterable[str], repeated: Iterable[str], axes: str, holds: bool
+) -> list[Point]:
     """`repeated` are the names in set-ups that are left out as repeats."""
     names = dict.fromkeys(observed)
     places = {name: _place(found) for name, found in book.positions.items()}
@@ -56,7 +58,7 @@ def _place(found: list[Position]) -> Place:
     return plan.north, plan.east, next((p.height for p in ranked if p.height is not None), None)
 
 
-def _tell_what_is_held(book: Records, positions: dict[str, list[Position]]) -> None:
+def _tell_what_is_held(book: FieldBook, positions: dict[str, list[Position]]) -> None:
     given = {name: [p for p in found if not p.is_computed] for name, found in positions.items()}
     computed = [
         name
@@ -91,7 +93,7 @@ def _is_restated(found: list[Position]) -> bool:
     return any(column and max(column) - min(column) > 0.0005 for column in columns)
 
 
-def _fits(book: Records, places: dict[str, Place]) -> Iterator[tuple[int, bool]]:
+def _fits(book: FieldBook, places: dict[str, Place]) -> Iterator[tuple[int, bool]]:
     """The line of each sight between known points, and whether it fits them to a metre, in length and across it."""
     plan = {name: complex(n, e) for name, (n, e, _) in places.items() if n is not None and e is not None}
     for setup in book.setups:

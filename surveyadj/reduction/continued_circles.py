@@ -2,11 +2,11 @@
 
 from itertools import pairwise
 
-from surveyadj.common.grouping import grouped
-from surveyadj.formats.field.records import Pointing, Records
+from surveyadj.model.field_book import FieldBook, Pointing
+from surveyadj.reduction.rounds import grouped
 
 
-def carry_orientations(book: Records) -> None:
+def carry_orientations(book: FieldBook) -> None:
     """Its circle is taken to be as it was: an earlier direction becomes the setting of the new set."""
     circles = [
         (setup, circle, read)

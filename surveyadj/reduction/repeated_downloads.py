@@ -5,9 +5,9 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from surveyadj.common.grouping import grouped
 from surveyadj.common.phrases import counted, listed
-from surveyadj.formats.field.records import LevelLine, Records, SetUp
+from surveyadj.model.field_book import FieldBook, LevelLine, SetUp
+from surveyadj.reduction.rounds import grouped
 
 # Fewer values in a row than these may be the same by chance.
 FEWEST_VALUES = 8
@@ -15,14 +15,14 @@ FEWEST_VALUES = 8
 
 @dataclass(slots=True)
 class _Run:
-    book: Records
+    book: FieldBook
     owner: SetUp | LevelLine
     line: int
     readings: list[tuple[Hashable, ...]]
     original: "_Run | None" = None
 
 
-def mark_repeats(books: Sequence[Records]) -> None:
+def mark_repeats(books: Sequence[FieldBook]) -> None:
     """One that a download cut short gives way to the whole one."""
     runs = [run for book in books for run in _runs(book) if run.readings]
     sizes = Counter(id(run.book) for run in runs for _ in run.readings)
@@ -50,7 +50,7 @@ def mark_repeats(books: Sequence[Records]) -> None:
         )
 
 
-def _runs(book: Records) -> Iterator[_Run]:
+def _runs(book: FieldBook) -> Iterator[_Run]:
     for setup in book.setups:
         sights = [p for p in setup.pointings if not p.is_setting]
         values = [(setup.station, p.target, p.direction, p.zenith, p.slope_distance, p.distance) for p in sights]

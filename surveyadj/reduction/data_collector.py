@@ -12,22 +12,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-from surveyadj.common.grouping import grouped
-from surveyadj.formats.field.interpreting.computed_stations import judge_stations
-from surveyadj.formats.field.interpreting.moved_stations import part_moved_stations
-from surveyadj.formats.field.interpreting.shots import (
-    BACKSIGHT_ROUNDING,
-    ROUNDING,
-    ROUNDING_RATIO,
-    Shot,
-    at_one_scale,
-    project_shots,
-)
-from surveyadj.formats.field.records import Orientation, Pointing, Position, Records, SetUp
+from surveyadj.model.field_book import FieldBook, Orientation, Pointing, Position, SetUp
 from surveyadj.model.merging.recorded_azimuths import ASSUMED, COMPUTED, KEYED_IN
 from surveyadj.model.points import axis_mask
 from surveyadj.model.project import Project
-from surveyadj.reduction.readings import ANGLE_LIMIT
+from surveyadj.reduction.computed_stations import judge_stations
+from surveyadj.reduction.moved_stations import part_moved_stations
+from surveyadj.reduction.rounds import ANGLE_LIMIT, grouped
+from surveyadj.reduction.shots import BACKSIGHT_ROUNDING, ROUNDING, ROUNDING_RATIO, Shot, at_one_scale, project_shots
 
 AZIMUTH_ROUNDING = math.radians(15 / 3600)
 GROSS_ANGLE, GROSS_LENGTH = math.radians(0.2), 0.05
@@ -45,7 +37,7 @@ class _Job:
     reads_azimuths: bool = True
 
 
-def follow_collector(books: Sequence[Records], host: Project | None = None) -> None:
+def follow_collector(books: Sequence[FieldBook], host: Project | None = None) -> None:
     """Marks the positions that were computed, and gives each orientation its azimuth and its origin."""
     for book in books:
         part_moved_stations(book)
@@ -65,17 +57,17 @@ def follow_collector(books: Sequence[Records], host: Project | None = None) -> N
     judge_stations(books, control, shot)
 
 
-def _drop_unfounded_azimuths(book: Records, reads_azimuths: bool) -> None:
+def _drop_unfounded_azimuths(book: FieldBook, reads_azimuths: bool) -> None:
     for setup in book.setups:
         for orientation in setup.orientations.values():
             if setup.is_outdated or not (orientation.is_recorded or reads_azimuths):
                 orientation.azimuth = None
 
 
-def _in_working_order(books: Sequence[Records]) -> list[Records]:
+def _in_working_order(books: Sequence[FieldBook]) -> list[FieldBook]:
     """A file comes after the one whose shot gives its first station, however they were named."""
     starts = [(book, book.setups[0].station, complex(*book.setups[0].place or ())) for book in books if book.setups]
-    misses: dict[tuple[Records, Records], float] = {}
+    misses: dict[tuple[FieldBook, FieldBook], float] = {}
     for book in books:
         sighted = {p.target for setup in book.setups for p in setup.pointings if p.level_distance}
         if later := [start for start in starts if start[0] is not book and start[1] in sighted]:
@@ -92,7 +84,7 @@ def _in_working_order(books: Sequence[Records]) -> list[Records]:
     return ordered
 
 
-def _mark_shot(book: Records, name: str, position: Position, shots: list[Shot]) -> None:
+def _mark_shot(book: FieldBook, name: str, position: Position, shots: list[Shot]) -> None:
     position.may_be_computed = True  # it looked given, so the user is told
     book.mark_computed(name, position, any(shot.reaches(position.height) for shot in shots))
 
@@ -112,7 +104,7 @@ def _runs_along(azimuth: float | None, step: complex) -> bool:
 
 
 class _Collector:
-    def __init__(self, book: Records, job: _Job) -> None:
+    def __init__(self, book: FieldBook, job: _Job) -> None:
         self.book, self.job, self.shots = book, job, job.shots
         found = ((name, position) for name, positions in book.positions.items() for position in positions)
         self.waiting = sorted(found, key=lambda pair: -pair[1].line)

@@ -1,1 +1,0 @@
-"""Estimating the precisions of instruments and set-ups from a survey itself. estimate.py is the door."""

@@ -1,1 +1,0 @@
-"""What a field file leaves unsaid: faces, orientations, computed stations, repeated downloads and reused names."""
