@@ -182,7 +182,7 @@ class Instrument:
         "σ levelling per √km", Measure.SMALL_LENGTH, "Of a height difference levelled over 1 km."
     )
     sigma_centring: float | None = _column(
-        "σ centring", Measure.SMALL_LENGTH, "In x and in y, shared by everything observed from one set-up."
+        "σ centring", Measure.SMALL_LENGTH, "In x and in y, shared by the sights of one set-up or tribrach."
     )
     sigma_height: float | None = _column(
         "σ instr. height", Measure.SMALL_LENGTH, "Shared by all slope distances and zenith angles of one set-up."

@@ -26,7 +26,7 @@ class Observation:
     """One measured number, in metres or radians; docs/reference/observations.md explains each field.
 
     `sigma` is the reading's own standard deviation. Without it the instrument supplies one.
-    A `final` σ holds the errors of centring and of the heights already, so that they are not added.
+    A `final` σ holds the errors of centring, pointing and the heights already, so that they are not added.
     `faces` is "1", "2" or "both": how an angle was read, however its value is written. It never turns the value.
     """
 

@@ -48,7 +48,7 @@ def test_a_point_that_never_held_the_instrument_takes_the_target_centring_anew_f
     project = line("AB", "BC", "AC", sigma_target_centring=5 * MM)
     assert variance(project, "AC") == approx(4 + 1 / (1 / 27 + 1 / 26))
     assert dict(summary_facts(adjust(project)).rows)["Centring"] == (
-        "forced, with a tribrach on 2 points; a target with σ target centring on C"
+        "forced, with tribrachs on 2 points; a target with σ target centring on C"
     )
 
 
@@ -166,7 +166,8 @@ def test_the_simulation_draws_tribrachs():
 def test_the_command_saves_and_clears_the_setting(cli, tmp_path):
     save(line("AB", "BA").replace(forced_centring=False), tmp_path / "job.sadj")
     done = cli("adjust", tmp_path / "job.sadj", "--forced-centring", "--save", tmp_path / "forced.sadj")
-    assert "forced, with a tribrach on 2 points" in done.out
+    assert "forced, with tribrachs on 2 points" in done.out
+    assert "shares the tribrach" in cli("adjust", tmp_path / "forced.sadj", "--sigma-target-centring", "1mm").err
     for flags, expected in (([], 8.5), (["--no-forced-centring"], 2.5)):
         segment = cli("adjust", tmp_path / "forced.sadj", *flags, "--json", "-").json["segments"][0]
         assert segment["sigma"] ** 2 == approx(expected * MM**2)

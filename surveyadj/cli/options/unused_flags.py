@@ -12,6 +12,9 @@ from surveyadj.model.kinds import KINDS
 from surveyadj.model.precision import instrument_column
 from surveyadj.model.project import Project
 
+UNTAKEN = "no observation in use takes it"
+IN_TRIBRACHS = "with forced centring, every target shares the tribrach of an instrument, and so its --sigma-centring"
+
 
 def unused_flags(project: Project, arguments: argparse.Namespace) -> Iterator[str]:
     """A reading's own σ only fills gaps. One for a kind that the job lacks is harmless, and left to the summary."""
@@ -31,4 +34,6 @@ def unused_flags(project: Project, arguments: argparse.Namespace) -> Iterator[st
     unused = [unused_fields(network, number) for number in range(len(project.instruments))]
     for field in unused[0] if unused else ():
         if field not in own and getattr(arguments, field, None) and all(field in fields for fields in unused):
-            yield f"{flag_of(field)} changes nothing: no observation in use takes it."
+            is_spared = field == "sigma_target_centring" and network.tribrachs.holds_instrument.any()
+            reason = IN_TRIBRACHS if is_spared else UNTAKEN
+            yield f"{flag_of(field)} changes nothing: {reason}."

@@ -53,7 +53,7 @@ OBSERVATIONS = (
     Column("target", "To", "text", "The point that was sighted.", "to"),
     Column("value", "Value", "value", "The measured number. A unit after it, as in 12.5ft, overrides the heading's."),
     Column("sigma", "σ", "sigma", "This reading's own standard deviation. Leave it empty to take the instrument's."),
-    Column("final", "σ final", "flag", "The σ holds centring and the heights' errors already; they are not added."),
+    Column("final", "σ final", "flag", "The σ holds the errors of centring, pointing and heights; they are not added."),
     Column("instrument", "Instrument", "text", "Which instrument measured it; 'none' if it shares no errors."),
     Column("station_height", "Instr. height", Measure.LENGTH, _HEIGHT_HELP),
     Column("target_height", "Target height", Measure.LENGTH, _HEIGHT_HELP),

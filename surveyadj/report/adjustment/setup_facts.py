@@ -19,7 +19,7 @@ def centring_facts(result: Result, with_names: bool) -> list[tuple[str, str]]:
     first = np.unique(network.tribrachs.number[:, network.rows][ends], return_index=True)[1]
     counts = np.bincount(network.ends[ends][first])
     poles = np.unique(network.ends[network.tribrachs.on_pole[:, network.rows] & ~network.is_mark[network.ends]])
-    parts = [f"forced, with a tribrach on {counted(int((counts > 0).sum()), 'point')}"]
+    parts = [f"forced, with tribrachs on {counted(int((counts > 0).sum()), 'point')}"]
     for points, text in (
         (np.flatnonzero(counts > 1), "set up more than once on {}"),
         (poles, "a target with σ target centring on {}"),
