@@ -28,6 +28,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -269,8 +270,10 @@ def copy_commit(commit: str, folder: Path) -> None:
     archive = subprocess.run(["git", "archive", commit], cwd=root, check=True, capture_output=True).stdout
     folder.mkdir(parents=True)
     subprocess.run(["tar", "-x"], cwd=folder, input=archive, check=True)
-    for name in ("ui", "projects", "resources"):
-        (folder / "surveyadj" / name).symlink_to(folder / name)
+    packages = tomllib.loads((folder / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"]
+    for package, source in packages.items():
+        if package != source:
+            folder.joinpath(*package.split(".")).symlink_to(folder / source)
 
 
 def main() -> None:
