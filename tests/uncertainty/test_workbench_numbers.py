@@ -104,3 +104,8 @@ def test_a_faulty_correlation_is_named_by_its_row():
     rows = [{"name": name, "value": "1 ± 0.1"} for name in "ab"]
     with pytest.raises(InputError, match="Correlation 1: it needs two"):
         solved(formula("a + b", *rows, correlations=Sheet.of_rows([{"first": "a"}])))
+
+
+def test_a_typed_reading_that_is_no_number_is_named_by_its_row():
+    with pytest.raises(InputError, match=r"Row 3\b.*2o\.9"):
+        solved(readings("t [s]", "20.3", "20.1", "2o.9", "20.2"))

@@ -146,3 +146,13 @@ def test_a_later_download_with_one_more_round_counts_each_reading_once(written, 
     for name in "23ab":
         assert (both.points[name].x, both.points[name].sx) == approx((alone.points[name].x, alone.points[name].sx))
     assert any("not to count them twice" in warning for warning in both.warnings)
+
+
+@pytest.mark.parametrize(("offset", "is_named"), [(0, True), (0.02, False)])
+def test_a_station_listed_ahead_of_its_shot_is_named_if_it_is_that_shot(read, offset, is_named):
+    job = Job().store("1")
+    job.known["2"] = listed = TRUE["2"] + offset
+    job.add(f"SP,PN2,N {listed.real:.5f},E {listed.imag:.5f},EL10", "").stand("1").back("RO").shoot("2")
+    project = read(job.stand("2").back("1").shoot("b").files["rw5"], "a.rw5", coordinates="fixed")
+    assert held(project) == ["1", "2"]
+    assert ("the coordinates of 2 are held, though the sights also" in notes(project)) == is_named
