@@ -9,7 +9,6 @@ from surveyadj.formats.draft.converting import refers_to_axes, reinterprets, wit
 from surveyadj.formats.draft.draft import Draft
 from surveyadj.report.adjustment.tables import COMPASS
 from surveyadj.ui.widgets.basics import ask
-from surveyadj.uncertainty.workbench.editing import with_units_kept
 
 KEEP_PLACES, CONVERT_ANGLES, KEEP_NUMBERS, CANCEL = (
     "Keep the places",
@@ -27,6 +26,8 @@ def with_setting(parent: QWidget, draft: Draft, name: str, value: Any) -> Draft:
     """The draft as it was, if the user cancels."""
     relabelled = draft.with_settings(**{name: value})
     if not reinterprets(draft, name, value):
+        from surveyadj.uncertainty.workbench.editing import with_units_kept  # too slow for start-up
+
         return with_units_kept(draft, relabelled)
     old, new = getattr(draft.settings, name), getattr(relabelled.settings, name)
     if name == "axes":
