@@ -17,7 +17,7 @@ NO_INSTRUMENT = "none"
 TURNED_TO_FACE_ONE = "face 2: 180° taken off"
 """The note of a direction that a reader has turned, though its zenith angle stays in face two."""
 FACES_DIFFER = "faces differ by"
-"""In the note of a mean of both faces. Projects of format 1 have no other sign of one."""
+"""In the note of a mean of both faces. Where `faces` is empty, there is no other sign of one."""
 FACE_ONE, FACE_TWO, BOTH_FACES = FACES = ("1", "2", "both")
 
 
@@ -98,9 +98,12 @@ class Observations(Table[Observation]):
     def of_kind(self, *kinds: str) -> Bools:
         return self.among("kind", *kinds)
 
+    def noting(self, text: str) -> Bools:
+        return self.among("note", *(note for note in self.coded("note")[1] if text in note))
+
     @property
     def noted_as_means(self) -> Bools:
-        return self.among("note", *(note for note in self.coded("note")[1] if FACES_DIFFER in note))
+        return self.noting(FACES_DIFFER)
 
     def lookup(self, column: str, index: dict[str, int]) -> Ints:
         """The number that `index` gives each row's text, or −1."""

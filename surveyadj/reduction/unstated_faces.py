@@ -3,10 +3,9 @@
 import math
 
 from surveyadj.common.phrases import listed
+from surveyadj.model.faces import SAME_READING, is_face_one_by_custom
 from surveyadj.model.field_book import FieldBook, Pointing
-from surveyadj.reduction.rounds import ANGLE_LIMIT, grouped
-
-SAME_READING = math.radians(1.0)
+from surveyadj.reduction.rounds import grouped
 
 
 def settle_faces(book: FieldBook) -> None:
@@ -65,6 +64,5 @@ def _settle(pointings: list[Pointing]) -> list[Pointing]:
 
 
 def _customary_face(pointing: Pointing, other_targets: int) -> int:
-    """A circle is zeroed in face one. Otherwise one target in face two is an exception, and several are a set."""
-    size = abs(math.remainder(pointing.direction or 0.0, math.tau))
-    return 1 if size < ANGLE_LIMIT or (other_targets == 1 and size < math.pi - ANGLE_LIMIT) else 2
+    from_zero = abs(math.remainder(pointing.direction or 0.0, math.tau))
+    return 1 if is_face_one_by_custom(from_zero, other_targets == 1) else 2

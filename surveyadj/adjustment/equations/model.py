@@ -32,7 +32,7 @@ from surveyadj.adjustment.errors.pointing import pointing_sigmas, pointing_varia
 from surveyadj.adjustment.errors.sources import Source, find_sources, is_proportional, known_errors
 from surveyadj.adjustment.errors.weights import Weights, stated_weights
 from surveyadj.adjustment.network.network import Network
-from surveyadj.common.arrays import Floats, Ints, Sparse, wrap
+from surveyadj.common.arrays import Bools, Floats, Ints, Sparse, wrap
 from surveyadj.common.errors import UnsolvableError
 from surveyadj.geodesy.frames.flat import FlatFrame
 from surveyadj.model.kinds import KINDS
@@ -103,6 +103,13 @@ class Model:
         if self.pointing is None:
             return True
         return np.allclose(self.pointing, pointing_variances(self.network, self.geometry(xyz)), SAME_WEIGHT, 0)
+
+    def rows_with(self, *effects: str) -> Bools:
+        """The observations that have any of these shared errors."""
+        found = np.zeros(self.network.size, bool)
+        for source in (source for source in self.sources if source.effect in effects):
+            found[source.rows] = True
+        return found
 
     def positions(self, values: Floats) -> Floats:
         """The coordinates, points × 3, with the unknown ones taken from `values`."""

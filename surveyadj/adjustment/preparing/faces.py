@@ -16,12 +16,11 @@ from surveyadj.common.arrays import Bools, Floats, Ints, group_rows, wrap
 from surveyadj.common.errors import Gravity, Problem
 from surveyadj.common.phrases import listed, more_rows
 from surveyadj.geodesy.frames.flat import FlatFrame
+from surveyadj.model.faces import SAME_READING, is_face_one_by_custom
 from surveyadj.model.kinds import ANGLE, AZIMUTH, BEARINGS, DIRECTION, ZENITH
 from surveyadj.model.observations import BOTH_FACES, FACE_ONE, FACE_TWO, TURNED_TO_FACE_ONE
 from surveyadj.model.project import Project
 
-SAME_READING = np.radians(1.0)
-ZEROED = np.radians(3 / 60)
 SAME_SIDE = np.radians(10.0)
 TURN, KEEP = 1.0, 0.0
 
@@ -54,7 +53,7 @@ def find_faces(project: Project) -> Faces:
     paired = directions & ~np.isnan(verdict) & (second | _all_in_both_faces(sets, circle, directions, verdict == TURN))
     if not second.any():
         return Faces(verdict == TURN, nothing, paired, verdict == TURN)
-    reduced = observations.among("note", *(n for n in observations.coded("note")[1] if TURNED_TO_FACE_ONE in n))
+    reduced = observations.noting(TURNED_TO_FACE_ONE)
     verdict[reduced] = KEEP
     if not reduced.any():
         verdict = np.where(_began_in_face_two(sets, circle, directions, face, verdict == TURN), 1 - verdict, verdict)
@@ -153,15 +152,11 @@ def _began_in_face_two(sets: Ints, circle: Ints, directions: Bools, face: Ints, 
 
 
 def _first_by_custom(value: Floats, sets: Ints, circle: Ints, directions: Bools, face: Ints) -> Bools:
-    """The directions without a zenith angle that are likelier face one than part of a set in face two.
-
-    A circle is zeroed in face one. Otherwise one target in face two is an exception, and several are a set.
-    """
+    """The directions without a zenith angle that are likelier face one than part of a set in face two."""
     second = np.flatnonzero(directions & (face == 2))
     targets = np.zeros(len(face), bool)
     targets[second[np.unique(circle[second], return_index=True)[1]]] = True
-    size, is_lone = np.abs(wrap(value)), count_in(sets, targets) == 1
-    return np.asarray((face == 0) & ((size < ZEROED) | (is_lone & (size < np.pi - ZEROED))))
+    return np.asarray((face == 0) & is_face_one_by_custom(np.abs(wrap(value)), count_in(sets, targets) == 1))
 
 
 def _against_network(project: Project, open_: Bools, turned: Bools) -> Floats:

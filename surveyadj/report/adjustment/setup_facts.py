@@ -31,10 +31,7 @@ def centring_facts(result: Result, with_names: bool) -> list[tuple[str, str]]:
 
 def face_facts(result: Result) -> list[tuple[str, str]]:
     """For the observations that have an error of the axes."""
-    network, sources = result._network, result._model.sources
-    chosen = np.zeros(network.size, bool)
-    for source in (source for source in sources if source.effect in AXIS_EFFECTS):
-        chosen[source.rows] = True
+    network, chosen = result._network, result._model.rows_with(*AXIS_EFFECTS)
     factors = face_factors(network)
     factors[~network.of_kind(*BEARINGS) & (network.observed > np.pi) & (factors != 0)] = -1
     factors = factors[chosen & (network.lean_axis != 1)]

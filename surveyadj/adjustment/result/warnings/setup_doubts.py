@@ -18,9 +18,9 @@ from surveyadj.model.observations import FACE_ONE
 def setup_doubts(model: Model, xyz: Floats) -> Iterator[Problem]:
     if model.settings.forced_centring:
         yield from _of_tribrachs(model.network)
-    if (rows := _rows_with(model, "index")).any():
+    if (rows := model.rows_with("index")).any():
         yield from _of_zenith_faces(model.network, rows)
-    if (rows := _rows_with(model, "trunnion")).any():
+    if (rows := model.rows_with("trunnion")).any():
         network = model.network
         unknown = (np.isnan(SightSlopes(network).zeniths(xyz)) & (network.ends[1:] >= 0)).any(axis=0)
         yield from _about(
@@ -28,13 +28,6 @@ def setup_doubts(model: Model, xyz: Floats) -> Iterator[Problem]:
             "has no zenith angle, and its points have no heights, so it is taken as level and has no trunnion error.",
             "If it is steep, give one or the other.",
         )  # fmt: skip
-
-
-def _rows_with(model: Model, effect: str) -> Bools:
-    found = np.zeros(model.network.size, bool)
-    for source in (source for source in model.sources if source.effect == effect):
-        found[source.rows] = True
-    return found
 
 
 def _about(network: Network, marked: Bools, column: str, text: str, cure: str) -> Iterator[Problem]:

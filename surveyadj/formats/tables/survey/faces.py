@@ -16,11 +16,11 @@ from surveyadj.formats.text.header_row import MOST_TITLE_ROWS, is_units
 from surveyadj.formats.text.headings import match_heading
 from surveyadj.formats.text.separators import NUMBER
 from surveyadj.formats.text.text_table import TextTable
+from surveyadj.model.faces import SAME_READING
 from surveyadj.model.kinds import ANGULAR, KINDS
 from surveyadj.model.observations import BOTH_FACES, FACE_ONE, FACE_TWO
 from surveyadj.model.units import FACTORS, Measure, format_dms
 
-SAME_READING = np.radians(1.0)
 _PREFIX = r"(?:face|lage|pos(?:ition)?|circle|[fc])?[ ._-]*"
 _FIRST = re.compile(rf"{_PREFIX}(?:1(?:\.0)?|i|l|left|d|dir|direct|n|normal|one)|", re.IGNORECASE)
 _SECOND = re.compile(rf"{_PREFIX}(?:2(?:\.0)?|ii|r|right|rev|reversed?|inverted|two)", re.IGNORECASE)
